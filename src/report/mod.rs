@@ -5,6 +5,7 @@
 mod answers;
 mod batch;
 mod comparison;
+mod failure;
 mod html;
 mod page;
 mod player;
@@ -13,3 +14,4 @@ mod sides;
 pub use answers::check_page;
 pub use batch::batch_page;
 pub use comparison::compare_page;
+pub use failure::failure_page;
