@@ -12,9 +12,21 @@ pub enum Severity {
     Warning,
 }
 
+/// What is to blame for a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blame {
+    /// The input is wrong, or has something that the step deliberately refuses.
+    Input,
+    /// A size passes one of the stated [`limits`]. A translation of a valid model may do that.
+    Limit,
+    /// A fault of hdta: what it generated is invalid. Nothing may fall back on another way and hide it.
+    Hdta,
+}
+
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub blame: Blame,
     pub message: String,
     pub span: Span,
     /// The part of the model, such as `template Train, guard of Appr -> Cross`.
@@ -38,7 +50,37 @@ pub struct Diagnostics {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), span, part: None, hint: None }
+        Self { severity: Severity::Error, blame: Blame::Input, message: message.into(), span, part: None, hint: None }
+    }
+
+    /// An error that says which of the stated limits is passed.
+    pub fn limit(span: Span, message: impl Into<String>) -> Self {
+        Self { blame: Blame::Limit, ..Self::error(span, message) }
+    }
+
+    /// An error that no input should be able to cause.
+    pub fn fault(span: Span, what: impl std::fmt::Display) -> Self {
+        let error = Self::error(span, format!("a fault of hdta, not of the model: {what}"));
+        Self { blame: Blame::Hdta, ..error }.hint("please report it, together with the model")
+    }
+
+    pub fn is_fault(&self) -> bool {
+        self.blame == Blame::Hdta
+    }
+
+    pub fn is_limit(&self) -> bool {
+        self.blame == Blame::Limit
+    }
+
+    /// This error, for the case that it was found in text or in a model that hdta generated.
+    pub fn in_generated(self) -> Self {
+        match self.blame {
+            Blame::Input => {
+                let fault = Self::fault(self.span, format!("what it generated is invalid: {}", self.message));
+                Self { part: self.part, ..fault }
+            }
+            Blame::Limit | Blame::Hdta => self,
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
@@ -87,13 +129,24 @@ impl Diagnostics {
         *count += 1;
         let full = self.list.len() >= limits::DIAGNOSTICS
             && self.list.iter().filter(|kept| kept.severity == diagnostic.severity).count() >= limits::DIAGNOSTICS;
-        if !full && self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
+        let is_first_fault = diagnostic.is_fault() && self.first_fault().is_none();
+        if (!full || is_first_fault) && self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
             self.list.push(diagnostic);
         }
     }
 
     pub fn error(&mut self, span: Span, message: impl Into<String>) -> Refused {
         self.refuse(Diagnostic::error(span, message))
+    }
+
+    /// Records a [`Diagnostic::limit`].
+    pub fn limit(&mut self, span: Span, message: impl Into<String>) -> Refused {
+        self.refuse(Diagnostic::limit(span, message))
+    }
+
+    /// Records a [`Diagnostic::fault`].
+    pub fn fault(&mut self, span: Span, what: impl std::fmt::Display) -> Refused {
+        self.refuse(Diagnostic::fault(span, what))
     }
 
     pub fn refuse(&mut self, error: Diagnostic) -> Refused {
@@ -103,6 +156,46 @@ impl Diagnostics {
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
         self.push(Diagnostic::warning(span, message));
+    }
+
+    /// Parses or validates what hdta has generated. An error of `step` is a fault of hdta, unless it is a limit.
+    ///
+    /// Its warnings are dropped, because the user's own text has had them already.
+    pub fn generated<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T, Refused>) -> Result<T, Refused> {
+        let mut own = Self::default();
+        let result = step(&mut own);
+        if own.errors == 0 && result.is_ok() {
+            return result;
+        }
+        // After an earlier error, what was generated may lack the parts that were refused.
+        self.verdict()?;
+        // A declaration that passes a limit is missing afterwards, and further errors follow from that.
+        let limit = own.iter().find(|error| error.is_limit());
+        Err(match own.first_fault().or(limit).or(own.first_error()) {
+            Some(error) => self.refuse(error.clone().in_generated()),
+            None => self.fault(Span::default(), "what it generated was refused without a reason"),
+        })
+    }
+
+    /// Tries a step for which the caller has an alternative. Its warnings are passed on only if it succeeds.
+    ///
+    /// The inner error is the reason of a deliberate refusal or of a limit, and is not recorded. The outer error is a
+    /// fault of hdta, which is recorded, and which no alternative may hide.
+    pub fn attempt<T>(
+        &mut self,
+        step: impl FnOnce(&mut Self) -> Result<T, Refused>,
+    ) -> Result<Result<T, Diagnostic>, Refused> {
+        let mut own = Self::default();
+        let result = step(&mut own);
+        match (result, own.first_error().cloned()) {
+            (_, Some(fault)) if fault.is_fault() => Err(self.refuse(fault)),
+            (_, Some(refusal)) => Ok(Err(refusal)),
+            (Err(Refused), None) => Err(self.fault(Span::default(), "a step was refused without a reason")),
+            (Ok(value), None) => {
+                self.append(own);
+                Ok(Ok(value))
+            }
+        }
     }
 
     /// Runs `step`, and names the part of the model in each message that it adds.
@@ -139,8 +232,13 @@ impl Diagnostics {
         self.list.iter()
     }
 
+    /// The error to show where there is room for only one. A fault of hdta goes before all others.
     pub fn first_error(&self) -> Option<&Diagnostic> {
-        self.iter().find(|diagnostic| diagnostic.severity == Severity::Error)
+        self.first_fault().or_else(|| self.iter().find(|diagnostic| diagnostic.severity == Severity::Error))
+    }
+
+    pub fn first_fault(&self) -> Option<&Diagnostic> {
+        self.iter().find(|diagnostic| diagnostic.is_fault())
     }
 
     pub fn append(&mut self, other: Self) {
@@ -151,5 +249,53 @@ impl Diagnostics {
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
         self.list.sort_by_key(|diagnostic| diagnostic.span.start.wrapping_sub(1));
         self.list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn blames(diagnostics: &Diagnostics) -> Vec<Blame> {
+        diagnostics.iter().map(|diagnostic| diagnostic.blame).collect()
+    }
+
+    fn invalid(diagnostics: &mut Diagnostics) -> Result<(), Refused> {
+        Err(diagnostics.error(Span::default(), "nothing is named `x`"))
+    }
+
+    #[test]
+    fn an_error_in_what_was_generated_is_a_fault_unless_it_follows_from_a_limit() {
+        let mut diagnostics = Diagnostics::default();
+        assert!(diagnostics.generated(invalid).is_err());
+        assert_eq!(blames(&diagnostics), [Blame::Hdta]);
+
+        let mut diagnostics = Diagnostics::default();
+        let too_large = diagnostics.generated(|own| {
+            own.limit(Span::default(), "`x` is too large");
+            invalid(own)
+        });
+        assert!(too_large.is_err());
+        assert_eq!(blames(&diagnostics), [Blame::Limit]);
+    }
+
+    #[test]
+    fn an_attempt_hands_back_a_refusal_but_records_a_fault() {
+        let mut diagnostics = Diagnostics::default();
+        assert!(matches!(diagnostics.attempt(invalid), Ok(Err(_))));
+        assert!(diagnostics.verdict().is_ok());
+
+        assert!(diagnostics.attempt(|own| own.generated(invalid)).is_err());
+        assert_eq!(blames(&diagnostics), [Blame::Hdta]);
+    }
+
+    #[test]
+    fn a_fault_is_kept_however_many_errors_came_before() {
+        let mut diagnostics = Diagnostics::default();
+        for number in 0..2 * limits::DIAGNOSTICS {
+            diagnostics.error(Span::default(), number.to_string());
+        }
+        diagnostics.fault(Span::default(), "it is lost");
+        assert_eq!(diagnostics.first_error().map(|error| error.blame), Some(Blame::Hdta));
     }
 }
