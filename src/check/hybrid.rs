@@ -54,7 +54,9 @@ fn answers(document: &Document<Hdha>, options: &CheckOptions, diagnostics: &mut 
         diagnostics.append(own);
         answer
     });
-    answers.collect()
+    let mut answers: Vec<_> = answers.collect();
+    super::violation::name(&mut answers, &frame.setting.queries);
+    answers
 }
 
 fn verdict_of(fault: &Fault) -> Verdict {

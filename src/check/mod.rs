@@ -6,6 +6,7 @@ mod hybrid;
 mod options;
 mod plan;
 mod tracing;
+mod violation;
 mod wording;
 
 pub use answer::{Answer, Verdict, tally};
@@ -52,6 +53,7 @@ pub fn check(document: &Document, options: &CheckOptions, diagnostics: &mut Diag
         }
     }
     answers.sort_by_key(|answer| answer.index);
+    violation::name(&mut answers, &document.model.setting().queries);
     answers
 }
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::run::{End, Run, Sample};
 use crate::source::Sources;
+use crate::trace::violation;
 use crate::valid::Hdha;
 
 const VERSION: u32 = 1;
@@ -47,6 +48,9 @@ struct Close {
     kind: End,
     time: f64,
     reason: String,
+    /// For a run that violates `A[] p`: the text of p.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    violated: Option<String>,
 }
 
 /// Nine significant digits, and no exponent where a reader needs none.
@@ -81,8 +85,18 @@ impl Report {
             factors: system.processes.iter().map(|process| process.name.clone()).collect(),
             moves: moves.collect(),
             samples: run.samples.iter().map(row).collect(),
-            end: Close { kind: ending.kind, time: ending.time, reason: sources.placed(&ending.reason, ending.span) },
+            end: Close {
+                kind: ending.kind,
+                time: ending.time,
+                reason: sources.placed(&ending.reason, ending.span),
+                violated: None,
+            },
         }
+    }
+
+    /// Says that the run's goal, if it got there, was a state in which `condition` is false.
+    pub(crate) fn name_violation(&mut self, condition: &str) {
+        self.end.violated = (self.end.kind == End::Goal).then(|| condition.into());
     }
 
     /// A row for each sample: the time, each variable, and the cube of each factor.
@@ -117,6 +131,6 @@ impl fmt::Display for Report {
             line(*time, &format!("{factor}: {action} {event} ({from} -> {to})"))?;
         }
         self.samples.last().map_or(Ok(()), |row| line(row.time, &self.state(row)))?;
-        line(self.end.time, &self.end.reason)
+        line(self.end.time, &self.end.violated.as_deref().map_or(self.end.reason.clone(), violation))
     }
 }

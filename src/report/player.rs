@@ -151,7 +151,7 @@ fn lines(trace: &Trace) -> (Vec<Tag>, usize) {
     }
     let clocks = end.clocks.iter().map(|(name, value)| (name.as_str(), value.to_string())).collect();
     let last = Change { time: end.time.to_string(), clocks, ..Change::default() };
-    lines.push(line("", &last, premise(steps.len()).into_iter().chain([end.ending.to_string()])));
+    lines.push(line("", &last, premise(steps.len()).into_iter().chain([end.to_string()])));
     (lines, seen.len())
 }
 

@@ -112,6 +112,9 @@ pub struct Close {
     pub time: Time,
     #[serde(flatten)]
     pub ending: Ending,
+    /// For a counterexample of `A[] p`: the text of p, which is false in the last state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub violated: Option<String>,
     /// The value of each clock.
     pub clocks: BTreeMap<String, Time>,
 }

@@ -15,7 +15,7 @@ pub use random::{Dice, simulate};
 pub use record::{Recorder, clock_names, shown};
 pub use replay::replay;
 pub use runner::{Action, Effect, Runner};
-pub use text::described;
+pub use text::{described, violation};
 pub use time::Time;
 pub use valuation::{Valuation, Window};
 pub use witness::{Aim, Tracer};

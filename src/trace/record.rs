@@ -158,7 +158,8 @@ impl<'a> Recorder<'a> {
     pub fn end(self, runner: &Runner<'_>, ending: Ending) -> Trace {
         let valued = |(clock, name): (ClockId, &Option<String>)| Some((name.clone()?, runner.clocks().value(clock)));
         let clocks: BTreeMap<_, _> = self.clocks.pairs().filter_map(valued).collect();
-        let end = Close { delay: self.since_last_step(runner), time: runner.now().clone(), ending, clocks };
+        let delay = self.since_last_step(runner);
+        let end = Close { delay, time: runner.now().clone(), ending, violated: None, clocks };
         Trace { version: VERSION, initial: self.initial, steps: self.steps, premise: self.premise, end }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Direction, Ending, Participant, Step, StepKind, Time, Trace};
+use super::{Close, Direction, Ending, Participant, Step, StepKind, Time, Trace};
 
 /// Lists are wrapped so that, with their margin, they fit a wide terminal.
 const WIDTH: usize = 90;
@@ -90,6 +90,21 @@ impl Display for Ending {
     }
 }
 
+/// How a counterexample of `A[] condition` ends, be it timed or hybrid.
+pub fn violation(condition: &str) -> String {
+    // A stored trace may hold any text.
+    format!("`{}` is false here", condition.replace(char::is_control, " "))
+}
+
+impl Display for Close {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.violated {
+            Some(condition) => f.write_str(&violation(condition)),
+            None => self.ending.fmt(f),
+        }
+    }
+}
+
 impl Display for Trace {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut table = Table(vec![("step".into(), "time".into(), String::new())]);
@@ -105,7 +120,7 @@ impl Display for Trace {
             }
             self.steps.get(number).into_iter().for_each(|step| table.step(number, step));
         }
-        table.line("", &self.end.time, self.end.ending.to_string());
+        table.line("", &self.end.time, self.end.to_string());
         table.list(equations(&self.end.clocks));
         let (numbers, times) = table.0.iter().fold((0, 0), |(a, b), line| (line.0.len().max(a), line.1.len().max(b)));
         table.0.iter().try_for_each(|(number, time, text)| {

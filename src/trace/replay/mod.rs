@@ -85,6 +85,7 @@ impl<'a> Replayer<'a> {
         if failure.is_none() {
             let moved = |premise: &Moment| Moment { step: step_of(from(premise.step)), ..premise.clone() };
             trace.premise = saved.premise.as_ref().map(moved);
+            trace.end.violated.clone_from(&saved.end.violated);
             warnings.extend(self.other_clocks(&runner).filter(|_| trace.end.time == saved.end.time));
         }
         Ok(Replay { trace, failure, pruned: pursuit.pruned, warnings, followed })
