@@ -138,7 +138,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("models", nargs="*", type=Path, help="check these in place of random ones")
     parser.add_argument("--bin", type=Path, default=Path("target/release/hdta"), help="the hdta to test")
-    parser.add_argument("--kind", choices=("network", "hdta"), default="network")
+    parser.add_argument("--kind", choices=("network", "hdta", "rich"), default="network")
     parser.add_argument("--seed", default="0", help="the first seed")
     parser.add_argument("--count", default="1000", help="the number of models")
     parser.add_argument("--check", action="append", choices=CHECKS, help="may be repeated (default: all)")

@@ -31,6 +31,11 @@ impl Dice {
         (!options.is_empty()).then(|| &options[self.below(options.len())])
     }
 
+    /// There must be at least one option.
+    pub fn among<'a, T>(&self, options: &'a [T]) -> &'a T {
+        &options[self.below(options.len())]
+    }
+
     pub fn maybe<T>(&self, percent: usize, make: impl FnOnce() -> Option<T>) -> Option<T> {
         self.chance(percent).then(make).flatten()
     }

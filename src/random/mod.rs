@@ -7,6 +7,7 @@ mod cubes;
 mod dice;
 mod network;
 mod queries;
+mod rich;
 mod scope;
 mod shrink;
 
@@ -22,12 +23,14 @@ pub enum ModelKind {
     Network,
     /// A tensor of HDTA with events that last
     Hdta,
+    /// A network with functions, structs, arrays and priorities, as XTA
+    Rich,
 }
 
 impl ModelKind {
     pub fn format(self) -> Format {
         match self {
-            Self::Network => Format::Xta,
+            Self::Network | Self::Rich => Format::Xta,
             Self::Hdta => Format::Hdta,
         }
     }
@@ -39,5 +42,6 @@ pub fn generate(kind: ModelKind, seed: u64) -> String {
     match kind {
         ModelKind::Network => format!("// hdta generate --seed {seed}\n{}", network::network(dice)),
         ModelKind::Hdta => format!("hdta 1;\n// hdta generate --kind hdta --seed {seed}\n{}", cubes::tensor(dice)),
+        ModelKind::Rich => format!("// hdta generate --kind rich --seed {seed}\n{}", rich::network(dice)),
     }
 }

@@ -7,7 +7,9 @@ const HDTA: &str = env!("CARGO_BIN_EXE_hdta");
 #[test]
 fn a_seed_names_one_model() {
     let folder = Folder::new();
-    for (kind, extension) in [("network", "xta"), ("hdta", "hdta")] {
+    for (kind, extension, read_as) in
+        [("network", "xta", "network"), ("hdta", "hdta", "hdta"), ("rich", "xta", "network")]
+    {
         folder.run(&["generate", "--kind", kind, "--seed", "7", "--count", "2", "-o", "out"]).success();
         let alone = run(&["generate", "--kind", kind, "--seed", "8"], "").success();
         assert_eq!(folder.read(&format!("out/8.{extension}")), alone);
@@ -15,7 +17,7 @@ fn a_seed_names_one_model() {
             folder.read(&format!("out/7.{extension}")).lines().skip(2).collect::<String>(),
             alone.lines().skip(2).collect::<String>()
         );
-        assert_eq!(run(&["info", "-", "--json"], &alone).json()["kind"], kind);
+        assert_eq!(run(&["info", "-", "--json"], &alone).json()["kind"], read_as);
     }
 }
 

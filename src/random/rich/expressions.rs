@@ -1,0 +1,184 @@
+//! Expressions over data. Each takes a `depth`, which bounds how far it nests.
+
+use super::scope::{Access, Scope};
+use super::types::{Range, Shape, Type};
+use super::value::{Value, result_range};
+
+const ARITHMETIC: [&str; 11] = ["+", "+", "+", "-", "-", "*", "*", "/", "%", "<?", ">?"];
+const BITWISE: [&str; 7] = ["<<", "<<", ">>", ">>", "&", "|", "^"];
+const RELATIONS: [&str; 7] = ["<", "<=", "==", "!=", "!=", ">=", ">"];
+const SMALL: Range = Range::new(-4, 7);
+
+impl Scope<'_> {
+    pub fn number(&self, depth: usize) -> Value {
+        let dice = self.dice;
+        let Some(inner) = depth.checked_sub(1) else { return self.read(0) };
+        let special = match dice.below(20) {
+            0..4 => self.call_for(&Type::is_number, inner),
+            4 if self.features.effects => self.effect(inner),
+            5 => Some(self.choice(inner)),
+            6 => Some(self.unary(inner)),
+            7 if self.features.quantifiers => Some(self.sum(inner)),
+            8 => Some(self.condition(inner)),
+            9..12 => Some(self.read(depth)),
+            _ => None,
+        };
+        special.unwrap_or_else(|| self.binary(inner))
+    }
+
+    /// In a network with faults, it may leave the range after all.
+    pub fn number_in(&self, range: Range, depth: usize) -> Value {
+        if self.features.faults
+            && self.dice.chance(8)
+            && let Some(place) = self.place(Access::Read, &Type::is_integer, 0)
+        {
+            return Value::atom(place.text, range);
+        }
+        if self.dice.chance(if depth == 0 { 30 } else { 5 }) {
+            return Value::literal(range.pick(self.dice));
+        }
+        self.number(depth).within(range, self.dice)
+    }
+
+    /// A value for an integer or a `bool`.
+    pub fn number_for(&self, ty: &Type, depth: usize) -> Value {
+        match ty.shape {
+            Shape::Integer(range) => self.number_in(range, depth),
+            _ if self.dice.chance(20) => Value::atom(self.dice.one(["true", "false"]).into(), Range::BOOL),
+            _ => self.condition(depth),
+        }
+    }
+
+    /// A value for any type of data. There may be no array or struct of that type in sight.
+    pub fn value_for(&self, ty: &Type, depth: usize) -> Option<String> {
+        if ty.is_number() {
+            return Some(self.number_for(ty, depth).bare());
+        }
+        let returned = self.dice.maybe(50, || self.call(&|result| result == Some(ty), depth.checked_sub(1)?));
+        returned.map(|call| call.text).or_else(|| Some(self.place(Access::Constant, &|other| other == ty, depth)?.text))
+    }
+
+    /// A variable's value or a literal.
+    fn read(&self, depth: usize) -> Value {
+        let place = self.dice.maybe(80, || self.place(Access::Constant, &Type::is_number, depth));
+        let value = place.and_then(|place| Some(Value::atom(place.text, place.ty.range()?)));
+        value.unwrap_or_else(|| Value::literal(SMALL.pick(self.dice)))
+    }
+
+    fn call_for(&self, wanted: &dyn Fn(&Type) -> bool, depth: usize) -> Option<Value> {
+        let scope = if self.features.effects { self } else { &self.without_writes() };
+        let call = scope.call(&|result| result.is_some_and(wanted), depth)?;
+        Some(Value::atom(call.text, call.result?.range()?))
+    }
+
+    fn choice(&self, depth: usize) -> Value {
+        let test = self.condition(depth);
+        let yes = self.number(depth);
+        let no = self.number(0);
+        let range = Range::around([yes.range.low, yes.range.high, no.range.low, no.range.high]);
+        Value::compound(format!("{} ? {} : {}", test.text, yes.text, no.text), range)
+    }
+
+    fn unary(&self, depth: usize) -> Value {
+        let mut operand = self.number(depth);
+        if !self.features.overflow && operand.range.has(Range::INT32.low) {
+            operand = operand.apply("/", &Value::literal(2)).within(Range::INT, self.dice);
+        }
+        let range = operand.range;
+        if self.dice.chance(30) && !range.has(Range::INT32.low) {
+            return Value::atom(format!("abs({})", operand.bare()), Range::new(0, range.magnitude()));
+        }
+        Value::compound(format!("-{}", operand.text), Range::new(-range.high, -range.low))
+    }
+
+    fn binary(&self, depth: usize) -> Value {
+        let mut left = self.number(depth);
+        let operator = if self.dice.chance(3) { "**" } else { self.operator() };
+        let mut right = self.right_operand(operator, self.dice.below(depth + 1));
+        if operator == "**" {
+            left = left.within(Range::new(-5, 5), self.dice);
+        }
+        // A shift drops the bits that do not fit, which is no overflow.
+        let overflows = operator != "<<" && !Range::INT32.covers(result_range(left.range, operator, right.range));
+        if overflows && !self.features.overflow {
+            left = left.within(Range::INT, self.dice);
+            right = if operator == "/" { right } else { right.within(Range::INT, self.dice) };
+        }
+        left.apply(operator, &right)
+    }
+
+    /// One that also has a form with `=`, or a minimum or a maximum.
+    pub fn operator(&self) -> &'static str {
+        if self.features.bits && self.dice.chance(40) { self.dice.one(BITWISE) } else { self.dice.one(ARITHMETIC) }
+    }
+
+    /// An operand with which `operator` is defined.
+    pub fn right_operand(&self, operator: &str, depth: usize) -> Value {
+        let range = match operator {
+            "/" | "%" => self.dice.one([Range::new(1, 4), Range::new(2, 9), Range::new(-5, -2)]),
+            "<<" | ">>" => self.dice.one([Range::new(0, 3), Range::new(0, 3), Range::new(0, 31)]),
+            "**" => Range::new(0, 3),
+            _ => return self.number(depth),
+        };
+        self.number_in(range, depth)
+    }
+
+    /// A name for a quantifier, a loop or a `select`, with its type.
+    pub fn binder(&self, stem: &str) -> (String, Type) {
+        let (low, high) = self.dice.one([(0, 1), (0, 1), (0, 2), (1, 2), (-1, 1), (2, 3)]);
+        (self.fresh(stem), Type::integer(Range::new(low, high)))
+    }
+
+    fn sum(&self, depth: usize) -> Value {
+        let (name, ty) = self.binder("q");
+        let term = self.without_writes().with(&name, &ty, Access::Read).number(depth).within(Range::INT, self.dice);
+        let count = ty.range().map_or(0, Range::count);
+        let range = Range::new(count * term.range.low, count * term.range.high);
+        Value::compound(format!("sum ({name} : {}) {}", ty.base, term.text), range)
+    }
+
+    pub fn condition(&self, depth: usize) -> Value {
+        let dice = self.dice;
+        let truth = |text| Some(Value::compound(text, Range::BOOL));
+        let inner = depth.saturating_sub(1);
+        let special = match dice.below(if depth == 0 { 3 } else { 16 }) {
+            0 => self.place(Access::Read, &|ty| ty.shape == Shape::Bool, 0).map(|it| Value::atom(it.text, Range::BOOL)),
+            3 | 4 => self.call_for(&|ty| ty.shape == Shape::Bool, inner),
+            5..8 => {
+                let connective = dice.one(["&&", "&&", "||", "||", "imply", "xor"]);
+                // In a query, `xor` is no keyword.
+                let connective = if connective == "xor" && self.features.in_query { "!=" } else { connective };
+                let both = self.condition(inner).apply(connective, &self.condition(inner));
+                // The parentheses always stay, because older versions of Uppaal rank `imply` below `=`.
+                Some(Value::atom(both.text, Range::BOOL))
+            }
+            8 => truth(format!("!{}", self.number(inner).text)),
+            9 | 10 if self.features.quantifiers => {
+                let (name, ty) = self.binder("q");
+                let body = self.without_writes().with(&name, &ty, Access::Read).condition(inner);
+                truth(format!("{} ({name} : {}) {}", dice.one(["forall", "exists"]), ty.base, body.text))
+            }
+            11 | 12 => self.comparison_of_wholes(inner),
+            13 => self.guarded_division(),
+            _ => None,
+        };
+        special.unwrap_or_else(|| {
+            let left = self.number(depth);
+            let right = if dice.chance(50) { self.number(0) } else { Value::literal(left.range.pick(dice)) };
+            left.apply(dice.one(RELATIONS), &right)
+        })
+    }
+
+    fn comparison_of_wholes(&self, depth: usize) -> Option<Value> {
+        let left = self.place(Access::Constant, &Type::is_composite, depth)?;
+        let right = self.value_for(&left.ty, depth)?;
+        Some(Value::compound(format!("{} {} {right}", left.text, self.dice.one(["==", "!="])), Range::BOOL))
+    }
+
+    /// A condition that has no run-time error only because its second operand may be skipped.
+    fn guarded_division(&self) -> Option<Value> {
+        let divisor = self.place(Access::Read, &Type::is_integer, 0)?.text;
+        let test = self.dice.one(["!= 0 &&", "== 0 ||", "!= 0 imply"]);
+        Some(Value::atom(format!("({divisor} {test} 7 / {divisor} < {})", SMALL.pick(self.dice)), Range::BOOL))
+    }
+}

@@ -1,0 +1,97 @@
+//! Expressions that change something.
+
+use super::scope::{Access, Scope};
+use super::types::{Range, Type};
+use super::value::{Value, result_range};
+
+impl Scope<'_> {
+    /// An assignment or a call, to stand alone in an update or a statement.
+    pub fn update(&self, depth: usize) -> Option<String> {
+        let special = match self.dice.below(10) {
+            0..2 => self.call(&|result| result.is_none(), 1).map(|call| call.text),
+            2..5 => self.store_result(),
+            5 => self.copy_whole(),
+            _ => None,
+        };
+        special.or_else(|| Some(self.effect(depth)?.bare()))
+    }
+
+    fn store_result(&self) -> Option<String> {
+        let call = self.call(&|result| result.is_some(), 1)?;
+        let result = call.result?;
+        let Some(range) = result.range() else {
+            return Some(format!("{} = {}", self.place(Access::Write, &|ty| *ty == result, 1)?.text, call.text));
+        };
+        let target = self.place(Access::Write, &Type::is_integer, 1)?;
+        let value = Value::atom(call.text, range).within(target.ty.range()?, self.dice);
+        Some(format!("{} = {}", target.text, value.bare()))
+    }
+
+    fn copy_whole(&self) -> Option<String> {
+        let target = self.place(Access::Write, &Type::is_composite, 1)?;
+        Some(format!("{} = {}", target.text, self.value_for(&target.ty, 1)?))
+    }
+
+    /// A change to one number, with the value that it has as an expression.
+    pub fn effect(&self, depth: usize) -> Option<Value> {
+        let special = match self.dice.below(10) {
+            0..3 => self.compound_assignment(depth.saturating_sub(1)),
+            3 => self.step(),
+            _ => None,
+        };
+        special.or_else(|| {
+            let target = self.place(Access::Write, &Type::is_number, depth.min(1))?;
+            let value = self.number_for(&target.ty, depth);
+            Some(Value::compound(format!("{} = {}", target.text, value.clone().bare()), target.ty.range()?))
+        })
+    }
+
+    /// Whether `+=` and its like may give a variable of `range` the result of the operation.
+    fn admits(&self, range: Range, result: Range) -> bool {
+        range.covers(result) || (range == Range::INT32 && self.features.overflow)
+    }
+
+    fn compound_assignment(&self, depth: usize) -> Option<Value> {
+        let target = self.place(Access::Write, &Type::is_integer, 1)?;
+        let range = target.ty.range()?;
+        let operator = self.operator();
+        let operand = self.right_operand(operator, depth);
+        if !operator.ends_with('?') && self.admits(range, result_range(range, operator, operand.range)) {
+            return Some(Value::compound(format!("{} {operator}= {}", target.text, operand.bare()), range));
+        }
+        // Any value can be reached by adding the difference. This names the target twice, so it must be a plain one.
+        let target = self.place(Access::Write, &|ty| ty.is_integer() && ty.range() != Some(Range::INT32), 0)?;
+        let range = target.ty.range()?;
+        let goal = self.without_writes().number_in(range, depth).text;
+        let target = target.text;
+        let text = self
+            .dice
+            .one([&format!("{target} += {goal} - {target}"), &format!("{target} -= {target} - {goal}")])
+            .clone();
+        Some(Value::compound(text, range))
+    }
+
+    /// `++` or `--`, where the range leaves room for it.
+    fn step(&self) -> Option<Value> {
+        let target = self.place(Access::Write, &Type::is_integer, 0)?;
+        let range = target.ty.range()?;
+        let target = target.text;
+        let stepped =
+            |sign: &str| if self.dice.chance(50) { format!("{target}{sign}") } else { format!("{sign}{target}") };
+        if self.features.faults && self.dice.chance(30) {
+            return Some(Value::compound(stepped("++"), range));
+        }
+        Some(Value::compound(format!("{target} < {} ? {} : {}", range.high, stepped("++"), stepped("--")), range))
+    }
+
+    /// Sets a clock to 0, or to a value up to 2, which is computed only if `depth` is above 0.
+    pub fn reset(&self, depth: usize) -> Option<String> {
+        let clock = self.place(Access::Write, &Type::is_clock, 1)?.text;
+        let value = match self.dice.below(10) {
+            0 if depth > 0 => self.number(depth - 1).within(Range::new(0, 2), self.dice).bare(),
+            0 | 1 => self.dice.between(1, 2).to_string(),
+            _ => "0".into(),
+        };
+        Some(format!("{clock} = {value}"))
+    }
+}
