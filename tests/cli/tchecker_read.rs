@@ -63,6 +63,14 @@ fn weak_members_join_when_they_can() {
 }
 
 #[test]
+fn a_vector_of_one_member_lets_it_move_alone() {
+    for vector in ["sync:P@e", "sync:P@e?"] {
+        let text = model("PQ", &format!("edge:P:a:b:e\nedge:Q:a:b:e\nsync:P@e:Q@e\n{vector}"));
+        holds(&text, &["E<> P.b && Q.a", "E<> Q.b", "A[] Q.b imply P.b"]);
+    }
+}
+
+#[test]
 fn a_shared_event_pairs_only_the_listed_processes() {
     let rest = "edge:P:a:b:e\nedge:Q:a:b:e\nedge:R:a:b:e\nedge:S:a:b:e\nedge:T:a:b:e\nsync:P@e:Q@e\nsync:R@e:S@e";
     holds(&model("PQRST", rest), &["A[] P.b == Q.b && R.b == S.b", "E<> T.b && P.a && R.a"]);

@@ -141,6 +141,76 @@ fn a_run_time_error_stays_one() {
 }
 
 #[test]
+fn an_error_stays_one_where_its_value_decides_nothing() {
+    let declarations = "int[0,5] a[2]; int n = 2; chan c; const int two = 2; \
+                        bool first(int k) { int unused = a[k]; return true; }";
+    for labels in [
+        "guard a[n] > 100;",
+        "guard first(n);",
+        "guard first(two);",
+        "guard a[n] == 0; sync c!;",
+        "assign first(n);",
+        "assign n = a[n] * 0;",
+    ] {
+        let processes = step("P", labels) + &step("W", "guard n == 0; assign a[n] = 1, n = 1;");
+        let model = format!("{declarations} {processes} system P, W;");
+        for text in [model.clone(), export(&model, &[]).success()] {
+            let report = run(&["check", "-", "--json", "-q", "A[] n < 5"], &text).json();
+            assert_eq!(report["queries"][0]["verdict"], "error", "{labels}\n{text}");
+        }
+    }
+}
+
+#[test]
+fn a_clock_guard_protects_the_data_to_its_right() {
+    let process =
+        "process P() { state a { x <= 1 }, b; init a; trans a -> b { guard x > 2 && 6 / n > 1; assign n++; }; }";
+    survives(&format!("clock x; int n; {process} system P;"), &["A[] P.a"]);
+}
+
+#[test]
+fn a_temporary_behind_a_constant_reference_outlives_nested_calls() {
+    let code = "typedef struct { int low, high; } Pair; int v = 4, r, s; \
+                int one() { return 1; } \
+                int next(const int &p) { int k = one(); return p + k; } \
+                Pair pair(int k) { Pair made = {k, k + 1}; return made; } \
+                int top(const Pair &p) { int k = one(); return p.high * k; } \
+                bool is_two(const int &k) { return one() > 0 && k == 2; }";
+    let labels = "select i : int[0,3]; guard is_two(i); assign r = next(v + i), s = top(pair(v)), v = 0;";
+    survives(&format!("{code} {} system P;", step("P", labels)), &["E<> P.b", "A[] P.b imply r == 7 && s == 5"]);
+}
+
+#[test]
+fn a_conditional_target_touches_one_of_its_two_sides() {
+    let code = "int[0,1] n; int u[2], between = 5, w[2], r; \
+                void put(int a, int &p) { int b; (n > 0 ? a : b) = 3; r = p * 100 + a * 10 + b; } \
+                void bump(int &p) { n = 1 - n; p++; } \
+                void mixed() { int own = 7; (n > 0 ? own : between)++; w[0] = own; }";
+    let labels = "select k : int[0,1]; assign n = k, put(0, between), mixed(), bump(n > 0 ? u[n] : w[n + 1]);";
+    let first = "r == 503 && between == 6 && w[0] == 7 && w[1] == 1 && u[1] == 0";
+    let second = "r == 530 && between == 5 && w[0] == 8 && w[1] == 0 && u[1] == 1";
+    let result = format!("A[] P.b imply (n == 1 ? {first} : {second})");
+    survives(&format!("{code} {} system P;", step("P", labels)), &[&result, "E<> P.b && n == 0", "E<> P.b && n == 1"]);
+}
+
+#[test]
+fn a_broadcast_has_the_priority_of_its_highest_listener() {
+    let processes = step("S", "sync k!;") + &step("M", "") + &step("R", "guard x >= 2; sync k?;");
+    let model = format!("broadcast chan k; clock x; {processes} system S < M < R;");
+    survives(&model, &["E<> S.b && M.a", "A[] S.b && M.a imply R.b", "E<> S.b && R.a", "E<> M.b && S.a"]);
+}
+
+#[test]
+fn clock_constants_must_fit_in_tcheckers_zones() {
+    let model = |bound: u32| format!("clock x; {} system P;", step("P", &format!("guard x >= {bound};")));
+    assert_eq!(export(&model(500_000_000), &[]).stderr, "");
+    assert!(export(&model(1_000_000_000), &[]).stderr.contains("may stop it with `value out of bounds`"));
+    let message = export(&model(2_000_000_000), &[]).refusal();
+    assert!(message.contains("beyond TChecker's limit of 1073741822") && message.contains(":1:"), "{message}");
+    assert!(export(&model(1), &["E<> x > 2000000000"]).stderr.contains("this query is left out"));
+}
+
+#[test]
 fn other_queries_are_left_out_with_a_warning() {
     let outcome = export(&(step("P", "") + "system P;"), &["A<> P.b", "A[] !deadlock", "E<> P.b"]);
     assert_eq!(outcome.stderr.matches("warning: this query is left out").count(), 2);

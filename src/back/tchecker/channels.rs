@@ -49,20 +49,20 @@ impl<'a, 'f> Wiring<'a, 'f> {
         let location = Location { name: "ready".into(), ..Location::default() };
         let process = self.file.add_process(when, "runs its statements in every transition", vec![location]);
         let event = self.file.event("hook");
-        let edge = Edge { update: self.file.printer.update(&statements), ..Edge::plain(node, node, &event) };
+        let text = self.file.printer.update(&statements, Span::default())?;
+        let edge = Edge { update: text, ..Edge::plain(node, node, &event) };
         self.file.add_edge(process, edge, Span::default())?;
         let woken = self.monitors.reading(&self.model.surveyor().exprs([update]).finish().writes).collect();
         Ok(Some(Party { member: Member::strong(process, &event), woken }))
     }
 
     fn edge(&mut self, own: &Move<'_>, event: &str, guard: &Condition) -> Lowered<()> {
-        let update = self.file.printer.update(&own.update);
+        let update = self.file.printer.update(&own.update, own.span)?;
         let edge = Edge { update, ..Edge::plain(own.transition.source, own.transition.target, event) };
         self.file.add_edges(own.process, &edge, guard, own.span)
     }
 
-    fn vector(&mut self, channel: Option<CellId>, parties: &[&Party], span: Span) -> Lowered<()> {
-        let level = priorities::level(self.model, channel, parties.iter().map(|party| party.member.process));
+    fn vector(&mut self, level: Level, parties: &[&Party], span: Span) -> Lowered<()> {
         let parties = self.hooks[0].iter().chain(parties.iter().copied()).chain(&self.hooks[1]);
         let woken: BTreeSet<_> = parties.clone().flat_map(|party| &party.woken).collect();
         let monitors = woken.into_iter().map(|index| self.monitors.member(*index));
@@ -80,7 +80,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
             let event = self.file.event(&if number == 0 { "tau".into() } else { format!("tau {number}") });
             self.edge(own, &event, &own.guard)?;
             if wired.insert((own.process, number)) {
-                self.vector(None, &[&Party { member: Member::strong(own.process, &event), woken }], own.span)?;
+                let party = Party { member: Member::strong(own.process, &event), woken };
+                self.vector(priorities::level(self.model, None, [own]), &[&party], own.span)?;
             }
         }
         Ok(())
@@ -99,8 +100,11 @@ impl<'a, 'f> Wiring<'a, 'f> {
             }
             receivers.push(Party { member: Member { process, event, weak }, woken: self.monitors.woken(moves) });
         }
-        for (&process, moves) in &channel.senders {
-            let event = self.file.event(&format!("{name} send"));
+        for moves in channel.senders.values().flat_map(|moves| moves.chunk_by(|a, b| a.priority == b.priority)) {
+            let (first, process) = (&moves[0], moves[0].process);
+            let is_raised = first.priority > self.model.priority(process);
+            let suffix = if is_raised { format!(" {}", first.priority) } else { String::new() };
+            let event = self.file.event(&format!("{name} send{suffix}"));
             // TChecker takes an idle loop at a committed location for a move of that process.
             let idling = idlers.iter().filter(|(own, _)| *own != process).map(|(_, committed)| committed.clone());
             let committed = |own: &&Move<'_>| self.model.is_committed(own.process, own.transition.source);
@@ -115,11 +119,16 @@ impl<'a, 'f> Wiring<'a, 'f> {
                 )?;
             }
             let sender = Party { member: Member::strong(process, &event), woken: self.monitors.woken(moves) };
-            let mut partners = receivers.iter().filter(|receiver| receiver.member.process != process);
+            let partners = receivers.iter().filter(|receiver| receiver.member.process != process);
             if channel.broadcast {
-                self.vector(Some(cell), &Vec::from_iter([&sender].into_iter().chain(partners)), moves[0].span)?;
-            } else {
-                partners.try_for_each(|receiver| self.vector(Some(cell), &[&sender, receiver], moves[0].span))?;
+                let level = priorities::level(self.model, Some(cell), [first]);
+                self.vector(level, &Vec::from_iter([&sender].into_iter().chain(partners)), first.span)?;
+                continue;
+            }
+            for receiver in partners {
+                let answer = &channel.receivers[&receiver.member.process][0];
+                let level = priorities::level(self.model, Some(cell), [first, answer]);
+                self.vector(level, &[&sender, receiver], first.span)?;
             }
         }
         Ok(())

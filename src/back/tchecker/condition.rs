@@ -24,11 +24,13 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
-/// A conjunction. The data is read first, so it protects the values of the bounds.
+/// A conjunction. The data is read before the bounds, so that it protects their values.
 #[derive(Clone)]
 pub struct Case {
     pub data: Term,
     pub bounds: Vec<Bound>,
+    /// How many bounds stand to the left of all that can fail. Where they do not hold, there is no error.
+    pub leading: usize,
 }
 
 impl From<Term> for Condition {
@@ -39,7 +41,13 @@ impl From<Term> for Condition {
 
 impl From<Term> for Case {
     fn from(data: Term) -> Self {
-        Self { data, bounds: Vec::new() }
+        Self { data, bounds: Vec::new(), leading: 0 }
+    }
+}
+
+impl From<Bound> for Case {
+    fn from(bound: Bound) -> Self {
+        Self { data: true.into(), bounds: vec![bound], leading: 1 }
     }
 }
 
@@ -69,13 +77,14 @@ impl Bound {
 
 impl Case {
     pub fn and(&self, other: &Self) -> Self {
-        Self { data: self.data.and(other.data.clone()), bounds: [&self.bounds[..], &other.bounds].concat() }
+        let leading = if self.data.fallible { self.leading } else { self.bounds.len() + other.leading };
+        Self { data: self.data.and(other.data.clone()), bounds: [&self.bounds[..], &other.bounds].concat(), leading }
     }
 
     /// Whether two of its bounds plainly contradict each other.
     fn is_void(&self) -> bool {
-        self.data.is(false)
-            || self.bounds.last().is_some_and(|last| self.bounds.iter().any(|own| own.contradicts(last)))
+        let contradicts = |last| self.bounds.iter().any(|own| own.contradicts(last));
+        self.data.is(false) || (!self.data.fallible && self.bounds.last().is_some_and(contradicts))
     }
 }
 
@@ -105,8 +114,13 @@ impl Condition {
         }
         kept.push(Self::Data(join(terms)));
         kept.retain(|part| !part.is(all));
+        if let Some(decisive) = kept.iter().position(|part| part.is(!all)) {
+            kept.truncate(decisive + 1);
+            if !kept.iter().any(Self::is_fallible) {
+                return Self::Data((!all).into());
+            }
+        }
         match kept.len() {
-            _ if kept.iter().any(|part| part.is(!all)) => Self::Data((!all).into()),
             0 => Self::Data(all.into()),
             1 => kept.remove(0),
             _ if all => Self::All(kept),
@@ -116,6 +130,15 @@ impl Condition {
 
     pub fn is(&self, truth: bool) -> bool {
         matches!(self, Self::Data(term) if term.is(truth))
+    }
+
+    /// Whether reading it may be a run-time error.
+    pub fn is_fallible(&self) -> bool {
+        match self {
+            Self::Data(term) => term.fallible,
+            Self::Clock(_) => false,
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::is_fallible),
+        }
     }
 
     pub fn negated(&self) -> Self {
@@ -157,7 +180,7 @@ impl Condition {
                     splits += 1;
                     for side in [bound.negated(), bound.clone()] {
                         let rest = rest.given(&side);
-                        open.push((known.and(&Case { data: true.into(), bounds: vec![side] }), rest));
+                        open.push((known.and(&side.into()), rest));
                     }
                 }
                 None => cases.extend(rest.cases(span)?.iter().map(|case| known.and(case))),
@@ -172,7 +195,7 @@ impl Condition {
         let mut cases = Vec::new();
         match self {
             Self::Data(term) => cases.push(term.clone().into()),
-            Self::Clock(bound) => cases.push(Case { data: true.into(), bounds: vec![bound.clone()] }),
+            Self::Clock(bound) => cases.push(bound.clone().into()),
             Self::Any(parts) => {
                 let mut open = Case::from(Term::from(true));
                 for part in parts {

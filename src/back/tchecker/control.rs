@@ -92,11 +92,12 @@ impl Inliner<'_> {
         }
         let registers = [RETURNED, RESULT, AGAIN].map(|slot| (slot, self.put(slot, None)));
         self.set_slot(RETURNED, false.into());
-        let caller = std::mem::replace(&mut self.frame, frame);
+        let caller = (self.frame, self.frame_size);
+        (self.frame, self.frame_size) = (frame, function.frame as usize);
         self.block(&function.body)?;
         let result = self.slot(RESULT);
-        self.frame = caller;
-        self.path.slots.truncate(frame);
+        self.forget_frame();
+        (self.frame, self.frame_size) = caller;
         registers.into_iter().for_each(|(slot, term)| _ = self.put(slot, term));
         Ok(result)
     }
@@ -126,7 +127,12 @@ impl Inliner<'_> {
     /// Forgets the function's variables, so that a loop's counter stays a constant on the paths that go on.
     fn leave(&mut self) {
         self.set_slot(RETURNED, true.into());
-        self.path.slots.truncate(self.frame);
+        self.forget_frame();
+    }
+
+    /// The slots past the frame stay: there a caller keeps the temporaries that it binds to `const &` parameters.
+    fn forget_frame(&mut self) {
+        self.forget(self.frame..self.frame + self.frame_size);
     }
 
     fn block(&mut self, statements: &[ir::Statement]) -> Lowered<()> {

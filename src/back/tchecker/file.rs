@@ -6,7 +6,7 @@ use super::condition::{Case, Condition};
 use super::inline::Lowered;
 use super::print::Printer;
 use super::storage::{Names, Storage};
-use crate::ir::{Fault, NodeId, ProcessId, System};
+use crate::ir::{CellId, ClockId, Fault, NodeId, ProcessId, System};
 use crate::limits;
 use crate::model::{List, LocationKind};
 use crate::source::Span;
@@ -142,6 +142,16 @@ impl<'a> File<'a> {
         let line = format!("sync{}\n", spelled.collect::<String>());
         self.vectors += &line;
         self.grow(line.len(), span)
+    }
+
+    /// The variables' cells and the clocks that the file declares, in the order of the cells.
+    pub fn spellings(&self, system: &System, storage: &Storage) -> Vec<(CellId, String)> {
+        let cells = storage.homes.keys().filter(|cell| system.program.variable(**cell).is_some());
+        let clock = |clock: &ClockId| (system.program.clocks[*clock], self.printer.clock_names[*clock].clone());
+        let mut all: Vec<_> = cells.map(|cell| (*cell, storage.spelling(*cell))).collect();
+        all.extend(self.printer.clocks.iter().map(clock));
+        all.sort_unstable();
+        all
     }
 
     pub fn text(mut self, system: &System, storage: &Storage) -> String {

@@ -4,7 +4,6 @@ use super::condition::{Bound, Condition};
 use super::inline::{Inliner, Lowered};
 use super::term::Term;
 use crate::ir::{Atom, ClockRef, Expr, Fault, Formula, Maths, Value};
-use crate::limits;
 
 impl Inliner<'_> {
     pub fn condition(&mut self, formula: &Formula) -> Lowered<Condition> {
@@ -50,14 +49,10 @@ impl Inliner<'_> {
     fn atom(&mut self, atom: &Atom) -> Lowered<Condition> {
         let mut clocks = |clock: &ClockRef| match clock {
             ClockRef::Fixed(clock) => Ok(vec![(true.into(), Some(*clock))]),
-            ClockRef::Indexed(place) => self.address(place).and_then(|address| self.clocks(address)),
+            ClockRef::Indexed(place) => self.clocks(place),
         };
         let (lefts, rights, value) = (clocks(&atom.left)?, clocks(&atom.right)?, self.value(&atom.bound)?);
         self.spend(lefts.len() * rights.len())?;
-        if value.constant().is_some_and(|value| value.abs() > limits::CLOCK_CONSTANT) {
-            let message = format!("the clock constant is beyond the limit of {}", limits::CLOCK_CONSTANT);
-            return Err(Fault::limit(atom.span, message));
-        }
         let mut options = Vec::new();
         for ((a, left), (b, right)) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
             let hybrid = || Fault::unsupported(atom.span, "a hybrid clock steers behaviour");

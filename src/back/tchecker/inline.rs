@@ -3,6 +3,8 @@
 //! The slots of all frames hold terms. In an update, each such term is a constant or a temporary, and effects come
 //! out as statements. In a guard there are no temporaries, and the only statements are checks.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::statement::{self, Statement};
@@ -31,7 +33,9 @@ pub struct Inliner<'a> {
     /// It makes a term, not statements.
     pub pure: bool,
     pub path: Path,
+    /// The first slot of the current function, and the number of slots that it and its callees have.
     pub frame: usize,
+    pub frame_size: usize,
     pub out: Vec<Statement>,
     /// How many choices enclose the current point.
     pub depth: usize,
@@ -56,6 +60,7 @@ impl<'a> Inliner<'a> {
             pure,
             path,
             frame: super::control::REGISTERS,
+            frame_size: 0,
             out,
             depth: 0,
             shadows: FxHashMap::default(),
@@ -94,7 +99,12 @@ impl<'a> Inliner<'a> {
         }
     }
 
+    /// Checks that `term` lies in `range`, and yields it with that knowledge.
     pub fn within(&mut self, term: Term, range: Interval) -> Term {
+        if term.lies_in(range).is(true) {
+            return term;
+        }
+        let term = self.short(term);
         self.check(term.lies_in(range));
         term.narrowed(range)
     }
@@ -119,6 +129,11 @@ impl<'a> Inliner<'a> {
         if ready { term } else { self.define(term, self.out.len()) }
     }
 
+    /// `term` in a form that is cheap to repeat. Later statements may change its value.
+    pub fn short(&mut self, term: Term) -> Term {
+        if term.size == 1 { term } else { self.named(term) }
+    }
+
     /// Makes `term` keep the value that it had before the statements from `mark` on.
     pub fn hold(&mut self, term: &mut Term, mark: usize) {
         if !self.pure && !term.stable && self.out.len() > mark {
@@ -140,6 +155,14 @@ impl<'a> Inliner<'a> {
             self.path.slots.resize(slot + 1, None);
         }
         std::mem::replace(&mut self.path.slots[slot], term)
+    }
+
+    /// Forgets slots that nothing reads before it has set them again.
+    pub fn forget(&mut self, slots: Range<usize>) {
+        self.path.slots.iter_mut().take(slots.end).skip(slots.start).for_each(|slot| *slot = None);
+        while let Some(None) = self.path.slots.last() {
+            self.path.slots.pop();
+        }
     }
 
     /// Evaluates from left to right.
@@ -280,7 +303,7 @@ impl<'a> Inliner<'a> {
         let from = self.address(&copy.from).map(|address| self.settled(address))?;
         self.spend(copy.size as usize)?;
         for offset in 0..copy.size as usize {
-            if let Some(Role::Clock(_)) = self.role(to.base + offset) {
+            if !self.path.dead && matches!(self.role(to.sample() + offset), Some(Role::Clock(_))) {
                 return Err(Fault::unsupported(copy.span, "a clock is set to the value of another"));
             }
             let value = self.load(&from.plus(offset))?;
@@ -302,26 +325,5 @@ impl<'a> Inliner<'a> {
             equalities.push(a.equals(b));
         }
         Ok(Term::all(equalities))
-    }
-
-    fn set_clock(&mut self, place: &Place, value: &Expr) -> Lowered<Term> {
-        let clocks = self.address(place).and_then(|address| self.clocks(address))?;
-        if clocks.iter().all(|(_, clock)| clock.is_none()) {
-            // A hybrid clock is ignored, but its new value may have side effects.
-            self.value(if let Expr::Maths(Maths::Whole, real, _) = value { &real[0] } else { value })?;
-            return Ok(Maths::UNKNOWN.into());
-        }
-        let value = self.value(value)?;
-        self.check(value.compare(Relation::GreaterEqual, 0));
-        let value = value.narrowed(Interval::new(0, Interval::INT32.high));
-        for (test, clock) in clocks {
-            if let Some(slot) = clock.and_then(|clock| self.shadow_of(clock)) {
-                self.set_slot(slot, test.choose(value.clone(), self.slot(slot)));
-                continue;
-            }
-            let reset = Vec::from_iter(clock.map(|clock| Statement::Reset(clock, value.clone())));
-            self.out.extend(if test.is(true) { reset } else { vec![Statement::If(test, reset, Vec::new())] });
-        }
-        Ok(value.constant().map_or(Maths::UNKNOWN, |value| Maths::double(value as f64)).into())
     }
 }

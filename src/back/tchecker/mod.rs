@@ -1,8 +1,10 @@
 //! Writes TChecker's format, exactly or not at all. docs/tchecker.md explains the encodings.
 
 mod access;
+mod address;
 mod after;
 mod channels;
+mod clocks;
 mod condition;
 mod control;
 mod file;
@@ -25,7 +27,7 @@ use monitors::Monitors;
 use moves::{Model, Moves};
 use storage::{Names, Storage};
 
-use crate::ir::{Compiled, Conjunction, Fault, FaultKind, Machine};
+use crate::ir::{CellId, Compiled, Conjunction, Fault, FaultKind, Machine};
 use crate::limits;
 use crate::model::Network;
 use crate::source::{Diagnostics, Refused};
@@ -37,6 +39,8 @@ pub struct Export {
     pub text: String,
     /// The queries that have a label, in their order.
     pub carried: Vec<Carried>,
+    /// How the file spells each cell of a variable, and each clock, that it declares.
+    pub names: Vec<(CellId, String)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +69,11 @@ pub fn export(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
         Err(last) => faults.push(*last),
     }
     for fault in faults {
-        diagnostics.error(fault.span, format!("this cannot be written for TChecker: {}", fault.message));
+        let message = format!("this cannot be written for TChecker: {}", fault.message);
+        match fault.kind {
+            FaultKind::Limit => diagnostics.limit(fault.span, message),
+            _ => diagnostics.error(fault.span, message),
+        };
     }
     Err(Refused)
 }
@@ -99,9 +107,14 @@ fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mu
     }
     moves.drop_lonely();
     monitors.add_urgency(model, &mut file, &moves)?;
+    priorities::rank_broadcasts(model, &mut moves);
     Wiring::run(model, &mut file, &monitors, &moves)?;
     if let Some(span) = file.printer.diagonal {
         diagnostics.warn(span, "this compares two clocks: TChecker's format allows that, but tck-reach does not");
+    }
+    if let Some(span) = file.printer.wide {
+        let message = "tck-reach adds clock constants in 31 bits, so this one may stop it with `value out of bounds`";
+        diagnostics.warn(span, message);
     }
 
     let (mut heading, mut goals) = (String::new(), Vec::new());
@@ -122,10 +135,9 @@ fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mu
         }
     }
     observer::add(model, &mut file, &goals)?;
-    Ok(Export {
-        text: heading + &file.text(system, &storage),
-        carried: goals.iter().map(|goal| goal.carried).collect(),
-    })
+    let carried = goals.iter().map(|goal| goal.carried).collect();
+    let names = file.spellings(system, &storage);
+    Ok(Export { text: heading + &file.text(system, &storage), carried, names })
 }
 
 fn one_line(text: &str) -> String {

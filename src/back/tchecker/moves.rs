@@ -27,6 +27,8 @@ pub struct Move<'a> {
     pub guard: Condition,
     pub update: Rc<[Statement]>,
     pub writes: Cells,
+    /// That of its process. For the sender of a broadcast, the highest of all who take part.
+    pub priority: u32,
     pub span: Span,
 }
 
@@ -69,6 +71,10 @@ impl<'a> Model<'a> {
         self.inliner(Span::default(), true).cell(cell.index()).equals(i64::from(node.0))
     }
 
+    pub fn priority(self, process: ProcessId) -> u32 {
+        self.compiled.system.processes[process].priority
+    }
+
     pub fn is_committed(self, process: ProcessId, node: NodeId) -> bool {
         self.compiled.system.shape(process).nodes[node].kind == LocationKind::Committed
     }
@@ -94,13 +100,13 @@ impl<'a> Moves<'a> {
         }
         let update: Rc<[_]> = model.update(&transition.update, span)?.into();
         let (writes, mut weight) = (model.surveyor().exprs([&transition.update]).finish().writes, 1 + update.len());
-        let own = Move { process, transition, guard, update, writes, span };
+        let own = Move { process, transition, guard, update, writes, priority: model.priority(process), span };
         let Some(sync) = &transition.sync else {
             self.internal.push(own);
             return Ok(weight);
         };
         let mut inliner = model.inliner(span, true);
-        let address = inliner.address(&sync.channel).map(|address| inliner.settled(address))?;
+        let address = inliner.address(&sync.channel)?;
         let checks = inliner.take_checks();
         for (test, at) in inliner.targets(&address)? {
             let Some(Role::Channel { urgent, broadcast }) = inliner.role(at) else { continue };
@@ -118,7 +124,13 @@ impl<'a> Moves<'a> {
     pub fn drop_lonely(&mut self) {
         for Channel { broadcast, senders, receivers, .. } in self.channels.values_mut() {
             receivers.retain(|receiver, _| senders.keys().any(|sender| sender != receiver));
-            senders.retain(|sender, _| *broadcast || receivers.keys().any(|receiver| sender != receiver));
+            let is_lonely = |sender: &ProcessId| !*broadcast && receivers.keys().all(|receiver| sender == receiver);
+            let lonely = senders.extract_if(.., |sender, _| is_lonely(sender)).flat_map(|(_, moves)| moves);
+            // A sender's guard is read even if nobody listens, and its errors count.
+            self.internal.extend(lonely.filter(|own| own.guard.is_fallible()).map(|own| {
+                let guard = Condition::all([own.guard.clone(), Term::from(false).into()]);
+                Move { guard, update: Rc::new([]), ..own }
+            }));
         }
     }
 }

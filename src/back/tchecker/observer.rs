@@ -7,6 +7,7 @@ use super::condition::Case;
 use super::file::{Edge, File, Location, Member};
 use super::inline::Lowered;
 use super::moves::Model;
+use super::print::admit_clock_constant;
 use crate::ir::{NodeId, Property};
 use crate::model::{LocationKind, Query};
 use crate::source::{Diagnostics, Span};
@@ -29,8 +30,11 @@ pub fn goal(model: Model<'_>, checked: &Checked, index: usize, query: &Query) ->
         return Err("a label can stand for `E<> p` and `A[] p` only".into());
     };
     let cases = model.condition(&goal, span).and_then(|goal| goal.cases(span)).map_err(|fault| fault.message)?;
-    if cases.iter().flat_map(|case| &case.bounds).any(|bound| bound.is_diagonal()) {
-        return Err("it compares two clocks, and tck-reach would then refuse the whole file".into());
+    for bound in cases.iter().flat_map(|case| &case.bounds) {
+        if bound.is_diagonal() {
+            return Err("it compares two clocks, and tck-reach would then refuse the whole file".into());
+        }
+        admit_clock_constant(&bound.value, span).map_err(|fault| fault.message)?;
     }
     Ok(Goal { carried: Carried { index, negated }, cases, span })
 }

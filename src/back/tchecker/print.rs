@@ -7,7 +7,7 @@ use super::inline::{Lowered, too_large};
 use super::statement::{self, Statement};
 use super::storage::{Storage, TEMP_PREFIX};
 use super::term::{Kind, TempId, Term};
-use crate::ir::{CellId, ClockId, Interval};
+use crate::ir::{CellId, ClockId, Fault, Interval, Value};
 use crate::limits;
 use crate::model::List;
 use crate::source::Span;
@@ -16,6 +16,20 @@ use crate::syntax::ast::{Operator, Relation};
 /// TChecker's analysis of clock bounds doubles in cost with each `if`. Past this many, a `while` that runs once
 /// stands in.
 const IFS: usize = 6;
+
+/// The greatest magnitude in TChecker's zones, which keep a bound in 31 bits and reserve one value for infinity.
+const CLOCK_CONSTANT: Value = (1 << 30) - 2;
+
+/// Fails for a number that TChecker's zones cannot hold. It checks computed values itself.
+pub fn admit_clock_constant(value: &Term, span: Span) -> Lowered<()> {
+    match value.constant().map(Value::abs).filter(|value| *value > CLOCK_CONSTANT) {
+        Some(value) => {
+            let message = format!("the clock constant {value} is beyond TChecker's limit of {CLOCK_CONSTANT}");
+            Err(Fault::limit(span, message))
+        }
+        None => Ok(()),
+    }
+}
 
 /// Remembers what it has named, so that only that is declared.
 pub struct Printer<'a> {
@@ -28,6 +42,8 @@ pub struct Printer<'a> {
     pub has_checks: bool,
     /// Where the first constraint on two clocks stands.
     pub diagonal: Option<Span>,
+    /// Where the first clock constant stands whose double is beyond TChecker's limit.
+    pub wide: Option<Span>,
     temps: Vec<Option<TempId>>,
     out: String,
 }
@@ -51,7 +67,18 @@ fn symbol(operator: Operator) -> (&'static str, u8) {
 impl<'a> Printer<'a> {
     pub fn new(storage: &'a Storage, clock_names: List<ClockId, String>, error_name: String) -> Self {
         let (clocks, cells, temps, out) = Default::default();
-        Self { storage, clock_names, error_name, clocks, cells, has_checks: false, diagonal: None, temps, out }
+        Self {
+            storage,
+            clock_names,
+            error_name,
+            clocks,
+            cells,
+            has_checks: false,
+            diagonal: None,
+            wide: None,
+            temps,
+            out,
+        }
     }
 
     /// Empty if the case always holds.
@@ -60,25 +87,47 @@ impl<'a> Printer<'a> {
         if terms.into_iter().any(|term| term.size > limits::TCHECKER_LABEL || term.depth > limits::NESTING / 2) {
             return Err(too_large(span));
         }
+        let (leading, others) = case.bounds.split_at(if case.data.fallible { case.leading } else { 0 });
+        self.bounds(leading, span)?;
         if !case.data.is(true) {
+            self.separate(" && ");
             self.test(&case.data);
         }
-        for bound in &case.bounds {
-            self.separate(" && ");
-            self.bound(bound);
-            self.diagonal = self.diagonal.or(bound.is_diagonal().then_some(span));
-        }
+        self.bounds(others, span)?;
         Ok(std::mem::take(&mut self.out))
     }
 
-    pub fn update(&mut self, statements: &[Statement]) -> String {
+    pub fn update(&mut self, statements: &[Statement], span: Span) -> Lowered<String> {
         let mut ifs = 0;
-        statement::walk(statements, &mut |statement| ifs += usize::from(matches!(statement, Statement::If(..))));
+        let mut clock_values = Vec::new();
+        statement::walk(statements, &mut |statement| match statement {
+            Statement::If(..) => ifs += 1,
+            Statement::Reset(_, value) => clock_values.push(value),
+            _ => {}
+        });
+        clock_values.into_iter().try_for_each(|value| self.note_clock_constant(value, span))?;
         if !statements.is_empty() {
             self.statements(statements, ifs > IFS);
         }
         let locals = (0..std::mem::take(&mut self.temps).len()).map(|index| format!("local {TEMP_PREFIX}{index}; "));
-        locals.chain([std::mem::take(&mut self.out)]).collect()
+        Ok(locals.chain([std::mem::take(&mut self.out)]).collect())
+    }
+
+    fn note_clock_constant(&mut self, value: &Term, span: Span) -> Lowered<()> {
+        if value.constant().is_some_and(|value| 2 * value.abs() > CLOCK_CONSTANT) {
+            self.wide.get_or_insert(span);
+        }
+        admit_clock_constant(value, span)
+    }
+
+    fn bounds(&mut self, bounds: &[Bound], span: Span) -> Lowered<()> {
+        for bound in bounds {
+            self.note_clock_constant(&bound.value, span)?;
+            self.separate(" && ");
+            self.bound(bound);
+            self.diagonal = self.diagonal.or(bound.is_diagonal().then_some(span));
+        }
+        Ok(())
     }
 
     fn write(&mut self, parts: &[&str]) {
@@ -144,17 +193,14 @@ impl<'a> Printer<'a> {
                 self.write(&["(", &(value + 1).to_string(), " - 1)"])
             }
             Kind::Const(value) => self.write(&[&value.to_string()]),
-            Kind::Cell(cell) | Kind::Element(cell, _) => {
-                let (storage, column) = (self.storage, self.storage.column(*cell));
+            Kind::Cell(cell) => {
                 self.cells.insert(*cell);
-                self.out += &column.name;
-                if let Kind::Element(_, index) = &term.kind {
-                    self.out += "[";
-                    self.term(index, 0);
-                    self.out += "]";
-                } else if column.size > 1 {
-                    self.write(&["[", &storage.homes[cell].1.to_string(), "]"]);
-                }
+                self.out += &self.storage.spelling(*cell);
+            }
+            Kind::Element(cell, index) => {
+                self.write(&[&self.storage.column(*cell).name, "["]);
+                self.term(index, 0);
+                self.out += "]";
             }
             Kind::Temp(temp) => {
                 let name = self.temp(Some(*temp));

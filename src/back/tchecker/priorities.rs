@@ -17,10 +17,32 @@ use crate::source::Span;
 /// That of the channel, then the highest of the processes.
 pub type Level = (u32, u32);
 
-pub fn level(model: Model<'_>, channel: Option<CellId>, processes: impl IntoIterator<Item = ProcessId>) -> Level {
-    let system = model.compiled.system;
-    let highest = processes.into_iter().map(|process| system.processes[process].priority).max();
-    (system.channel_priority(channel), highest.unwrap_or(0))
+pub fn level<'m>(model: Model<'_>, channel: Option<CellId>, moves: impl IntoIterator<Item = &'m Move<'m>>) -> Level {
+    let highest = moves.into_iter().map(|own| own.priority).max();
+    (model.compiled.system.channel_priority(channel), highest.unwrap_or(0))
+}
+
+/// A broadcast has the priority of the highest process that takes part. So each sending move becomes one for each
+/// priority that it can have, and its guard says that a receiver of that priority listens and no higher one does.
+pub fn rank_broadcasts(model: Model<'_>, moves: &mut Moves<'_>) {
+    for channel in moves.channels.values_mut().filter(|channel| channel.broadcast) {
+        for (&sender, sending) in &mut channel.senders {
+            let mut higher = BTreeMap::<u32, Vec<&Move<'_>>>::new();
+            for receiver in others(&channel.receivers, sender).filter(|own| own.priority > model.priority(sender)) {
+                higher.entry(receiver.priority).or_default().push(receiver);
+            }
+            let mut ranked = Vec::new();
+            for (&priority, receivers) in higher.iter().rev() {
+                let listens = model.any_enabled(receivers.iter().copied());
+                for own in sending.iter_mut() {
+                    let guard = Condition::all([own.guard.clone(), listens.clone()]);
+                    ranked.push(Move { guard, priority, ..own.clone() });
+                    own.guard = Condition::all([own.guard.clone(), listens.negated()]);
+                }
+            }
+            sending.extend(ranked);
+        }
+    }
 }
 
 /// The moves of one transition in the order of their updates, and what else must hold for it.
@@ -49,24 +71,18 @@ pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Low
     let mut count = 0;
     let mut add = |cell, own: Vec<_>, broadcast| {
         let first: &Move<'_> = own[0];
-        levels.entry(level(model, cell, own.iter().map(|own| own.process))).or_default().push((own, broadcast));
+        levels.entry(level(model, cell, own.iter().copied())).or_default().push((own, broadcast));
         count += 1;
         if count > limits::TCHECKER_LABEL { Err(too_many(first.span)) } else { Ok(()) }
     };
     moves.internal.iter().try_for_each(|own| add(None, vec![own], None))?;
     for (&cell, channel) in &moves.channels {
         for sender in channel.senders.values().flatten() {
-            let mut receivers = others(&channel.receivers, sender.process);
-            let outranks = |own: &Move<'_>| level(model, None, [own.process]) > level(model, None, [sender.process]);
-            if !channel.broadcast {
-                receivers.try_for_each(|receiver| add(Some(cell), vec![sender, receiver], None))?;
-            } else if receivers.any(outranks) {
-                return Err(Fault::unsupported(
-                    sender.span,
-                    "the priority of this broadcast depends on who receives it",
-                ));
-            } else {
+            if channel.broadcast {
                 add(Some(cell), vec![sender], Some(channel))?;
+            } else {
+                let mut receivers = others(&channel.receivers, sender.process);
+                receivers.try_for_each(|receiver| add(Some(cell), vec![sender, receiver], None))?;
             }
         }
     }

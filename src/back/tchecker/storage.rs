@@ -92,6 +92,12 @@ impl Storage {
         self.columns.push(Column { name, size: cells.len(), range, initial });
     }
 
+    /// `n`, or `a[5]`.
+    pub fn spelling(&self, cell: CellId) -> String {
+        let Column { name, size, .. } = self.column(cell);
+        if *size > 1 { format!("{name}[{}]", self.homes[&cell].1) } else { name.clone() }
+    }
+
     pub fn column(&self, cell: CellId) -> &Column {
         &self.columns[self.homes[&cell].0]
     }

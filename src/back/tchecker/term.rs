@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::access::Address;
-use crate::ir::{CellId, Expr, Interval, Value};
+use super::address::Address;
+use crate::ir::{CellId, Interval, Value};
 use crate::model::{Id, id};
-use crate::source::Span;
 use crate::syntax::ast::{Operator, Relation};
 
 id!(
@@ -26,6 +25,8 @@ pub struct Node {
     pub depth: usize,
     /// It reads no global variable, so later statements do not change it.
     pub stable: bool,
+    /// It may stop TChecker with an error, so it is never folded away.
+    pub fallible: bool,
     /// How it is made up, if it is the value of a reference.
     pub address: Option<Address>,
 }
@@ -79,18 +80,30 @@ pub fn hull(a: Interval, b: Interval) -> Interval {
     Interval::new(a.low.min(b.low), a.high.max(b.high))
 }
 
+/// What TChecker computes for two numbers, unless it divides by zero.
 fn fold(operator: Operator, a: Value, b: Value) -> Option<Value> {
-    Expr::binary(operator, Expr::Const(a), Expr::Const(b), Span::default()).constant()
+    let (a, b) = (a as i32, b as i32);
+    let result = match operator {
+        Operator::Compare(relation) => relation.holds(a, b).into(),
+        Operator::Add => a.wrapping_add(b),
+        Operator::Subtract => a.wrapping_sub(b),
+        Operator::Multiply => a.wrapping_mul(b),
+        _ if b == 0 => return None,
+        Operator::Divide => a.wrapping_div(b),
+        _ => a.wrapping_rem(b),
+    };
+    Some(result.into())
 }
 
 impl Term {
     pub fn new(kind: Kind, range: Interval) -> Self {
-        let kind = if range.low == range.high { Kind::Const(range.low) } else { kind };
+        let fallible = matches!(kind, Kind::Fault) || kind.parts().iter().any(|part| part.fallible);
+        let kind = if range.low == range.high && !fallible { Kind::Const(range.low) } else { kind };
         let parts = kind.parts();
         let size = parts.iter().fold(1, |size: usize, part| size.saturating_add(part.size));
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         let stable = !matches!(kind, Kind::Cell(_) | Kind::Element(..)) && parts.iter().all(|part| part.stable);
-        Self(Rc::new(Node { kind, range, size, depth, stable, address: None }))
+        Self(Rc::new(Node { kind, range, size, depth, stable, fallible, address: None }))
     }
 
     pub fn fault() -> Self {
@@ -169,7 +182,7 @@ impl Term {
         }
     }
 
-    /// One of `+ - * / %`.
+    /// One of `+ - * / %`, which wrap to 32 bits.
     pub fn apply(&self, operator: Operator, other: impl Into<Self>) -> Self {
         let (a, b) = (self.clone(), other.into());
         if let Some(value) = a.constant().zip(b.constant()).and_then(|(a, b)| fold(operator, a, b)) {
@@ -198,9 +211,9 @@ impl Term {
         match (test.constant(), then.constant(), otherwise.constant()) {
             (Some(0), ..) => otherwise,
             (Some(_), ..) => then,
-            _ if then.same(&otherwise) => then,
+            _ if then.same(&otherwise) && !test.fallible => then,
             (_, Some(1), Some(0)) => test,
-            (_, Some(0), _) => test.negated().choose(otherwise, then),
+            (_, Some(0), other) if other != Some(0) => test.negated().choose(otherwise, then),
             // A conditional count would otherwise double in size with every round of its loop.
             _ if let Some(step) = step(&then, &otherwise) => {
                 otherwise.apply(Operator::Add, test.choose(step, 0.into()))
@@ -262,19 +275,23 @@ impl Term {
     }
 }
 
+/// An interval that holds the result. One that may not fit in 32 bits wraps, and can then be anything.
 fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
     let magnitude = |x: Interval| x.low.saturating_abs().max(x.high.saturating_abs());
-    let corners = || {
-        let values = [(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)];
-        let values = values.into_iter().map(|(a, b)| fold(operator, a, b).map(|value| Interval::new(value, value)));
-        values.reduce(|a, b| Some(hull(a?, b?))).flatten().unwrap_or(Interval::INT32)
+    let corners = |exact: fn(Value, Value) -> Value| {
+        let values = [exact(a.low, b.low), exact(a.low, b.high), exact(a.high, b.low), exact(a.high, b.high)];
+        values.into_iter().map(|value| Interval::new(value, value)).fold(Interval::new(values[0], values[0]), hull)
     };
-    match operator {
-        Operator::Remainder => {
+    let unwrapped = match operator {
+        Operator::Add => corners(Value::saturating_add),
+        Operator::Subtract => corners(Value::saturating_sub),
+        Operator::Multiply => corners(Value::saturating_mul),
+        Operator::Divide if b.contains(0) => Interval::new(-magnitude(a), magnitude(a)),
+        Operator::Divide => corners(Value::saturating_div),
+        _ => {
             let most = (magnitude(b) - 1).max(1);
             Interval::new(a.low.clamp(-most, 0), a.high.clamp(0, most))
         }
-        Operator::Divide if b.contains(0) => Interval::INT32,
-        _ => corners(),
-    }
+    };
+    if hull(unwrapped, Interval::INT32) == Interval::INT32 { unwrapped } else { Interval::INT32 }
 }

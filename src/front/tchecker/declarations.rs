@@ -322,8 +322,8 @@ impl<'a> Reader<'a> {
         let members = members.into_iter().collect::<Result<Vec<_>, _>>()?;
         let (span, mut sorted) = (self.text.span((start..self.at).into()), members.clone());
         sorted.sort_unstable();
-        if members.len() < 2 || sorted.windows(2).any(|two| two[0].process == two[1].process) {
-            return Err(self.diagnostics.error(span, "a `sync` needs two or more members, all of different processes"));
+        if members.is_empty() || sorted.windows(2).any(|two| two[0].process == two[1].process) {
+            return Err(self.diagnostics.error(span, "a `sync` needs one or more members, all of different processes"));
         }
         if !self.known.vectors.insert(sorted) {
             return Err(self.diagnostics.error(span, "this `sync` is declared twice"));

@@ -89,7 +89,7 @@ fn variables(context: &mut Context<'_>) -> Result<Text, Refused> {
         cells += variable.size;
         if cells > limits::CELLS {
             let message = format!("the variables hold more than the limit of {} values", limits::CELLS);
-            return Err(context.diagnostics.error(name.span, message));
+            return Err(context.diagnostics.limit(name.span, message));
         }
         let declarator = if is_array { format!("{name}[{}]", variable.size) } else { name.to_string() };
         let line = match variable.values {

@@ -155,6 +155,11 @@ impl<'a> Rewriter<'a, '_> {
         self.context.diagnostics.error(span, message)
     }
 
+    fn limit(&mut self, message: impl Into<String>) -> Refused {
+        let span = self.source.span(self.token().1);
+        self.context.diagnostics.limit(span, message)
+    }
+
     /// Consumes a token, and writes `text` in its place.
     fn replace(&mut self, text: &str) {
         let at = self.token().1;
@@ -188,7 +193,7 @@ impl<'a> Rewriter<'a, '_> {
 
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T, Refused>) -> Result<T, Refused> {
         if self.depth >= limits::NESTING {
-            return Err(self.error(format!("this nests deeper than the limit of {}", limits::NESTING)));
+            return Err(self.limit(format!("this nests deeper than the limit of {}", limits::NESTING)));
         }
         self.depth += 1;
         inner(self).inspect(|_| self.depth -= 1)
@@ -244,7 +249,7 @@ impl<'a> Rewriter<'a, '_> {
 
     fn repeat(&mut self, separator: &str, written: Extent) -> Result<(), Refused> {
         if self.label.text.len() / 16 > self.source.len() + 1024 {
-            return Err(self.error("these chained comparisons nest too deeply"));
+            return Err(self.limit("these chained comparisons nest too deeply"));
         }
         let copy = self.label.text.slice(written);
         self.label.text.join(separator, &copy);

@@ -68,6 +68,11 @@ impl<'a, 'c> Encoder<'a, 'c> {
         let mut pairs = BTreeMap::<_, BTreeMap<Member, BTreeSet<Member>>>::new();
         for vector in &file.vectors {
             match vector.members[..] {
+                [only] => {
+                    for edge in this.edges_of(only) {
+                        this.add(only.process, this.plain(only.process, edge, None))?;
+                    }
+                }
                 [first, second] if !first.weak && !second.weak => {
                     pairs.entry((first.event, second.event)).or_default().entry(first).or_default().insert(second);
                 }
@@ -99,7 +104,7 @@ impl<'a, 'c> Encoder<'a, 'c> {
 
     fn too_large(&mut self, span: Span) -> Refused {
         let limit = limits::FILE_BYTES >> 20;
-        self.context.diagnostics.error(span, format!("as channels, the `sync` declarations take more than {limit} MiB"))
+        self.context.diagnostics.limit(span, format!("as channels, the `sync` declarations take more than {limit} MiB"))
     }
 
     fn channel(&mut self, kind: &str, event: EventId) -> String {
