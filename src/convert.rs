@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::back::review::Spelling;
 use crate::model::{Hdta, Network, Template};
 use crate::source::{Diagnostics, Refused, Span};
 use crate::translate::{self, Product};
@@ -110,7 +111,7 @@ pub fn convert(
         Format::Uppaal | Format::Xta => {
             let (mut network, whole) = network_and_source(model, options, diagnostics)?;
             if let Some(hdta) = whole.filter(|_| format == Format::Uppaal && !options.fuse) {
-                network = laid_out(network, &hdta);
+                network = laid_out(network, &hdta, diagnostics)?;
             }
             for_uppaal(network, format, options, diagnostics)?
         }
@@ -134,7 +135,7 @@ pub(crate) fn convert_any(
     if format == Format::OneDta {
         let mut hdta = Hdta::clone(&hdha.frame);
         hdta.restrictions.max_dim = Some(hdta.restrictions.max_dim.map_or(1, |bound| bound.min(1)));
-        hdha = Hdha::validate(hdta, diagnostics)?;
+        hdha = diagnostics.generated(|own| Hdha::validate(hdta, own))?;
     }
     if options.flat {
         hdha = hybrid::flatten(&hdha, diagnostics)?;
@@ -156,9 +157,14 @@ fn for_uppaal(
     options: ConvertOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Written, Refused> {
-    if !options.fuse || format == Format::Xta {
+    let spelling = if format == Format::Xta { Spelling::Xta } else { Spelling::Xml };
+    if options.fuse && format == Format::Uppaal {
+        // Fusing gives back the XML that was imported, with its names.
+        translate::warn_of_keywords(&network, diagnostics);
+    } else {
         network = translate::for_uppaal(&network, format == Format::Xta, diagnostics)?;
     }
+    back::review::warn(&network, spelling, diagnostics);
     Ok(if format == Format::Xta {
         let queries = &network.setting.queries;
         Written {
@@ -213,14 +219,24 @@ fn network_and_source(
 }
 
 /// A network that was split from `hdta`, with each location where its cube would be drawn.
-fn laid_out(network: Valid<Network>, hdta: &Valid<Hdta>) -> Valid<Network> {
+fn laid_out(
+    network: Valid<Network>,
+    hdta: &Valid<Hdta>,
+    diagnostics: &mut Diagnostics,
+) -> Result<Valid<Network>, Refused> {
     // Where the tensor was multiplied out, its flat form has the same cubes under the same names.
     let is_product = |template: &Template| {
         template.locations.len() <= limits::DRAWN
             && hdta.automata.iter().all(|automaton| automaton.name != template.name)
     };
-    let flat = matches!(&*network.templates, [template] if is_product(template))
-        .then(|| translate::flatten(hdta, &mut Diagnostics::default()).ok())
-        .flatten();
-    network.with_looks(|network| layout::split(&flat.as_ref().unwrap_or(hdta).automata, network))
+    let mut flat = None;
+    if matches!(&*network.templates, [template] if is_product(template)) {
+        // The flat form only lends its layout, so nothing is news but a fault of ours.
+        let mut own = Diagnostics::default();
+        flat = translate::flatten(hdta, &mut own).ok();
+        if let Some(fault) = own.first_fault() {
+            return Err(diagnostics.refuse(fault.clone()));
+        }
+    }
+    Ok(network.with_looks(|network| layout::split(&flat.as_ref().unwrap_or(hdta).automata, network)))
 }

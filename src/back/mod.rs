@@ -3,6 +3,7 @@
 pub mod hdta;
 pub mod json;
 pub mod q;
+pub mod review;
 pub mod tchecker;
 pub mod xml;
 pub mod xta;

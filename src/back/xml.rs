@@ -10,7 +10,8 @@ use quick_xml::name::QName;
 use rustc_hash::FxHashSet;
 
 use crate::model::{
-    Edge, Id, Kept, LabelKind, Location, LocationKind, Look, Network, Point, Query, STRUCTURAL_TAGS, Template,
+    Edge, Id, Kept, LabelKind, Location, LocationKind, Look, Network, Point, Query, STRUCTURAL_TAGS, Setting, Slot,
+    Template,
 };
 use crate::syntax::Code;
 use crate::valid::Valid;
@@ -22,24 +23,44 @@ pub fn write(network: &Valid<Network>) -> String {
     let setting = &network.setting;
     let mut out = Output(Writer::new_with_indent(Vec::new(), b'\t', 1));
     let mut ids = Ids::new(network);
-    let (options, others): (Vec<_>, Vec<_>) = setting.kept.iter().partition(|kept| kept.tag == "option");
+    let tagged = |tag| setting.kept.iter().filter(move |kept| kept.tag == tag);
+    let strays = placed_strays(setting);
+    let strays_at = |wanted| strays.iter().filter(move |(slot, _)| *slot == wanted).map(|(_, kept)| *kept);
+    // Uppaal looks for `<queries>` after `<system>` unless the file ends there.
+    let has_tail = strays.iter().any(|(slot, _)| *slot >= Slot::AfterSystem);
     out.parent(start("nta", &[]), |out| {
+        out.all_kept(strays_at(Slot::Start));
         out.leaf(start("declaration", &[]), setting.globals.as_str());
+        out.all_kept(strays_at(Slot::AfterDeclaration));
         network.templates.iter().for_each(|template| out.template(template, &ids.of(template)));
-        out.all_kept(others);
+        out.all_kept(tagged("lsc").chain(strays_at(Slot::AfterTemplates)));
         out.leaf(start("system", &[]), setting.system.as_str());
-        if !options.is_empty() || !setting.queries.is_empty() {
+        out.all_kept(strays_at(Slot::AfterSystem));
+        if has_tail || tagged("option").next().is_some() || !setting.queries.is_empty() {
             out.parent(start("queries", &[]), |out| {
-                out.all_kept(options);
+                out.all_kept(tagged("option").chain(strays_at(Slot::InQueries)));
                 setting.queries.iter().for_each(|query| out.query(query));
             });
         }
+        out.all_kept(strays_at(Slot::End));
     });
     let comment = match legal(&setting.comment).replace("--", "- -").replace("--", "- -") {
         comment if comment.is_empty() => comment,
         comment => format!("<!-- {comment} -->\n"),
     };
     format!("{HEAD}{comment}{}\n", String::from_utf8_lossy(&out.0.into_inner()))
+}
+
+/// Each unknown element stays in its slot, unless it would stop Uppaal there. Uppaal reads nothing after `<queries>`.
+fn placed_strays(setting: &Setting) -> Vec<(Slot, &Kept)> {
+    let mut strays = setting.strays();
+    for (slot, kept) in &mut strays {
+        // Inside `<queries>`, Uppaal steps over an unknown element only if a query follows.
+        if kept.stops_uppaal() || (*slot == Slot::InQueries && setting.queries.is_empty()) {
+            *slot = Slot::End;
+        }
+    }
+    strays
 }
 
 /// Hands out ids that are unique in the file.

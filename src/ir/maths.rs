@@ -61,7 +61,6 @@ impl Maths {
     pub fn apply(self, operands: [Value; 3]) -> Result<Value, &'static str> {
         let [a, b, c] = operands.map(|bits| f64::from_bits(bits as u64));
         let unknown = a.is_nan() || b.is_nan() || c.is_nan();
-        let whole = |x: f64| (x.abs() <= f64::from(i32::MAX)).then_some(x as Value).ok_or("a double beyond 32 bits");
         match self {
             Self::ToDouble => Ok(Self::double(operands[0] as f64)),
             Self::Real(_) if unknown => Ok(UNKNOWN),
@@ -75,6 +74,16 @@ impl Maths {
             Self::Compare(relation) => Ok(relation.holds(a, b).into()),
             Self::BuiltIn(name) => whole(built_in(name, a, b, c)),
         }
+    }
+}
+
+fn whole(x: f64) -> Result<Value, &'static str> {
+    if x.is_nan() {
+        Err("the result of this function differs between platforms")
+    } else if Interval::INT32.contains(x as Value) {
+        Ok(x as Value)
+    } else {
+        Err("a double beyond 32 bits")
     }
 }
 
@@ -100,8 +109,14 @@ fn built_in(name: &str, a: f64, b: f64, c: f64) -> f64 {
                 $(stringify!($two) => libm::$two(a, b),)*
                 "fma" => libm::fma(a, b, c),
                 "ln" => libm::log(a),
+                // Unlike that of C, Uppaal's `log` has base 10.
+                "log" => libm::log10(a),
                 "fint" => a.trunc(),
                 "ldexp" => libm::ldexp(a, b as i32),
+                "logb" if a == 0.0 => f64::NEG_INFINITY,
+                "logb" if a.is_infinite() => f64::INFINITY,
+                // What C gives here differs between platforms.
+                "ilogb" if a == 0.0 || a.is_infinite() => f64::NAN,
                 "ilogb" | "logb" => libm::ilogb(a).into(),
                 "isfinite" => a.is_finite().into(),
                 "isinf" => a.is_infinite().into(),
@@ -113,6 +128,6 @@ fn built_in(name: &str, a: f64, b: f64, c: f64) -> f64 {
             }
         };
     }
-    table!(acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp2 expm1 fabs floor lgamma log log10 log1p
+    table!(acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp2 expm1 fabs floor lgamma log10 log1p
            log2 round sin sinh sqrt tan tanh tgamma trunc; atan2 copysign fdim fmax fmin fmod hypot nextafter pow)
 }

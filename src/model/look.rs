@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Kept;
 use crate::source::Span;
 
 /// A name and where it was written. Names are equal if they read the same.
@@ -101,26 +102,3 @@ pub struct Look {
     /// An edge's update as its author spelled it, where `exit` and `do` put together would read otherwise.
     pub spelling: Option<String>,
 }
-
-/// An XML element that is carried along unread.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Kept {
-    pub tag: String,
-    pub attributes: Vec<(String, String)>,
-    pub text: String,
-    pub children: Vec<Kept>,
-}
-
-impl Kept {
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
-    }
-}
-
-/// The elements that give an Uppaal file its meaning. A [`Kept`] with such a tag would not stay unread.
-#[rustfmt::skip]
-pub const STRUCTURAL_TAGS: &[&str] = &[
-    "branchpoint", "comment", "committed", "declaration", "formula", "imports", "init", "instantiation", "label",
-    "location", "nail", "name", "nta", "parameter", "project", "queries", "query", "source", "system", "target",
-    "template", "transition", "urgent",
-];

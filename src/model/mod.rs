@@ -6,6 +6,7 @@ mod branches;
 mod hdta;
 mod id;
 pub mod json;
+mod kept;
 mod kind;
 mod look;
 mod network;
@@ -14,7 +15,8 @@ mod query;
 pub use hdta::{Automaton, Cube, CubeId, Hdta, Relabelling, Restrictions};
 pub(crate) use id::id;
 pub use id::{Id, List};
-pub use look::{Kept, LabelKind, Look, Name, Point, STRUCTURAL_TAGS};
+pub use kept::{Kept, STRUCTURAL_TAGS, Slot};
+pub use look::{LabelKind, Look, Name, Point};
 pub use network::{Edge, Location, LocationId, LocationKind, Network, Template, TemplateId};
 pub use query::Query;
 
@@ -29,7 +31,7 @@ pub struct Setting {
     pub globals: Code<Declarations>,
     pub system: Code<System>,
     pub queries: Vec<Query>,
-    /// Sequence charts (`lsc`), engine settings (`option`) and unknown elements.
+    /// Sequence charts (`lsc`), engine settings (`option`) and unknown elements, with marks for their [`Slot`]s.
     pub kept: Vec<Kept>,
 }
 

@@ -37,12 +37,7 @@ impl<T: Syntax> Code<T> {
 
     /// Parses text that a translation put together. The user's parts have had their warnings already.
     pub fn compose(text: Text, diagnostics: &mut Diagnostics) -> Result<Self, Refused> {
-        let mut own = Diagnostics::default();
-        let code = Self::parse(text, Dialect::Current, &mut own);
-        match own.first_error() {
-            Some(error) => Err(diagnostics.refuse(error.clone())),
-            None => code,
-        }
+        diagnostics.generated(|own| Self::parse(text, Dialect::Current, own))
     }
 
     /// Parses a string of our own making, which messages blame on `cause`.

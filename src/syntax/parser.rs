@@ -142,7 +142,8 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn too_deep(&mut self, at: Extent) -> Refused {
-        self.error(at, format!("this is nested deeper than the limit of {} levels", limits::NESTING))
+        self.diagnostics
+            .limit(self.text.span(at), format!("this is nested deeper than the limit of {} levels", limits::NESTING))
     }
 
     /// Skips one token, or a whole group if the token opens a bracket.

@@ -39,6 +39,9 @@ const BUILT_IN: [&[&str]; 3] = [
     &["fma", "random_tri"],
 ];
 
+/// What `random_normal` was called before Stratego 10. It is no keyword, so a model's own function hides it.
+pub const OLD_NORMAL: &str = "normal";
+
 /// The integer constants that Uppaal 5 declares.
 pub const PREDECLARED_INTEGERS: &[(&str, i32)] = &[
     ("INT8_MIN", -128),

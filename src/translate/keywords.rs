@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{List, Network, Template, TemplateId};
-use crate::source::{Diagnostics, Edit, Refused, Span, Text};
+use crate::source::{Diagnostic, Diagnostics, Edit, Refused, Span, Text};
 use crate::syntax::ast::{DeclarationKind, Declarations, Ident};
 use crate::syntax::{Code, Kind, Syntax, tokens, words};
 use crate::valid::Valid;
@@ -22,16 +22,28 @@ pub fn for_uppaal(
     diagnostics: &mut Diagnostics,
 ) -> Result<Valid<Network>, Refused> {
     let mut renamer = Renamer::new(network, as_text);
-    if renamer.in_code.is_empty() && renamer.locations.iter().all(Words::is_empty) {
+    if renamer.is_idle() {
         return Ok(network.clone());
     }
-    // Only errors are news: the user's own text has had its warnings.
-    let mut own = Diagnostics::default();
-    let renamed = renamer.network(&mut own).and_then(|renamed| renamed.validate(&mut own));
+    let renamed = diagnostics.generated(|own| renamer.network(own)?.validate(own));
     for ((old, _), (new, span)) in &renamer.renamed {
         diagnostics.warn(*span, format!("Uppaal cannot take `{old}` as this name, so it is written as `{new}`"));
     }
-    own.first_error().map_or(renamed, |error| Err(diagnostics.refuse(error.clone())))
+    renamed
+}
+
+/// Warns of each name that [`for_uppaal`] would change on the way to XML, for a network that keeps its names.
+pub fn warn_of_keywords(network: &Valid<Network>, diagnostics: &mut Diagnostics) {
+    let mut renamer = Renamer::new(network, false);
+    if renamer.is_idle() {
+        return;
+    }
+    // Only the list of names is wanted, and not the renamed network.
+    _ = renamer.network(&mut Diagnostics::default());
+    for ((name, _), (_, span)) in &renamer.renamed {
+        let warning = Diagnostic::warning(*span, format!("Uppaal will refuse or misread `{name}` as this name"));
+        diagnostics.push(warning.hint("`--fuse` keeps names; converting its result once more renames them"));
+    }
 }
 
 struct Renamer<'a> {
@@ -123,6 +135,10 @@ impl<'a> Renamer<'a> {
             taken: asked.iter().map(|word| word.to_string()).collect(),
             renamed: BTreeMap::new(),
         }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.in_code.is_empty() && self.locations.iter().all(Words::is_empty)
     }
 
     fn network(&mut self, diagnostics: &mut Diagnostics) -> Result<Network, Refused> {

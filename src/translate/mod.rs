@@ -17,7 +17,7 @@ mod unfold;
 pub use flatten::flatten;
 pub use fuse::fuse;
 pub use import::{Product, edge_name, import, one_dimensional};
-pub use keywords::for_uppaal;
+pub use keywords::{for_uppaal, warn_of_keywords};
 pub use names::{Names, code_of, words_in};
 pub(crate) use split::queries;
 pub use split::split;

@@ -22,9 +22,10 @@ impl Checker<'_> {
         if name == self.frame.name {
             return Err(self.error_with(callee.at, format!("`{name}` cannot call itself"), Some("use a loop")));
         } else if !matches!(self.lookup(name), Some(Symbol::Function(_) | Symbol::Broken)) {
-            if let Some(arity) = words::built_in_arity(name) {
+            let current = if name == words::OLD_NORMAL { "random_normal" } else { name };
+            if let Some(arity) = words::built_in_arity(current) {
                 self.arity(name, arity, arguments.len(), at)?;
-                return self.built_in(name, arguments, at);
+                return self.built_in(current, arguments, at);
             } else if ["exit", "numOf"].contains(&name) && !self.names.dynamic_templates.is_empty() {
                 return Ok(Term::Value(self.unsupported(at, "processes are spawned and ended"), Type::INT));
             }
@@ -55,6 +56,10 @@ impl Checker<'_> {
                 Expr::sequence([keep, Expr::binary(Operator::Max, value, negated, span)]),
                 Type::INT,
             ));
+        }
+        if let Some(difference) = difference_from_c(name) {
+            let message = format!("`{name}` is computed as in C, which Uppaal's manual refers to; but {difference}");
+            self.diagnostics.warn(span, message);
         }
         self.feature(if name.starts_with("random") { "random numbers" } else { "doubles" });
         let operands = self.each(arguments, |this, argument| {
@@ -171,5 +176,14 @@ impl Checker<'_> {
             }
             _ => self.error(at, format!("{wanted}, but {} cannot be changed", self.quote(at))),
         }
+    }
+}
+
+/// Where the manual's own words on a built-in function do not fit the function of C that it says it has imported.
+fn difference_from_c(name: &str) -> Option<&'static str> {
+    match name {
+        "ilogb" | "logb" => Some("the manual's formula is `trunc(log2(x + 1))`, and that of C `floor(log2(fabs(x)))`"),
+        "tgamma" => Some("the manual speaks of an absolute value, and that of C may be negative"),
+        _ => None,
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::names::{Names, Scope, Symbol, suggestion};
+use super::priorities::Ranking;
 use super::term::Root;
 use crate::ir::{Expr, Fault, FaultKind, Machine, Maths, ProcessId, System, Type, Value, WatchId};
 use crate::limits;
@@ -21,6 +22,9 @@ pub struct Checker<'a> {
     pub diagnostics: &'a mut Diagnostics,
     pub implicit_values: FxHashMap<Span, Option<String>>,
     awkward_names: FxHashMap<String, bool>,
+    pub beyond_networks: Option<Diagnostic>,
+    /// The declarations `chan priority` so far.
+    pub rankings: Vec<Ranking>,
     /// The strings that `names` does not know. A query must not copy all names to add one.
     pub new_strings: FxHashMap<String, Value>,
     /// The text that extents count in.
@@ -83,6 +87,8 @@ impl<'a> Checker<'a> {
             diagnostics,
             implicit_values: FxHashMap::default(),
             awkward_names: FxHashMap::default(),
+            beyond_networks: None,
+            rankings: Vec::new(),
             new_strings: FxHashMap::default(),
             text,
             scopes: Vec::new(),
@@ -107,6 +113,7 @@ impl<'a> Checker<'a> {
             names,
             implicit_values: self.implicit_values,
             awkward_names: self.awkward_names,
+            beyond_networks: self.beyond_networks,
             has_cubes,
         })
     }
@@ -126,6 +133,16 @@ impl<'a> Checker<'a> {
     /// An error that another value of a template's parameter might not cause.
     pub fn value_error(&mut self, at: Extent, message: impl Into<String>) -> Refused {
         if self.pretending { Refused } else { self.error(at, message) }
+    }
+
+    /// An error that says which of the stated limits is passed.
+    pub fn limit(&mut self, at: Extent, message: impl Into<String>) -> Refused {
+        self.diagnostics.limit(self.text.span(at), message)
+    }
+
+    /// A limit that another value of a template's parameter might not pass.
+    pub fn value_limit(&mut self, at: Extent, message: impl Into<String>) -> Refused {
+        if self.pretending { Refused } else { self.limit(at, message) }
     }
 
     /// The user's text at `at`, in backquotes and cut short.
@@ -160,7 +177,7 @@ impl<'a> Checker<'a> {
             true if before > limits::INSTANTIATED => Err(Refused),
             true => {
                 Err(self
-                    .error(at, format!("instantiated, the model exceeds the limit of {} parts", limits::INSTANTIATED)))
+                    .limit(at, format!("instantiated, the model exceeds the limit of {} parts", limits::INSTANTIATED)))
             }
             false => Ok(()),
         }
@@ -242,7 +259,7 @@ impl<'a> Checker<'a> {
     pub fn slots(&mut self, count: usize, at: Extent) -> Lowered<u32> {
         let first = self.frame.height;
         if first as usize + count > limits::CELLS {
-            return Err(self.error(at, format!("local variables exceed the limit of {} values", limits::CELLS)));
+            return Err(self.limit(at, format!("local variables exceed the limit of {} values", limits::CELLS)));
         }
         self.frame.height += count as u32;
         self.frame.peak = self.frame.peak.max(self.frame.height);
@@ -309,7 +326,7 @@ impl<'a> Checker<'a> {
         }
         if self.fuel == 0 {
             return Err(
-                self.error(at, format!("constants need more than the limit of {} steps", limits::CONSTANT_STEPS))
+                self.limit(at, format!("constants need more than the limit of {} steps", limits::CONSTANT_STEPS))
             );
         }
         // A model lends its cells to the machine. A query only borrows the model, so it copies them.
@@ -326,9 +343,10 @@ impl<'a> Checker<'a> {
             system.program.initial = cells;
         }
         match result {
-            Err(fault) if fault.kind != FaultKind::Unsupported => {
-                Err(if self.pretending { Refused } else { self.diagnostics.error(fault.span, fault.message) })
-            }
+            Err(fault) if fault.kind == FaultKind::Unsupported => Ok(Err(fault)),
+            Err(_) if self.pretending => Err(Refused),
+            Err(fault) if fault.kind == FaultKind::Limit => Err(self.diagnostics.limit(fault.span, fault.message)),
+            Err(fault) => Err(self.diagnostics.error(fault.span, fault.message)),
             result => Ok(result),
         }
     }

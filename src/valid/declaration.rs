@@ -2,11 +2,11 @@
 
 use super::checker::{Checker, Lowered};
 use super::names::{Qualified, Signature, Symbol};
-use super::term::{Located, Root, Term};
+use super::term::{Located, Root};
 use crate::ir::{CellId, Expr, Fault, Maths, Place, Role, Statement, Type, Value, Variable};
 use crate::limits;
 use crate::model::Id;
-use crate::source::{Diagnostic, Extent, Refused};
+use crate::source::{Diagnostic, Extent};
 use crate::syntax::ast::{self, Declaration, DeclarationKind, Declarator, Ident, Initialiser};
 
 /// An expression of an initialiser, with the offset and type of the part that it fills.
@@ -28,24 +28,31 @@ impl Checker<'_> {
                 self.declare(&function.name, symbol);
             }
             DeclarationKind::Typedef(_) | DeclarationKind::Broken(_) => _ = self.local_declaration(declaration),
-            _ if !global => _ = self.error(declaration.at, "this belongs in the global declarations"),
             DeclarationKind::Import(functions) => functions.iter().for_each(|function| {
                 let symbol = self.function(function);
                 self.declare(&function.name, symbol);
             }),
-            DeclarationKind::ChannelPriorities(levels) => _ = self.channel_priorities(levels, declaration.at),
-            DeclarationKind::Hook { before, updates } => {
-                self.feature("before_update and after_update");
-                let updates = self.each(updates, Self::effect).unwrap_or_default();
-                let system = self.system.to_mut();
-                if *before { &mut system.before_update } else { &mut system.after_update }.extend(updates);
-            }
+            DeclarationKind::ChannelPriorities(levels) => _ = self.ranking(levels, declaration.at),
+            _ if !global => _ = self.error(declaration.at, "this belongs in the global declarations"),
+            DeclarationKind::Hook { before, updates } => self.hook(*before, updates, declaration.at),
             DeclarationKind::Dynamic(name) => {
                 self.feature("dynamic templates");
                 self.not_symbolic(Fault::unsupported(self.span(name.at), "the model spawns processes"));
                 self.names.to_mut().dynamic_templates.push(name.name.clone());
             }
             DeclarationKind::Instantiation(_) => {}
+        }
+    }
+
+    /// `before_update` or `after_update`. Uppaal keeps only the last of each.
+    fn hook(&mut self, before: bool, updates: &[ast::Expr], at: Extent) {
+        self.feature("before_update and after_update");
+        let updates = self.each(updates, Self::effect).unwrap_or_default();
+        let system = self.system.to_mut();
+        let hook = if before { &mut system.before_update } else { &mut system.after_update };
+        if !std::mem::replace(hook, updates).is_empty() {
+            let word = if before { "before_update" } else { "after_update" };
+            self.diagnostics.warn(self.span(at), format!("this second `{word}` replaces the first"));
         }
     }
 
@@ -252,7 +259,7 @@ impl Checker<'_> {
         }
         if self.system.program.roles.len() + values.len() > limits::CELLS {
             return Err(self
-                .value_error(name.at, format!("all variables together exceed the limit of {} values", limits::CELLS)));
+                .value_limit(name.at, format!("all variables together exceed the limit of {} values", limits::CELLS)));
         }
         let (span, owner, mut features, mut started) = (self.span(name.at), self.owner, Vec::new(), false);
         let is_symbolic = !self.system.hybrid;
@@ -321,32 +328,6 @@ impl Checker<'_> {
             statements.push(Statement::Do(stored));
         }
         Ok(Symbol::Variable(whole))
-    }
-
-    fn channel_priorities(&mut self, levels: &[Vec<Option<ast::Expr>>], at: Extent) -> Result<(), Refused> {
-        if !self.system.channel_priorities.is_empty() {
-            return Err(self.error(at, "channel priorities are declared twice"));
-        }
-        self.feature("channel priorities");
-        // Where `default` is not listed it shares the lowest level, as in utap 0.9, which still numbered the levels.
-        let entries = (0..).zip(levels).flat_map(|(level, entries)| entries.iter().map(move |entry| (level, entry)));
-        self.each(entries, |this, (level, entry)| {
-            let Some(expr) = entry else {
-                this.system.to_mut().default_priority = level;
-                return Ok(());
-            };
-            let mut size = 0;
-            let start = this.constant(expr.at, |this| match this.term(expr)? {
-                Term::Place(located) if matches!(located.ty.innermost(), Type::Chan { .. }) => {
-                    size = located.ty.size() as u32;
-                    Ok(Expr::address(located.place))
-                }
-                term => Err(this.mismatch(expr.at, "a channel", &term.ty())),
-            })? as u32;
-            this.system.to_mut().channel_priorities.push((start..start + size, level));
-            Ok(())
-        })
-        .map(drop)
     }
 }
 

@@ -34,7 +34,7 @@ impl Checker<'_> {
         let (mut parameters, body) = lowered?;
         let name = &function.name;
         if frame.call_depth >= limits::CALL_DEPTH {
-            return Err(self.error(name.at, format!("calls nest deeper than the limit of {}", limits::CALL_DEPTH)));
+            return Err(self.limit(name.at, format!("calls nest deeper than the limit of {}", limits::CALL_DEPTH)));
         }
         let written: FxHashSet<Root> = effects.writes.iter().map(|write| write.0).collect();
         let writes = |root| written.contains(&root);

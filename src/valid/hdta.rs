@@ -124,7 +124,7 @@ impl Blueprint for Automaton {
                     ends: ends.map(|end| NodeId(end.0)),
                     select: cube.select.as_ref(),
                     guards: &cube.inv,
-                    guard_use: Use::Inv,
+                    guard_use: Use::EdgeInv,
                     sync,
                     update: cube.update.as_ref(),
                     probability: cube.probability.as_ref(),

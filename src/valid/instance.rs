@@ -110,6 +110,7 @@ pub fn check<'a, B: Blueprint>(
     this.processes(&setting.system);
     this.checker.progress(&setting.system);
     this.check_unused();
+    this.checker.rank_channels();
     this.checker.finish(B::WORD == "automaton")
 }
 
@@ -147,7 +148,7 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                 Ok((_, Maker { kind: MakerKind::Inert, .. })) | Err(_) => {}
                 Ok((_, target)) if target.depth >= limits::CALL_DEPTH => {
                     self.checker
-                        .error(name.at, format!("instantiations chain beyond the limit of {}", limits::CALL_DEPTH));
+                        .limit(name.at, format!("instantiations chain beyond the limit of {}", limits::CALL_DEPTH));
                 }
                 Ok((index, target)) => {
                     let (wanted, given) = (target.parameters.len(), instantiation.arguments.len());
@@ -229,7 +230,7 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
             count = count.saturating_add(Interval::tuples(&parameters));
             if count > limits::PROCESSES {
                 self.checker
-                    .error(name.at, format!("the system has more than the limit of {} processes", limits::PROCESSES));
+                    .limit(name.at, format!("the system has more than the limit of {} processes", limits::PROCESSES));
                 return;
             } else if self.checker.names.to_mut().sets.insert(name.name.clone(), set).is_some() {
                 self.checker.error(name.at, format!("`{}` is listed twice", name.name));

@@ -5,7 +5,7 @@ use super::names::Symbol;
 use super::term::{Located, Term};
 use crate::ir::{Base, CellId, Edge, Expr, Formula, Interval, NodeId, Place, Role, Sync, Type};
 use crate::limits;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::Code;
 use crate::syntax::ast::{self, Expressions, Rate, Select};
 
@@ -14,7 +14,9 @@ use crate::syntax::ast::{self, Expressions, Rate, Select};
 pub enum Use {
     Guard,
     Invariant,
-    /// The `inv` of a cube, which may take the forms of both.
+    /// The `inv` of an edge, which becomes a guard in a network. Here it may also take the forms of an invariant.
+    EdgeInv,
+    /// The `inv` of any other cube, which becomes an invariant. Here it may also take the forms of a guard.
     Inv,
 }
 
@@ -53,7 +55,7 @@ impl<'a> Checker<'a> {
         let (word, what) = match usage {
             Use::Guard => ("guard", "a guard"),
             Use::Invariant => ("invariant", "an invariant"),
-            Use::Inv => ("inv", "an invariant"),
+            Use::EdgeInv | Use::Inv => ("inv", "an invariant"),
         };
         let parts =
             codes.iter().map(|code| self.label(code, || part(word), |this, expr| this.condition(expr, usage, what)));
@@ -74,13 +76,20 @@ impl<'a> Checker<'a> {
                 Some(hint),
             ));
         }
-        match (usage, form.rate, form.equality) {
-            (Use::Guard, Some(at), _) => Err(self.error(at, "a rate belongs in an invariant")),
-            (Use::Invariant, _, Some(at)) => {
-                Err(self.error_with(at, "an invariant cannot fix a clock with `==`", Some("use `<=`")))
+        let misplaced = match (usage, form.rate, form.equality) {
+            (Use::Guard | Use::EdgeInv, Some(at), _) => {
+                Diagnostic::error(self.span(at), "a rate belongs in an invariant")
             }
-            _ => Ok(formula),
+            (Use::Invariant | Use::Inv, _, Some(at)) => {
+                Diagnostic::error(self.span(at), "an invariant cannot fix a clock with `==`").hint("use `<=`")
+            }
+            _ => return Ok(formula),
+        };
+        if matches!(usage, Use::Guard | Use::Invariant) {
+            return Err(self.diagnostics.refuse(misplaced));
         }
+        self.beyond_networks.get_or_insert(misplaced);
+        Ok(formula)
     }
 
     fn number(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
@@ -139,7 +148,7 @@ impl<'a> Checker<'a> {
             }
         }
         if Interval::tuples(&ranges) > limits::SELECT_EXPANSION {
-            self.value_error(
+            self.value_limit(
                 self.text.whole(),
                 format!("this selects among more than the limit of {} combinations", limits::SELECT_EXPANSION),
             );

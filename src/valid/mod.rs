@@ -20,6 +20,7 @@ mod network;
 mod noise;
 mod operator;
 mod predicate;
+mod priorities;
 mod query;
 mod term;
 mod types;
@@ -31,7 +32,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::System;
 use crate::model::{Hdta, Network, Query, Setting};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 pub use hybrid::{Hdha, Model};
 pub use lens::{Lens, Phrase};
 pub use names::suggestion;
@@ -51,6 +52,8 @@ pub struct Checked {
     pub implicit_values: FxHashMap<Span, Option<String>>,
     /// The declared names that are [awkward](crate::syntax::words::is_awkward), and whether each names a type.
     pub awkward_names: FxHashMap<String, bool>,
+    /// The first `inv` of an HDTA whose form a network could not have in the same place.
+    pub beyond_networks: Option<Diagnostic>,
     names: names::Names,
     has_cubes: bool,
 }

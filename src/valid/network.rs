@@ -179,7 +179,7 @@ pub fn check_branchpoints(
             _ = diagnostics.error(shape.nodes[NodeId(cycle.node_id())].span, "branchpoints form a cycle here")
         }
         Ok(order) if order.len() > limits::NESTING => {
-            diagnostics.error(
+            diagnostics.limit(
                 shape.nodes[NodeId(order[0])].span,
                 format!("more than {} branchpoints are chained", limits::NESTING),
             );

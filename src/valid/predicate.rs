@@ -6,8 +6,8 @@ use super::term::{Located, Root, Term};
 use crate::ir::{Bound, Case, Expr, Maths, Phrase, Type, Value};
 use crate::limits;
 use crate::source::Text;
-use crate::syntax::Code;
 use crate::syntax::ast::{self, ExprKind, Operator, Quantifier, Relation};
+use crate::syntax::{Code, words};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Clause {
@@ -84,7 +84,7 @@ impl Checker<'_> {
         if let [only] = more {
             return cases.into_iter().map(|case| case.and(only)).collect();
         } else if cases.len() * more.len() > limits::HYBRID_CASES {
-            self.error(blame.at, format!("this has more than the limit of {} cases", limits::HYBRID_CASES));
+            self.limit(blame.at, format!("this has more than the limit of {} cases", limits::HYBRID_CASES));
             cases.truncate(1);
             return cases;
         }
@@ -107,7 +107,8 @@ impl Checker<'_> {
                 (ExprKind::Call(callee, _), _)
                     if callee
                         .as_name()
-                        .is_some_and(|name| name.starts_with("random") && self.lookup(name).is_none()) =>
+                        .filter(|&name| name.starts_with("random") || name == words::OLD_NORMAL)
+                        .is_some_and(|name| self.lookup(name).is_none()) =>
                 {
                     Some(("a hybrid model has no random numbers".into(), "bounds on a value let it be sampled"))
                 }

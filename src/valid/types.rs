@@ -90,7 +90,7 @@ impl Checker<'_> {
                 let ty = self.array(base.ty.clone(), &declarator.dimensions, name.at)?;
                 if fields.len() >= limits::FIELDS {
                     return Err(
-                        self.error(name.at, format!("a struct has more than the limit of {} fields", limits::FIELDS))
+                        self.limit(name.at, format!("a struct has more than the limit of {} fields", limits::FIELDS))
                     );
                 }
                 self.note_name(&name.name, false);
@@ -105,9 +105,9 @@ impl Checker<'_> {
 
     fn within_limits(&mut self, size: usize, depth: usize, at: Extent) -> Lowered<()> {
         if size > limits::CELLS {
-            Err(self.value_error(at, format!("this holds more than the limit of {} values", limits::CELLS)))
+            Err(self.value_limit(at, format!("this holds more than the limit of {} values", limits::CELLS)))
         } else if depth >= limits::NESTING {
-            Err(self.error(at, format!("this type is nested deeper than the limit of {} levels", limits::NESTING)))
+            Err(self.limit(at, format!("this type is nested deeper than the limit of {} levels", limits::NESTING)))
         } else {
             Ok(())
         }

@@ -8,7 +8,7 @@ use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use super::draft::{Draft, add_comment};
 use super::xta;
-use crate::model::Query;
+use crate::model::{Kept, Query, Slot};
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
 use element::{Reader, elements};
 
@@ -27,10 +27,18 @@ pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused
         return Err(reader.diagnostics.error(reader.span(root), message));
     }
     let mut draft = reader.network(root)?;
+    draft.says_modern = has_modern_doctype(&xml[..root.range().start]);
     for comment in document.root().children().filter(Node::is_comment) {
         add_comment(&mut draft.setting.comment, comment.text().unwrap_or_default().trim());
     }
     Ok(draft)
+}
+
+/// Whether the text before the root names a DTD after version 1.0, which was that of Uppaal 3.x.
+fn has_modern_doctype(prolog: &str) -> bool {
+    let doctype = prolog.split_once("<!DOCTYPE").map_or("", |(_, rest)| rest);
+    let minor_version = |stem| doctype.split_once(stem).and_then(|(_, rest)| rest.chars().next());
+    ["Flat System 1.", "flat-1_"].into_iter().filter_map(minor_version).any(|digit| ('1'..='9').contains(&digit))
 }
 
 fn malformed(file: &Text, error: &Error) -> Diagnostic {
@@ -53,16 +61,18 @@ fn malformed(file: &Text, error: &Error) -> Diagnostic {
 impl Reader<'_> {
     fn network(&mut self, root: Node) -> Result<Draft, Refused> {
         let (mut draft, mut system, mut templates) = (Draft::default(), Text::default(), Vec::new());
+        let (mut strays, mut slot) = (Vec::new(), Slot::Start);
         for (tag, node) in elements(root) {
+            slot = slot.max(Slot::after(tag).unwrap_or(slot));
             match tag {
                 "declaration" => draft.globals.join("\n", &self.text(node)),
                 "template" => templates.push(self.template(node)),
                 "instantiation" => draft.system.join("\n", &self.text(node)),
                 "system" => system.join("\n", &self.text(node)),
-                "queries" => self.queries(node, &mut draft),
+                "queries" => self.queries(node, &mut draft, &mut strays),
                 "lsc" => draft.setting.kept.push(self.kept(node)),
                 "imports" if self.text(node).is_empty() => {}
-                _ => draft.setting.kept.extend(self.stray(node)),
+                _ => strays.extend(self.stray(node).map(|kept| (slot, kept))),
             }
         }
         draft.templates = templates.into_iter().collect::<Result<_, _>>()?;
@@ -77,16 +87,17 @@ impl Reader<'_> {
             draft.system = Text::invented("", self.span(root));
         }
         // The order in which they are written.
+        draft.setting.keep_strays(strays);
         draft.setting.kept.sort_by_key(|kept| (kept.tag == "option", kept.tag != "lsc"));
         Ok(draft)
     }
 
-    fn queries(&mut self, list: Node, draft: &mut Draft) {
+    fn queries(&mut self, list: Node, draft: &mut Draft, strays: &mut Vec<(Slot, Kept)>) {
         for (tag, node) in elements(list) {
             match tag {
                 "query" => draft.setting.queries.push(self.query(node)),
                 "option" => draft.setting.kept.push(self.kept(node)),
-                _ => draft.setting.kept.extend(self.stray(node)),
+                _ => strays.extend(self.stray(node).map(|kept| (Slot::InQueries, kept))),
             }
         }
     }

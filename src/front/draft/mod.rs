@@ -1,5 +1,7 @@
 //! A network whose structure is known and whose code is still text. XML and XTA both lead here.
 
+mod age;
+
 use crate::model::{Edge, LabelKind, Location, Network, Setting, Template};
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
 use crate::syntax::{Code, Dialect, Syntax, comments, tokens};
@@ -12,6 +14,8 @@ pub struct Draft {
     pub globals: Text,
     pub system: Text,
     pub templates: Vec<DraftTemplate>,
+    /// Its document type is that of Uppaal 4.0 or later.
+    pub says_modern: bool,
 }
 
 #[derive(Default)]
@@ -57,13 +61,17 @@ pub fn holds_code(label: &Text, comment: &mut String) -> bool {
 impl Draft {
     /// Parses and validates the code: in the current syntax, or failing that in the one of Uppaal 3.x.
     pub fn finish(self, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
-        let (mut current, mut old) = (Diagnostics::default(), Diagnostics::default());
+        let mut current = Diagnostics::default();
         let mut network = self.build(Dialect::Current, &mut current);
-        if let Some(error) = current.first_error() {
+        if let Some(error) = current.first_error().filter(|_| self.may_be_old()) {
+            let mut old = Diagnostics::default();
             network = self.build(Dialect::Old, &mut old);
             if network.is_ok() {
                 let warning = Diagnostic::warning(error.span, "this model is read in the syntax of Uppaal 3.x");
                 old.push(warning.hint(format!("in the current syntax: {}", error.message)));
+                for parameter in self.value_parameters() {
+                    old.warn(parameter, "in the syntax of 3.x this parameter is a reference, and not a copy");
+                }
                 current = old;
             }
         }
@@ -71,18 +79,28 @@ impl Draft {
         diagnostics.verdict().and(network)
     }
 
+    /// Whether the code is free of syntax errors in the current syntax.
+    fn parses(&self) -> bool {
+        let mut diagnostics = Diagnostics::default();
+        self.parsed(Dialect::Current, &mut diagnostics).is_ok() && diagnostics.verdict().is_ok()
+    }
+
     fn build(&self, dialect: Dialect, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
+        let network = self.parsed(dialect, diagnostics)?;
+        if dialect == Dialect::Old {
+            diagnostics.verdict()?;
+        }
+        let valid = network.validate(diagnostics);
+        diagnostics.verdict().and(valid)
+    }
+
+    fn parsed(&self, dialect: Dialect, diagnostics: &mut Diagnostics) -> Result<Network, Refused> {
         let mut reader = CodeReader { dialect, diagnostics };
         let globals = reader.code(&self.globals, || "global declarations".into());
         let templates: Vec<_> = self.templates.iter().map(|template| reader.template(template)).collect();
         let system = reader.code(&self.system, || "system declarations".into()).unwrap_or_default();
-        if dialect == Dialect::Old {
-            diagnostics.verdict()?;
-        }
         let setting = Setting { globals: globals?, system, ..self.setting.clone() };
-        let network = Network { setting, templates: templates.into_iter().collect::<Result<_, _>>()? };
-        let valid = network.validate(diagnostics);
-        diagnostics.verdict().and(valid)
+        Ok(Network { setting, templates: templates.into_iter().collect::<Result<_, _>>()? })
     }
 }
 

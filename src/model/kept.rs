@@ -1,0 +1,102 @@
+//! XML elements that are carried along unread, and where they stand in a file.
+
+use super::Setting;
+
+/// An XML element that is carried along unread.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Kept {
+    pub tag: String,
+    pub attributes: Vec<(String, String)>,
+    pub text: String,
+    pub children: Vec<Kept>,
+}
+
+impl Kept {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Whether it is or holds an element that Uppaal's reader knows. That reader steps over all others, but takes a
+    /// known one in the wrong place for the end of the list that it is reading.
+    pub fn stops_uppaal(&self) -> bool {
+        STRUCTURAL_TAGS.iter().chain(INNER_TAGS).any(|tag| *tag == self.tag)
+            || self.children.iter().any(Self::stops_uppaal)
+    }
+}
+
+/// The elements that give an Uppaal file its meaning. A [`Kept`] with such a tag would not stay unread.
+#[rustfmt::skip]
+pub const STRUCTURAL_TAGS: &[&str] = &[
+    "branchpoint", "comment", "committed", "declaration", "formula", "imports", "init", "instantiation", "label",
+    "location", "nail", "name", "nta", "parameter", "project", "queries", "query", "source", "system", "target",
+    "template", "transition", "urgent",
+];
+
+/// The other elements that Uppaal's reader knows: those of sequence charts, and of the settings and results of queries.
+#[rustfmt::skip]
+const INNER_TAGS: &[&str] = &[
+    "anchor", "condition", "details", "expect", "instance", "lsc", "lsclocation", "message", "mode", "option", "plot",
+    "prechart", "resource", "result", "samples", "series", "temperature", "type", "update", "yloccoord",
+];
+
+/// Where an unknown element stands among the sections of a file.
+///
+/// A list of kept elements holds their slots as marks: an empty element with the tag of a section says that those after
+/// it stood after that section. The elements before the first mark stood after the templates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    Start,
+    AfterDeclaration,
+    #[default]
+    AfterTemplates,
+    AfterSystem,
+    InQueries,
+    End,
+}
+
+impl Slot {
+    const MARKS: [(Self, &'static str); 6] = [
+        (Self::Start, "nta"),
+        (Self::AfterDeclaration, "declaration"),
+        (Self::AfterTemplates, "template"),
+        (Self::AfterSystem, "system"),
+        (Self::InQueries, "query"),
+        (Self::End, "queries"),
+    ];
+
+    /// The slot that follows the section `tag`.
+    pub fn after(tag: &str) -> Option<Self> {
+        Self::MARKS.iter().find(|(_, mark)| *mark == tag).map(|(slot, _)| *slot)
+    }
+
+    fn mark(self) -> Kept {
+        Kept { tag: Self::MARKS[self as usize].1.into(), ..Kept::default() }
+    }
+}
+
+impl Setting {
+    /// Adds unknown elements to those that are kept, with a mark wherever the slot changes.
+    pub fn keep_strays(&mut self, mut strays: Vec<(Slot, Kept)>) {
+        strays.sort_by_key(|(slot, _)| *slot);
+        let mut current = Slot::default();
+        for (slot, kept) in strays {
+            if std::mem::replace(&mut current, slot) != slot {
+                self.kept.push(slot.mark());
+            }
+            self.kept.push(kept);
+        }
+    }
+
+    /// The kept elements other than sequence charts and engine settings, each with its slot.
+    pub fn strays(&self) -> Vec<(Slot, &Kept)> {
+        let mut strays = Vec::new();
+        let mut current = Slot::default();
+        for kept in self.kept.iter().filter(|kept| !["lsc", "option"].contains(&kept.tag.as_str())) {
+            match Slot::after(&kept.tag) {
+                Some(slot) => current = slot,
+                None => strays.push((current, kept)),
+            }
+        }
+        strays
+    }
+}
