@@ -4,11 +4,15 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::front::Mistake;
 use crate::model::Query;
 use crate::source::{Diagnostic, Diagnostics, Refused, Severity, Sources, Span, Text, decode, encoding_of};
 use crate::syntax::tokens;
 use crate::valid::{Model, Timed};
 use crate::{front, limits};
+
+/// What messages call standard input.
+pub const STANDARD_INPUT: &str = "<stdin>";
 
 #[derive(Clone, Debug)]
 pub struct Document<M = Timed> {
@@ -65,7 +69,7 @@ impl Loaded {
     /// Reads a model of either kind from text, which messages call `name`.
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self, Unreadable> {
         let mut loader = Loader::default();
-        let model = loader.text(name, text.as_bytes()).and_then(|text| front::read(&text, &mut loader.diagnostics));
+        let model = loader.text(name, text.as_bytes()).and_then(|text| loader.read(&text));
         loader.finish(model)
     }
 
@@ -143,6 +147,16 @@ pub fn holds_queries(file: &Path, queries: &str) -> bool {
     Loader::default().file(file).is_ok_and(|there| formulas(&there) == formulas(&Text::at(queries.into(), 0)))
 }
 
+/// The text of a file that is neither a model nor queries, such as a saved trace; `-` is standard input.
+pub fn read_text(path: &Path) -> Result<String, Unreadable> {
+    let mut loader = Loader::default();
+    let text = loader.file(path).and_then(|text| match Mistake::of_text(text.as_str()) {
+        Some(mistake) => Err(loader.diagnostics.refuse(mistake.about_text(&text))),
+        None => Ok(text.to_string()),
+    });
+    text.map_err(|Refused| Unreadable { sources: loader.sources, diagnostics: loader.diagnostics.into_sorted() })
+}
+
 fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -167,7 +181,7 @@ impl Loader {
             let hint = "`hdta check MODEL FILE.q` takes one; elsewhere a model with no queries takes that of its stem";
             return Err(self.diagnostics.refuse(error.hint(hint)));
         }
-        let model = front::read(&text, &mut self.diagnostics)?;
+        let model = self.read(&text)?;
         let file = match (&given.file, given.formulas.is_empty()) {
             (None, true) if model.setting().queries.iter().all(Query::is_blank) => query_file_beside(path),
             (file, _) => file.clone(),
@@ -175,24 +189,64 @@ impl Loader {
         if file.is_none() && given.formulas.is_empty() {
             return Ok(model);
         }
-        let mut queries =
-            file.map(|file| self.file(&file)).transpose()?.iter().flat_map(front::q::read).collect::<Vec<_>>();
+        let is_named = given.file.is_some();
+        let mut queries = file.map_or(Ok(Vec::new()), |file| self.queries(&file, is_named))?;
         for formula in &given.formulas {
             queries.push(Query::new(self.text(&format!("<query {}>", queries.len()), formula.as_bytes())?.trimmed()));
         }
         Ok(model.with_queries(queries))
     }
 
+    /// If the text is refused because it is something else, that is the only message about it.
+    fn read(&mut self, text: &Text) -> Result<Model, Refused> {
+        let mut found = Diagnostics::default();
+        let model = front::read(text, &mut found).and_then(|model| found.verdict().map(|()| model));
+        if let Some(mistake) = model.is_err().then(|| Mistake::of_model(text.as_str())).flatten() {
+            return Err(self.diagnostics.refuse(mistake.about_text(text)));
+        }
+        self.diagnostics.append(found);
+        model
+    }
+
+    /// A file that merely lies beside the model may be anything, and does not cost the model.
+    fn queries(&mut self, path: &Path, is_named: bool) -> Result<Vec<Query>, Refused> {
+        let (name, bytes) = self.bytes(path)?;
+        let mut mistake = Mistake::of_bytes(&bytes).map(|mistake| mistake.about_file(&name));
+        let text = self.text(&name, &bytes)?;
+        mistake = mistake.or_else(|| Mistake::of_queries(text.as_str()).map(|mistake| mistake.about_text(&text)));
+        match mistake {
+            Some(error) if is_named => return Err(self.diagnostics.refuse(error)),
+            Some(error) => self.diagnostics.push(Diagnostic { severity: Severity::Warning, ..error }),
+            None => {}
+        }
+        Ok(front::q::read(&text))
+    }
+
     fn file(&mut self, path: &Path) -> Result<Text, Refused> {
+        let (name, bytes) = self.bytes(path)?;
+        match Mistake::of_bytes(&bytes) {
+            Some(mistake) => Err(self.diagnostics.refuse(mistake.about_file(&name))),
+            None => self.text(&name, &bytes),
+        }
+    }
+
+    /// What messages call the file, and its content.
+    fn bytes(&mut self, path: &Path) -> Result<(String, Vec<u8>), Refused> {
         let (mut bytes, most) = (Vec::new(), limits::FILE_BYTES as u64 + 1);
         let (name, read) = if is_standard_input(path) {
-            ("<stdin>".into(), io::stdin().take(most).read_to_end(&mut bytes))
+            (STANDARD_INPUT.into(), io::stdin().take(most).read_to_end(&mut bytes))
         } else {
             self.files.push(path.into());
             (path.display().to_string(), File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)))
         };
-        read.map_err(|error| self.diagnostics.error(Span::default(), format!("cannot read {name}: {error}")))?;
-        self.text(&name, &bytes)
+        let Err(cause) = read else { return Ok((name, bytes)) };
+        let mut error = Diagnostic::error(Span::default(), format!("cannot read {name}: {cause}"));
+        if path.is_dir() {
+            error = error.hint("`hdta batch` takes folders");
+        } else if name.starts_with("http://") || name.starts_with("https://") {
+            error = error.hint("download the file first; hdta fetches nothing");
+        }
+        Err(self.diagnostics.refuse(error))
     }
 
     fn text(&mut self, name: &str, bytes: &[u8]) -> Result<Text, Refused> {

@@ -44,6 +44,7 @@ mod properties;
 mod random;
 mod regions;
 mod report;
+mod save;
 mod search;
 mod semantics;
 mod source;

@@ -6,8 +6,9 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use super::record::{Command, Finding, Outcome, Record};
-use super::summary::Results;
+use super::summary::{Results, WHOLE_BATCH};
 use crate::back::xml::legal;
+use crate::source::printable;
 
 /// A row for each file; for `check`, for each of its queries.
 pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
@@ -26,7 +27,7 @@ pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
             rows.push(vec![String::new(); own.len()]);
         }
         for row in rows {
-            writer.write_record(shared.iter().chain(&row).map(|cell| inert(cell)))?;
+            writer.write_record(shared.iter().chain(&row).map(|cell| inert(&printable(cell))))?;
         }
     }
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
@@ -53,7 +54,7 @@ fn own_cells(command: Command, finding: &Finding) -> Vec<Vec<String>> {
 
 /// A spreadsheet would run a cell that starts like a formula. After an apostrophe, it is text.
 fn inert(cell: &str) -> String {
-    let is_live = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
+    let is_live = cell.starts_with('\t') || cell.trim_start().starts_with(['=', '+', '-', '@']);
     if is_live { format!("'{cell}") } else { cell.into() }
 }
 
@@ -71,20 +72,27 @@ pub fn junit(results: &Results) -> io::Result<Vec<u8>> {
         ("time", format!("{:.3}", records.iter().fold(0.0, |sum, record| sum + record.seconds))),
     ];
     let totals = || totals.iter().map(|(name, value)| (*name, value.as_str()));
+    // The schema of Jenkins' xUnit plugin has no `skipped` on the root.
+    let overall = totals().filter(|(name, _)| *name != "skipped");
     let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    writer.create_element("testsuites").with_attributes(totals()).write_inner_content(|writer| {
+    writer.create_element("testsuites").with_attributes(overall).write_inner_content(|writer| {
         let cases = writer.create_element("testsuite").with_attributes(totals()).write_inner_content(|writer| {
             records
                 .iter()
                 .try_for_each(|record| test_case(writer, &suite, &record.file, record.seconds, &record.finding))?;
             // Without this, half a batch would look like a success.
             let gap = Finding::failure(Outcome::Error, format!("{} files have no result", results.missing));
-            (0..unfinished).try_for_each(|_| test_case(writer, &suite, "(the whole batch)", 0.0, &gap))
+            (0..unfinished).try_for_each(|_| test_case(writer, &suite, WHOLE_BATCH, 0.0, &gap))
         });
         cases.map(drop)
     })?;
     Ok([writer.into_inner(), b"\n".into()].concat())
+}
+
+/// Text that XML can hold, and that is harmless in the log of a CI server.
+fn shown(text: &str) -> String {
+    legal(&printable(text)).into_owned()
 }
 
 fn junit_tag(outcome: Outcome) -> Option<&'static str> {
@@ -97,8 +105,9 @@ fn junit_tag(outcome: Outcome) -> Option<&'static str> {
 }
 
 fn test_case(writer: &mut Writer<Vec<u8>>, suite: &str, name: &str, seconds: f64, finding: &Finding) -> io::Result<()> {
-    let (name, seconds, headline) = (legal(name), seconds.to_string(), finding.headline());
-    let answers = finding.queries.iter().map(|answer| format!("{}: {}", answer.verdict, answer.formula));
+    let (name, seconds, headline) = (shown(name), seconds.to_string(), finding.headline());
+    let answers =
+        finding.queries.iter().map(|answer| format!("query {}: {}: {}", answer.index, answer.verdict, answer.formula));
     let warnings = finding.warnings.iter().map(|warning| format!("warning: {warning}"));
     let log = [headline.clone()].into_iter().chain(answers).chain(warnings).collect::<Vec<_>>().join("\n");
     let case =
@@ -106,10 +115,10 @@ fn test_case(writer: &mut Writer<Vec<u8>>, suite: &str, name: &str, seconds: f64
     case.write_inner_content(|writer| {
         if let Some(tag) = junit_tag(finding.outcome) {
             let text = if finding.errors.is_empty() { headline.clone() } else { finding.errors.join("\n") };
-            let element = writer.create_element(tag).with_attribute(("message", &*legal(&headline)));
-            element.write_text_content(BytesText::new(&legal(&text)))?;
+            let element = writer.create_element(tag).with_attribute(("message", &*shown(&headline)));
+            element.write_text_content(BytesText::new(&shown(&text)))?;
         }
-        writer.create_element("system-out").write_text_content(BytesText::new(&legal(&log))).map(drop)
+        writer.create_element("system-out").write_text_content(BytesText::new(&shown(&log))).map(drop)
     })
     .map(drop)
 }

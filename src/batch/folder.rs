@@ -3,11 +3,15 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashSet;
 
+use super::journal;
 use super::record::{Output, digest};
+use crate::save::{Backup, is_untouched_query_file, make_room};
 
 const ASIDE: &str = ".hdta-unfinished-";
 const LOCK: &str = "lock";
@@ -17,6 +21,9 @@ pub struct Folder {
     /// The name of the results file that this run has to itself.
     pub results: String,
     aside: PathBuf,
+    /// The name and digest of each output of the earlier runs. Any other file in the folder is the user's.
+    earlier_outputs: FxHashSet<(String, String)>,
+    backups: Mutex<Vec<Backup>>,
     _lock: File,
 }
 
@@ -31,7 +38,31 @@ impl Folder {
         for entry in fs::read_dir(&aside)?.flatten().filter(|entry| entry.file_name() != LOCK) {
             _ = fs::remove_file(entry.path());
         }
-        Ok(Self { path: path.into(), results, aside, _lock: lock })
+        let journals = journal::all_in(path).into_iter().flat_map(|(file, ..)| journal::read(&file));
+        let outputs = journals.flatten().flatten().flat_map(|record| record.finding.outputs);
+        let earlier_outputs = outputs.map(|output| (output.file, output.digest)).collect();
+        Ok(Self { path: path.into(), results, aside, earlier_outputs, backups: Mutex::default(), _lock: lock })
+    }
+
+    /// The user's files that had to make room for an output.
+    pub fn backups(&self) -> Vec<Backup> {
+        self.backups.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Whether an earlier run wrote this very content under this name.
+    fn is_ours(&self, name: &str, content: &[u8]) -> bool {
+        if name == self.results {
+            return journal::is_journal(content);
+        }
+        self.earlier_outputs.contains(&(name.into(), digest([content]))) || is_untouched_query_file(content)
+    }
+
+    /// Removes a file that an earlier run wrote, and no other.
+    pub fn remove_if_ours(&self, name: &str) {
+        let place = self.path.join(name);
+        if place.is_file() && fs::read(&place).is_ok_and(|content| self.is_ours(name, &content)) {
+            _ = fs::remove_file(place);
+        }
     }
 
     /// Clears away what killed shards have left. Running ones hold their locks.
@@ -49,6 +80,8 @@ impl Folder {
         let mut file = tempfile::Builder::new().make_in(&self.aside, |name: &Path| File::create_new(name))?;
         file.as_file_mut().write_all(content)?;
         place.parent().filter(|folder| !folder.is_dir()).map_or(Ok(()), fs::create_dir_all)?;
+        let backup = make_room(&place, content, |old| self.is_ours(name, old))?;
+        self.backups.lock().unwrap_or_else(PoisonError::into_inner).extend(backup);
         file.persist(place).map_err(|failure| failure.error)?;
         Ok(Output { file: name.into(), digest: digest([content]) })
     }

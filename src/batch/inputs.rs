@@ -9,8 +9,9 @@ use anyhow::{Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::finder::Finder;
-use super::{Command, foreign, journal};
+use super::{Command, journal};
 use crate::document::query_file_beside;
+use crate::front::{Mistake, outline};
 use crate::limits;
 use crate::source::decode;
 
@@ -81,8 +82,18 @@ impl Input {
 
     /// Whether it was only come across, and belongs to some other program.
     pub fn is_foreign(&self) -> bool {
+        !self.is_named && self.start().is_some_and(|text| outline::is_foreign(&text))
+    }
+
+    /// Why a foreign file is skipped. A web page is often a model whose download went wrong.
+    pub fn why_foreign(&self) -> String {
+        let mistake = self.start().and_then(|text| Mistake::of_text(&text));
+        mistake.map_or("this is another program's file".into(), |mistake| mistake.to_string())
+    }
+
+    fn start(&self) -> Option<String> {
         const ENOUGH: usize = 1 << 16;
-        !self.is_named && head(&self.path, ENOUGH).is_ok_and(|bytes| foreign::is_foreign(&decode(&bytes)))
+        head(&self.path, ENOUGH).ok().map(|bytes| decode(&bytes))
     }
 }
 

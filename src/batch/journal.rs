@@ -45,6 +45,13 @@ pub fn read(path: &Path) -> Result<Vec<Result<Record>>> {
     Ok(records.collect())
 }
 
+/// Whether `content` starts as a results file does, however early a kill has cut it short.
+pub fn is_journal(content: &[u8]) -> bool {
+    let first_line = content.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let start = format!("{{\"version\":{VERSION},\"file\":");
+    parse(first_line).is_ok() || content.iter().zip(start.as_bytes()).all(|(found, expected)| found == expected)
+}
+
 fn parse(line: &[u8]) -> Result<Record> {
     #[derive(Deserialize)]
     struct Header {

@@ -43,7 +43,7 @@ pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Results> {
     let records: Vec<_> = merged.into_values().map(|(record, _)| record).collect();
     journal::write(&folder, &records)?;
     let (missing, path) = (total.saturating_sub(records.len()), output.join(&folder.results));
-    Ok(Results { command, records, missing, kept: 0, passed_over: 0, path, sources: files })
+    Ok(Results { command, records, missing, kept: 0, passed_over: 0, path, sources: files, backups: folder.backups() })
 }
 
 fn contradicts(one: &Record, other: &Record) -> bool {

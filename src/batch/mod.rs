@@ -7,7 +7,6 @@ mod cause;
 pub mod export;
 mod finder;
 mod folder;
-mod foreign;
 mod inputs;
 mod job;
 mod journal;

@@ -15,7 +15,8 @@ use super::record::{Command, Finding, Identity, Outcome, Record, VERSION, digest
 use super::supervisor::Supervisor;
 use super::worker::{Reply, Request, Translation};
 use super::{Folder, Inputs, Results, Shard, names};
-use crate::document::holds_queries;
+use crate::document::{holds_queries, query_file_beside};
+use crate::save::stale_queries;
 
 pub struct Batch<'a> {
     pub command: Command,
@@ -79,6 +80,7 @@ impl Batch<'_> {
             passed_over: self.inputs.passed_over,
             path: self.output.join(&folder.results),
             sources: Vec::new(),
+            backups: folder.backups(),
         })
     }
 }
@@ -160,7 +162,7 @@ impl Run<'_> {
         let (finding, fingerprint) = match self.fingerprint(task) {
             Err(fault) => (Finding::failure(Outcome::Error, fault), None),
             Ok(fingerprint) if input.is_foreign() => {
-                (Finding::failure(Outcome::Skipped, "this is another program's file"), Some(fingerprint))
+                (Finding::failure(Outcome::Skipped, input.why_foreign()), Some(fingerprint))
             }
             Ok(fingerprint) => {
                 // A path that starts with `./` is never taken for standard input.
@@ -204,10 +206,11 @@ impl Run<'_> {
         match &translation.queries {
             Some(text) if is_input(&queries) && holds_queries(&place(&queries), text) => {}
             Some(text) => files.insert(0, (&queries, text)),
-            None if translation.extension == "xta" && place(&queries).is_file() => {
-                finding
-                    .warnings
-                    .push(format!("this model has no queries, but those in {queries} will be read with it"));
+            None if translation.extension == "xta" => {
+                if !is_input(&queries) {
+                    self.folder.remove_if_ours(&queries);
+                }
+                finding.warnings.extend(query_file_beside(&place(&model)).map(|stale| stale_queries(&stale)));
             }
             None => {}
         }

@@ -6,13 +6,18 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::record::{Command, Outcome, Record};
+use super::record::{Command, Finding, Identity, Outcome, Record, VERSION};
 use crate::check::tally;
+use crate::save::Backup;
+use crate::source::printable_line;
 
 /// Files that are listed under one cause. Disagreements and crashes are all listed.
 const EXAMPLES: usize = 3;
 /// Files whose false queries are listed.
 const REFUTED: usize = 20;
+
+/// Stands for a file's name in a report, where the fault is that of no single file.
+pub const WHOLE_BATCH: &str = "(the whole batch)";
 
 pub struct Results {
     pub command: Command,
@@ -27,6 +32,8 @@ pub struct Results {
     pub path: PathBuf,
     /// The results files that were merged.
     pub sources: Vec<PathBuf>,
+    /// The user's files that stood where an output had to go.
+    pub backups: Vec<Backup>,
 }
 
 #[derive(Serialize)]
@@ -59,6 +66,31 @@ fn names<S: serde::Serializer>(records: &[&Record], serializer: S) -> Result<S::
 }
 
 impl Results {
+    /// What the reports say of a batch that could not be run: one error, in the place of all files.
+    pub fn of_failure(command: Command, message: String) -> Self {
+        let record = Record {
+            version: VERSION,
+            file: WHOLE_BATCH.into(),
+            finding: Finding::failure(Outcome::Error, message),
+            seconds: 0.0,
+            input: String::new(),
+            command,
+            flags: Vec::new(),
+            batch: Identity { id: String::new(), files: 0 },
+            fingerprint: None,
+        };
+        Self {
+            command,
+            records: vec![record],
+            missing: 0,
+            kept: 0,
+            passed_over: 0,
+            path: PathBuf::new(),
+            sources: Vec::new(),
+            backups: Vec::new(),
+        }
+    }
+
     pub fn summary(&self) -> Summary<'_> {
         let (mut outcomes, mut groups) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for record in &self.records {
@@ -109,15 +141,10 @@ fn files(count: usize) -> String {
     format!("{count} {}", if count == 1 { "file" } else { "files" })
 }
 
-/// A file's name could otherwise move the terminal's cursor, or pass for another line.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
 /// A heading, and the first `shown` of the `lines` below it.
 fn group(f: &mut fmt::Formatter<'_>, heading: &str, lines: &[String], shown: usize) -> fmt::Result {
-    writeln!(f, "{}", printable(heading))?;
-    lines.iter().take(shown).try_for_each(|line| writeln!(f, "  {}", printable(line)))?;
+    writeln!(f, "{}", printable_line(heading))?;
+    lines.iter().take(shown).try_for_each(|line| writeln!(f, "  {}", printable_line(line)))?;
     if lines.len() > shown {
         writeln!(f, "  and {} more", lines.len() - shown)?;
     }

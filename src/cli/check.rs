@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 
 use super::input::{self, QueryFlags};
 use super::output;
+use super::page::with_page;
 use super::searching::{SearchFlags, with_progress};
 use super::status::Status;
 use crate::check::{Answer, CheckOptions, Verdict, check_any};
@@ -59,17 +60,23 @@ impl TraceFlags {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
+    let inputs: Vec<&Path> =
+        [&arguments.model].into_iter().chain(&arguments.query_file).map(PathBuf::as_path).collect();
+    with_page(arguments.html.as_deref(), "check", &inputs, || check(&arguments))
+}
+
+/// Prints the answers. Returns the page too, if one is asked for.
+fn check(arguments: &Arguments) -> Result<(Status, Option<String>)> {
     // If the two are swapped, reading the first says so.
     let second = arguments.query_file.as_deref().filter(|_| !is_query_file(&arguments.model));
     second.map_or(Ok(()), refuse_what_is_no_query_file)?;
-    let document = input::open(&arguments.model, &arguments.queries.after(arguments.query_file))?;
-    arguments.html.iter().try_for_each(|file| output::foresee(file, &document.files))?;
+    let document = input::open(&arguments.model, &arguments.queries.after(arguments.query_file.clone()))?;
     let mut options = arguments.traces.options(&arguments.search);
     let prints_traces = options.trace;
     options.trace |= arguments.html.is_some();
     let mut diagnostics = Diagnostics::default();
     let mut answers = with_progress(|| check_any(&document, &options, &mut diagnostics));
-    let page = arguments.html.map(|file| (file, check_page(&document, &answers)));
+    let page = arguments.html.is_some().then(|| check_page(&document, &answers));
     answers.iter_mut().filter(|_| !prints_traces).for_each(|answer| (answer.trace, answer.run) = (None, None));
     output::report(&document.sources, &diagnostics.into_sorted());
     if answers.is_empty() {
@@ -80,8 +87,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     } else {
         output::print(&answers.iter().map(lines).collect::<String>())?;
     }
-    page.map_or(Ok(()), |(file, page)| output::write_file(&file, page.as_bytes(), &document.files))?;
-    Ok(answers.iter().map(|answer| Status::from(answer.verdict)).fold(Status::Done, Status::and))
+    let status = answers.iter().map(|answer| Status::from(answer.verdict)).fold(Status::Done, Status::and);
+    Ok((status, page))
 }
 
 fn refuse_what_is_no_query_file(path: &Path) -> Result<()> {

@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 
 use super::input::{self, QueryFlags};
 use super::output;
+use super::page::with_page;
 use super::searching::{SearchFlags, seconds, with_progress};
 use super::status::Status;
 use crate::compare::{Checker, CompareOptions, Outcome, compare, compare_two};
@@ -72,6 +73,12 @@ impl CompareFlags {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
+    let inputs: Vec<&Path> = [&arguments.model].into_iter().chain(&arguments.other).map(PathBuf::as_path).collect();
+    with_page(arguments.html.as_deref(), "compare", &inputs, || compare_models(&arguments))
+}
+
+/// Prints the comparison. Returns the page too, if one is asked for.
+fn compare_models(arguments: &Arguments) -> Result<(Status, Option<String>)> {
     let options = arguments.comparison.options(&arguments.search)?;
     if arguments.model == Path::new("-") && arguments.other.as_ref() == Some(&arguments.model) {
         bail!("standard input can hold only one of the two models");
@@ -79,8 +86,6 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let load = |path: &Path| input::load(path, &arguments.queries.after(None));
     let (first, second) = (load(&arguments.model), arguments.other.as_deref().map(load).transpose());
     let (first, second) = (first?, second?);
-    let inputs: Vec<_> = [&first].into_iter().chain(&second).flat_map(|document| document.files.clone()).collect();
-    arguments.html.iter().try_for_each(|file| output::foresee(file, &inputs))?;
     let comparison = with_progress(|| match &second {
         Some(second) => compare_two(&first, second, &options),
         None => compare(&first, &options),
@@ -91,11 +96,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     } else {
         output::print(&comparison.to_string())?;
     }
-    if let Some(file) = &arguments.html {
-        let page = compare_page(&first, second.as_ref(), &comparison, &options.check);
-        output::write_file(file, page.as_bytes(), &inputs)?;
-    }
-    Ok(comparison.outcome.into())
+    let page = arguments.html.is_some().then(|| compare_page(&first, second.as_ref(), &comparison, &options.check));
+    Ok((comparison.outcome.into(), page))
 }
 
 impl From<Outcome> for Status {

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use clap::ValueEnum;
 use clap::builder::{EnumValueParser, TypedValueParser};
 
 use super::input::{self, QueryFlags};
 use super::output;
 use super::status::Status;
-use crate::convert::{ConvertOptions, Format, Written, convert_any};
-use crate::document::{Loaded, holds_queries, query_file_beside};
+use crate::convert::{ConvertOptions, Format, convert_any};
+use crate::document::Loaded;
+use crate::save::{misnamed, save_model};
 
 /// Translate a model to another format
 #[derive(clap::Args)]
@@ -94,16 +96,20 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 /// The format that was `asked` for, or else the one that the extension of `file` stands for.
 pub fn format_for(file: Option<&Path>, asked: Option<Format>) -> Result<Option<Format>> {
     let Some(file) = file else { return Ok(asked) };
-    let (named, extension) = (Format::of_path(file), file.extension().unwrap_or_default());
-    let is_picture = ["svg", "dot", "gv", "png", "pdf"].iter().any(|picture| extension.eq_ignore_ascii_case(picture));
-    match asked.map(Format::extension) {
-        None if is_picture => bail!("{} is the name of a picture, which `hdta draw` makes", file.display()),
-        Some(usual) if named.is_some_and(|named| named.extension() != usual) => {
-            output::warn(&format!("{} gets the format of `--to`, whose extension is .{usual}", file.display()));
-        }
-        _ => {}
+    if let Some(format) = asked {
+        output::warn_of_name(file, "--to", format.extension());
+        return Ok(asked);
     }
-    Ok(asked.or(named))
+    // The name of a format, as in `product.1dta`, is as plain as its usual extension.
+    let by_name = file.extension().and_then(|word| FormatName::from_str(word.to_str()?, true).ok());
+    match (Format::of_path(file).or(by_name.map(Format::from)), misnamed(file, &[])) {
+        (None, Some(misnamed)) => {
+            bail!(
+                "{misnamed}; a model is written as .hdta, .xml, .json, .tck, or .xta with its queries in a .q beside it"
+            )
+        }
+        (format, _) => Ok(format),
+    }
 }
 
 /// Translates a model, and writes it to `file` or else to standard output.
@@ -112,7 +118,9 @@ pub fn write(document: &Loaded, format: Format, options: ConvertOptions, file: O
     let written =
         output::reporting(&document.sources, |diagnostics| convert_any(&document.model, format, options, diagnostics))?;
     match file {
-        Some(file) if file.is_file() || !file.exists() => save(&written, format, file, document)?,
+        Some(file) if file.is_file() || !file.exists() => {
+            save_model(&written, format, file, document)?.iter().for_each(|warning| output::warn(warning));
+        }
         _ => {
             output::emit(file, &written.text, &document.files)?;
             if written.queries.is_some() {
@@ -121,30 +129,4 @@ pub fn write(document: &Loaded, format: Format, options: ConvertOptions, file: O
         }
     }
     Ok(Status::Done)
-}
-
-/// Writes a converted model, and its query file if the format has one.
-fn save(written: &Written, format: Format, file: &Path, source: &Loaded) -> Result<()> {
-    let beside = file.with_extension("q");
-    let mut inputs = source.files.clone();
-    inputs.extend(source.files.first().and_then(|model| query_file_beside(model)));
-    let mut queries = written.queries.as_deref();
-    match queries {
-        Some(_) if beside == file => bail!("the queries go to {}, so the model needs another name", file.display()),
-        Some(text) if output::spare_inputs(&beside, &inputs).is_err() => {
-            if !holds_queries(&beside, text) {
-                bail!(
-                    "{} is the input's query file and holds other queries; choose another name for OUT",
-                    beside.display()
-                );
-            }
-            queries = None;
-        }
-        None if format == Format::Xta && beside.is_file() => {
-            output::warn(&format!("this model has no queries, but those in {} will be read with it", beside.display()));
-        }
-        _ => {}
-    }
-    output::write_file(file, written.text.as_bytes(), &inputs)?;
-    queries.map_or(Ok(()), |text| output::write_file(&beside, text.as_bytes(), &inputs))
 }

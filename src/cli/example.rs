@@ -78,14 +78,18 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         output::print(example.text)?;
     } else {
         let files: Vec<_> = chosen.iter().map(|example| (folder.join(example.file), example.text)).collect();
+        let differs =
+            |file: &Path, text: &str| !file.is_file() || !std::fs::read(file).is_ok_and(|own| own == text.as_bytes());
         if let Some((file, _)) =
-            files.iter().find(|(file, text)| std::fs::read(file).is_ok_and(|own| own != text.as_bytes()))
+            files.iter().find(|(file, text)| file.symlink_metadata().is_ok() && differs(file, text))
         {
             bail!("{} exists and differs from the example; move it, or choose a folder with `-o`", file.display());
         }
         output::create_folder(&folder)?;
         for (file, text) in files {
-            output::write_file(&file, text.as_bytes(), &[])?;
+            if !file.exists() {
+                output::write_file(&file, text.as_bytes(), &[])?;
+            }
             output::print(&format!("{}\n", file.display()))?;
         }
     }

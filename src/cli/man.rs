@@ -39,6 +39,8 @@ fn page(command: &clap::Command) -> Result<(String, String)> {
 
 fn write_pages(command: &clap::Command, folder: &Path) -> Result<()> {
     let (name, text) = page(command)?;
-    output::write_file(&folder.join(name), text.as_bytes(), &[])?;
+    // The page of another version has the same title.
+    let title = format!("\n.TH {} ", name.trim_end_matches(".1"));
+    output::write_keeping(&folder.join(name), text.as_bytes(), |old| String::from_utf8_lossy(old).contains(&title))?;
     command.get_subcommands().filter(|own| !own.is_hide_set()).try_for_each(|own| write_pages(own, folder))
 }

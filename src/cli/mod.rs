@@ -12,6 +12,7 @@ mod info;
 mod input;
 mod man;
 mod output;
+mod page;
 mod searching;
 mod shrink;
 mod simulate;

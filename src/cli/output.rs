@@ -3,12 +3,17 @@
 use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use super::status::Reported;
-use crate::source::{Diagnostic, Diagnostics, Refused, Sources, Span};
+use crate::save::{self, Role};
+use crate::source::{Diagnostic, Diagnostics, Refused, Sources, Span, is_unprintable, printable};
+
+/// The messages so far, without colour. The report of a command that fails repeats them.
+static SHOWN: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// Whether to colour what goes to `stream`.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
@@ -21,9 +26,23 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     let colour = wants_colour(&io::stderr());
     for diagnostic in diagnostics {
         let gap = if sources.position(diagnostic.span).is_some() { "\n" } else { "" };
+        let rendered = diagnostic.render(sources, false);
+        let plain = printable(&rendered).into_owned();
+        // Once a message is coloured, the user's escape codes cannot be told from ours.
+        let shown = if colour && plain == rendered { diagnostic.render(sources, true) } else { plain.clone() };
         // With standard error gone, there is nowhere to complain.
-        _ = io::stderr().write_all(format!("{}\n{gap}", diagnostic.render(sources, colour)).as_bytes());
+        _ = io::stderr().write_all(format!("{shown}\n{gap}").as_bytes());
+        SHOWN.lock().unwrap_or_else(PoisonError::into_inner).push(plain);
     }
+}
+
+/// All messages of a command that ends with `error`.
+pub fn messages_up_to(error: &anyhow::Error) -> Vec<String> {
+    let mut messages = SHOWN.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    if !error.is::<Reported>() {
+        messages.push(printable(&format!("error: {error:#}")).into_owned());
+    }
+    messages
 }
 
 pub fn error(message: &str) {
@@ -45,8 +64,13 @@ pub fn reporting<T>(
     result.map_err(|Refused| Reported)
 }
 
-/// Writes to standard output. A reader that has left is no error, so the exit status still tells the result.
+/// Writes text for people to standard output. Escape codes in it are spelled out.
 pub fn print(text: &str) -> Result<()> {
+    print_verbatim(&printable(text))
+}
+
+/// A reader that has left is no error, so the exit status still tells the result.
+fn print_verbatim(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -55,7 +79,20 @@ pub fn print(text: &str) -> Result<()> {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    print(&(serde_json::to_string_pretty(value)? + "\n"))
+    print_verbatim(&json(value)?)
+}
+
+/// JSON in which all unprintable characters are escaped, and not only those that must be.
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    let mut text = String::new();
+    for character in serde_json::to_string_pretty(value)?.chars() {
+        if is_unprintable(character) {
+            text += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            text.push(character);
+        }
+    }
+    Ok(text + "\n")
 }
 
 /// The file that `-o` names; none for standard output.
@@ -63,32 +100,35 @@ pub fn file_of(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| *path != Path::new("-"))
 }
 
-/// Writes to the file that `-o` names, or else to standard output.
+/// Writes a document as it is to the file that `-o` names, or else to standard output.
 pub fn emit(output: Option<&Path>, text: &str, inputs: &[PathBuf]) -> Result<()> {
-    file_of(output).map_or_else(|| print(text), |path| write_file(path, text.as_bytes(), inputs))
+    file_of(output).map_or_else(|| print_verbatim(text), |path| write_file(path, text.as_bytes(), inputs))
 }
 
-pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
-}
-
-/// Fails if writing to `path` would replace one of `inputs`.
-pub fn spare_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    if path.is_file() && inputs.iter().any(|input| is_same_file(input, path)) {
-        bail!("{} is an input, and is never overwritten; choose another name", path.display());
-    }
-    Ok(())
-}
-
-/// Fails if `path` plainly cannot be written, so that a command can say so before its work and not after it.
+/// Fails if nothing can be written to `path`, so that a command can say so before its work and not after it.
 pub fn foresee(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir());
-    if let Some(folder) = folder {
+    foresee_as(path, Role::Model, inputs)
+}
+
+/// As [`foresee`], for an output whose role is known.
+pub fn foresee_as(path: &Path, role: Role, inputs: &[PathBuf]) -> Result<()> {
+    if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         bail!("cannot write {}: there is no folder {}", path.display(), folder.display());
-    } else if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
-        bail!("cannot write {}: it names a folder, and a file is needed", path.display());
     }
-    spare_inputs(path, inputs)
+    Ok(save::check(path, role, inputs)?)
+}
+
+/// Fails if the extension of `path` promises another format than the one of `fitting`, which the output will have.
+pub fn check_name(path: &Path, fitting: &[&str]) -> Result<()> {
+    let Some(misnamed) = save::misnamed(path, fitting) else { return Ok(()) };
+    bail!("{misnamed}; this output needs a name that ends in .{}", fitting.join(" or ."))
+}
+
+/// As [`check_name`], where a flag has overruled the extension.
+pub fn warn_of_name(path: &Path, flag: &str, extension: &str) {
+    if save::misnamed(path, &[extension]).is_some() {
+        warn(&format!("{} gets the format of `{flag}`, whose extension is .{extension}", path.display()));
+    }
 }
 
 /// Parses the name of an output that cannot be standard output.
@@ -101,25 +141,15 @@ pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))
 }
 
-/// Writes a file whole or not at all.
+/// Writes a file that the user named, whole or not at all.
 pub fn write_file(path: &Path, content: &[u8], inputs: &[PathBuf]) -> Result<()> {
-    spare_inputs(path, inputs)?;
-    replace(path, content).with_context(|| format!("cannot write {}", path.display()))
+    save::write(path, content, inputs)
 }
 
-fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    // A pipe or a device is written to, not replaced.
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return fs::write(path, content);
+/// Writes a file whose name the user did not choose. Other text that is there is kept, unless it `is_ours`.
+pub fn write_keeping(path: &Path, content: &[u8], is_ours: impl FnOnce(&[u8]) -> bool) -> Result<()> {
+    if let Some(backup) = save::write_keeping(path, content, is_ours)? {
+        warn(&backup.to_string());
     }
-    // A symbolic link stays one.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |name: &Path| fs::File::create_new(name);
-    let mut file = tempfile::Builder::new().prefix(".hdta-").make_in(path.parent().unwrap_or(&path), create)?;
-    file.as_file_mut().write_all(content)?;
-    if let Some(existing) = existing {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    file.persist(&path).map(drop).map_err(|failure| failure.error)
+    Ok(())
 }

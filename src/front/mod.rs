@@ -3,10 +3,14 @@
 mod draft;
 mod hdta;
 mod json;
+mod mistaken;
+pub mod outline;
 pub mod q;
 mod tchecker;
 mod xml;
 mod xta;
+
+pub use mistaken::Mistake;
 
 use crate::source::{Diagnostics, Refused, Text};
 use crate::syntax::{Kind, tokens};

@@ -1,13 +1,17 @@
 //! The user's files as text, positions in them, and messages that point there.
 
+mod ascii;
 mod decode;
 mod diagnostic;
+mod printable;
 mod text;
 
 use std::sync::{Arc, OnceLock};
 
+pub use ascii::stray_character;
 pub use decode::{decode, encoding_of};
 pub use diagnostic::{Diagnostic, Diagnostics, Refused, Severity};
+pub use printable::{is_unprintable, printable, printable_line};
 pub use text::{Edit, Extent, Text};
 
 /// A stretch of one of the [`Sources`]. The default points nowhere.
@@ -83,6 +87,6 @@ impl Sources {
 
 impl std::fmt::Display for Position<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable_line(self.file), self.line, self.column)
     }
 }

@@ -7,6 +7,7 @@ pub mod ast;
 mod code;
 mod declaration;
 mod expression;
+mod heading;
 mod label;
 mod lexer;
 mod parser;

@@ -1,7 +1,8 @@
 //! Queries. Those that no symbolic search answers are only told apart by kind.
 
 use super::ast::Query;
-use super::{Kind, Parsed, Parser, Syntax};
+use super::{Kind, Parsed, Parser, Syntax, Token, tokens};
+use crate::source::stray_character;
 
 const STATISTICAL: &str = "a statistical query";
 const GAME: &str = "a game query";
@@ -9,6 +10,7 @@ const STRATEGY: &str = "a query about strategies";
 
 impl Syntax for Query {
     fn parse(parser: &mut Parser<'_>) -> Parsed<Self> {
+        refuse_what_is_no_formula(parser)?;
         if let Some(kind) = other_kind(parser) {
             while parser.kind() != Kind::End {
                 parser.bump();
@@ -39,6 +41,20 @@ impl Syntax for Query {
         };
         parser.rewind(3);
         Ok(build(parser.expression()?))
+    }
+}
+
+/// A heading or a symbol of logic is named first, since it would derail the grammar before its place is reached.
+fn refuse_what_is_no_formula(parser: &mut Parser<'_>) -> Parsed<()> {
+    if let Some(reason) = super::heading::why_no_query(parser.text.as_str()) {
+        return Err(parser.error(parser.here(), reason));
+    }
+    let text = parser.text;
+    let is_foreign =
+        |token: &Token| token.kind == Kind::Invalid && !text.get(token.at).starts_with(|c: char| c.is_ascii());
+    match tokens(text.as_str()).find(is_foreign) {
+        Some(token) if other_kind(parser).is_none() => Err(parser.error(token.at, stray_character(text.get(token.at)))),
+        _ => Ok(()),
     }
 }
 

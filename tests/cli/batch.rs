@@ -212,7 +212,7 @@ fn csv_and_junit_keep_names_as_text() {
         csv::Reader::from_path(folder.path("new/r.csv")).unwrap().into_records().map(Result::unwrap).collect();
     let cells: Vec<_> = rows.iter().map(|row| [&row[0], &row[1], &row[6], &row[7]]).collect();
     let expected = [
-        ["<b>&\"\u{1},.xml", "error", "", ""],
+        ["<b>&\"\\u{1},.xml", "error", "", ""],
         ["'=1+1.xta", "ok", "E<> Lamp.On", "satisfied"],
         ["'=1+1.xta", "ok", "'-1 < 0 --> true", "satisfied"],
     ];
@@ -310,4 +310,28 @@ fn outputs_that_cannot_be_meant_are_refused_before_any_work() {
     folder.write("a.xta", LAMP).run(&["batch", "check", "a.xta", "-o", "out", "--csv", "r", "--html", "./r"]).refusal();
     folder.run(&["batch", "check", "a.xta", "-o", "-"]).refusal();
     assert_eq!(listing(&folder, ""), ["a.xta"]);
+}
+
+/// The attributes are those that junit-10.xsd of Jenkins' xUnit plugin allows.
+#[test]
+fn junit_has_only_the_attributes_of_its_schema_and_each_statement_names_its_query() {
+    let folder = Folder::new();
+    folder.write("in/a.xta", LAMP).write("in/a.q", "E<> Lamp.Dim\nA[] Lamp.Off\n").write("in/pom.xml", "<project/>");
+    for command in ["convert", "compare", "check"] {
+        folder.run(&["batch", command, "in", "-o", "out", "--junit", "r.xml"]);
+        let text = folder.read("r.xml");
+        for element in roxmltree::Document::parse(&text).unwrap().descendants().filter(|node| node.is_element()) {
+            let allowed: &[&str] = match element.tag_name().name() {
+                "testsuites" => &["name", "time", "tests", "failures", "errors"],
+                "testsuite" => &["name", "time", "tests", "failures", "errors", "skipped"],
+                "testcase" => &["name", "time", "classname"],
+                "failure" | "error" | "skipped" => &["type", "message"],
+                _ => &[],
+            };
+            assert!(element.attributes().all(|attribute| allowed.contains(&attribute.name())), "{element:?}");
+        }
+    }
+    assert!(folder.read("r.xml").contains("query 1: not satisfied: A[] Lamp.Off"));
+    let summary = folder.run(&["batch", "check", "in", "-o", "out"]).stdout;
+    assert!(summary.contains("  a.xta: query 0: ") && summary.contains("in 1 file:\n  a.xta: query 1\n"), "{summary}");
 }

@@ -15,7 +15,6 @@ use crate::document::Queries;
 
 /// What is done with each file, and within which limits.
 pub struct Plan {
-    pub command: Command,
     pub job: Job,
     pub queries: Queries,
     pub time: Duration,
@@ -60,15 +59,18 @@ pub struct Compare {
 }
 
 pub trait Flags: clap::Args {
+    const COMMAND: Command;
+
     fn plan(&self) -> Result<Plan>;
 }
 
 impl Flags for Convert {
+    const COMMAND: Command = Command::Convert;
+
     fn plan(&self) -> Result<Plan> {
         let (format, options) = (self.translation.to, self.translation.options());
         format.map_or(Ok(()), |format| options.suit(format)).map_err(anyhow::Error::msg)?;
         Ok(Plan {
-            command: Command::Convert,
             job: Job::Convert(format, options),
             queries: self.queries.after(None),
             time: self.time_limit.unwrap_or(CompareOptions::TIME_LIMIT),
@@ -78,9 +80,10 @@ impl Flags for Convert {
 }
 
 impl Flags for Check {
+    const COMMAND: Command = Command::Check;
+
     fn plan(&self) -> Result<Plan> {
         Ok(Plan {
-            command: Command::Check,
             job: Job::Check(self.traces.options(&self.search)),
             queries: self.queries.after(None),
             time: self.time_limit.unwrap_or(self.search.usual_time_limit()),
@@ -90,10 +93,11 @@ impl Flags for Check {
 }
 
 impl Flags for Compare {
+    const COMMAND: Command = Command::Compare;
+
     fn plan(&self) -> Result<Plan> {
         let options = self.comparison.options(&self.search)?;
         Ok(Plan {
-            command: Command::Compare,
             time: options.time_limit,
             job: Job::Compare(options),
             queries: self.queries.after(None),

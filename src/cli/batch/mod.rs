@@ -2,19 +2,21 @@
 
 mod jobs;
 mod progress;
+mod reports;
 mod spelled;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use self::jobs::{Flags, Plan};
+use self::reports::Reports;
 use self::spelled::Spelled;
 use super::status::Status;
 use super::{output, searching};
-use crate::batch::{self, Batch, Command, Inputs, Outcome, Results, Shard, export};
+use crate::batch::{self, Batch, Command, Inputs, Outcome, Results, Shard};
 use crate::document::is_query_file;
-use crate::report::batch_page;
+use crate::save::{Refusal, is_same_file};
 
 /// Convert, check or compare many files
 #[derive(clap::Args)]
@@ -83,31 +85,13 @@ struct Run<T: Flags> {
     reports: Reports,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Reports")]
-struct Reports {
-    /// Print the summary as one JSON object
-    #[arg(long)]
-    json: bool,
-    /// Write the results as CSV too
-    #[arg(long, value_name = "FILE", value_parser = output::on_disk())]
-    csv: Option<PathBuf>,
-    /// Write the results as JUnit XML too
-    #[arg(long, value_name = "FILE", value_parser = output::on_disk())]
-    junit: Option<PathBuf>,
-    /// Write the results as a page that opens in a browser too
-    #[arg(long, value_name = "FILE", value_parser = output::on_disk())]
-    html: Option<PathBuf>,
-}
-
 pub fn run(arguments: Arguments) -> Result<Status> {
     match arguments.action {
         Action::Convert(run) => run.run(),
         Action::Check(run) => run.run(),
         Action::Compare(run) => run.run(),
         Action::Merge { paths, output, reports } => {
-            reports.are_apart()?;
-            reports.write(&batch::merge(&paths, &output)?)
+            reports.around(None, &paths, &output, || batch::merge(&paths, &output))
         }
         Action::Worker(worker) => {
             let Plan { job, queries, .. } = match worker {
@@ -122,62 +106,41 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 
 impl<T: Flags> Run<T> {
     fn run(self) -> Result<Status> {
+        self.reports.around(Some(T::COMMAND), &self.paths, &self.output, || self.results())
+    }
+
+    fn results(&self) -> Result<Results> {
         let Self { paths, output, jobs, shard, force, job: Spelled { flags, words }, reports } = self;
-        let (Plan { command, time, memory, .. }, monitor) = (flags.plan()?, searching::monitor());
-        reports.are_apart()?;
-        let mut inputs = Inputs::find(&paths, &output, command == Command::Convert)?;
+        let Plan { time, memory, .. } = flags.plan()?;
+        let monitor = searching::monitor();
+        let mut inputs = Inputs::find(paths, output, T::COMMAND == Command::Convert)?;
+        for report in reports.files().filter(|report| report.is_file()) {
+            // An earlier run may have left it among the models.
+            inputs.files.retain(|input| !(is_same_file(&input.path, report) && input.is_foreign()));
+        }
         for unused in paths.iter().filter(|path| is_query_file(path) && path.is_file() && !inputs.include(path)) {
             output::warn(&format!("{} is not used: a model takes only the .q file of its own stem", unused.display()));
         }
-        for report in reports.files().filter(|report| report.is_file()) {
-            // An earlier run may have left it among the models.
-            inputs.files.retain(|input| !(output::is_same_file(&input.path, report) && input.is_foreign()));
-        }
         if let Some(file) = reports.files().find(|file| inputs.include(file)) {
-            bail!("{} is an input, and is never overwritten; choose another name", file.display());
+            bail!(Refusal::Input(file.into()));
         }
-        let (inputs, output, stop) = (&inputs, &output, &monitor.interrupted);
-        let batch = Batch { command, flags: words, inputs, output, shard, jobs, time, memory, force, stop };
+        let batch = Batch {
+            command: T::COMMAND,
+            flags: words.clone(),
+            inputs: &inputs,
+            output,
+            shard: *shard,
+            jobs: *jobs,
+            time,
+            memory,
+            force: *force,
+            stop: &monitor.interrupted,
+        };
         let results = batch.run(&progress::Bar::new())?;
         if results.missing > 0 {
             output::warn("interrupted; the same command goes on from here");
         }
-        reports.write(&results)
-    }
-}
-
-impl Reports {
-    fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.csv, &self.junit, &self.html].into_iter().flatten().map(PathBuf::as_path)
-    }
-
-    fn are_apart(&self) -> Result<()> {
-        let mut seen = std::collections::BTreeSet::new();
-        match self.files().find(|file| !seen.insert(std::path::absolute(file).unwrap_or(file.into()))) {
-            Some(file) => bail!("two reports cannot both be written to {}", file.display()),
-            None => Ok(()),
-        }
-    }
-
-    fn write(&self, results: &Results) -> Result<Status> {
-        let summary = results.summary();
-        if self.json {
-            output::print_json(&summary)?;
-        } else {
-            output::print(&summary.to_string())?;
-        }
-        let models = results.records.iter().map(|record| PathBuf::from(&record.input));
-        let spared: Vec<_> = models.chain(results.sources.iter().cloned()).chain([results.path.clone()]).collect();
-        let write = |file: &Option<PathBuf>, content: fn(&Results) -> std::io::Result<Vec<u8>>| {
-            let Some(file) = file else { return Ok(()) };
-            let made = file.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| content(results));
-            output::write_file(file, &made.with_context(|| format!("cannot write {}", file.display()))?, &spared)
-        };
-        write(&self.csv, export::csv)?;
-        write(&self.junit, export::junit)?;
-        write(&self.html, |results| Ok(batch_page(results).into()))?;
-        let unfinished = if results.missing > 0 { Status::Inconclusive } else { Status::Done };
-        Ok(summary.outcomes.keys().map(|&outcome| Status::from(outcome)).fold(unfinished, Status::and))
+        Ok(results)
     }
 }
 

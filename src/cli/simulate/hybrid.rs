@@ -1,16 +1,14 @@
 //! `hdta simulate` on a hybrid model.
 
-use std::path::Path;
-
 use anyhow::{Result, bail};
 
-use super::Arguments;
+use super::{Arguments, RunFormat};
 use crate::cli::output;
 use crate::cli::status::Status;
 use crate::document::Document;
 use crate::draw::run_plot;
 use crate::hybrid::{End, Plan, Report, simulate};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, printable};
 use crate::trace::Time;
 use crate::valid::Hdha;
 
@@ -19,26 +17,18 @@ use crate::valid::Hdha;
 pub struct Flags {
     /// Print the samples as CSV; the default if OUT ends in .csv
     #[arg(long, conflicts_with_all = ["json", "svg"])]
-    csv: bool,
+    pub csv: bool,
     /// Print a plot of the variables and events; the default if OUT ends in .svg
     #[arg(long, conflicts_with = "json")]
-    svg: bool,
+    pub svg: bool,
     /// The time between two samples [default: a thousandth of --until]
     #[arg(long, value_name = "TIME")]
     every: Option<Time>,
 }
 
-/// `json`, `csv` or `svg`, by a flag or else by the extension of OUT.
-fn format(arguments: &Arguments) -> Option<&'static str> {
-    let known = [("json", arguments.json), ("csv", arguments.hybrid.csv), ("svg", arguments.hybrid.svg)];
-    let extension = arguments.output.as_deref().and_then(Path::extension).unwrap_or_default();
-    let by_name = known.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-    known.iter().find(|(_, flag)| *flag).or(by_name).map(|(name, _)| *name)
-}
-
 /// For a timed model.
-pub fn refuse_flags(arguments: &Arguments) -> Result<()> {
-    if arguments.hybrid.every.is_some() || matches!(format(arguments), Some("csv" | "svg")) {
+pub fn refuse_flags(format: RunFormat, arguments: &Arguments) -> Result<()> {
+    if arguments.hybrid.every.is_some() || matches!(format, RunFormat::Csv | RunFormat::Svg) {
         bail!(
             "samples and plots are for hybrid models; `hdta convert --hybrid` makes one of this, \
              and `hdta draw --trace` draws a timed run"
@@ -47,7 +37,7 @@ pub fn refuse_flags(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-pub fn run(document: &Document<Hdha>, arguments: &Arguments) -> Result<Status> {
+pub fn run(document: &Document<Hdha>, format: RunFormat, arguments: &Arguments) -> Result<Status> {
     let until = arguments.until.as_ref().map_or(10.0, Time::to_f64);
     let interval = arguments.hybrid.every.as_ref().map_or((until / 1000.0).max(f64::MIN_POSITIVE), Time::to_f64);
     if arguments.replay.is_some() {
@@ -61,11 +51,11 @@ pub fn run(document: &Document<Hdha>, arguments: &Arguments) -> Result<Status> {
         simulate(&document.model, plan).map_err(|fault| diagnostics.error(fault.span, fault.message))
     })?;
     let report = || Report::new(&document.model, &run, &document.sources);
-    let text = match format(arguments) {
-        Some("json") => serde_json::to_string_pretty(&report())? + "\n",
-        Some("csv") => report().csv()?,
-        Some(_) => run_plot(&document.model, &run),
-        None => report().to_string(),
+    let text = match format {
+        RunFormat::Json => output::json(&report())?,
+        RunFormat::Csv => printable(&report().csv()?).into(),
+        RunFormat::Svg => run_plot(&document.model, &run),
+        RunFormat::Text => printable(&report().to_string()).into(),
     };
     output::emit(arguments.output.as_deref(), &text, &document.files)?;
     let (span, message) =

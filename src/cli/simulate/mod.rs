@@ -1,16 +1,20 @@
 //! `hdta simulate`
 
+mod format;
 mod hybrid;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
+use self::format::RunFormat;
 use super::status::Status;
 use super::{input, output};
-use crate::document::{Document, Queries};
+use crate::document::{Document, Queries, read_text};
 use crate::ir::{Fault, FaultKind};
 use crate::limits;
+use crate::save::Role;
+use crate::source::printable;
 use crate::trace::{Dice, Ending, Time, Trace, replay, simulate};
 use crate::valid::Model;
 
@@ -49,12 +53,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let loaded = input::open(&arguments.model, &Queries::default())?;
-    let mut document = match loaded.model.clone() {
+    let mut loaded = input::open(&arguments.model, &Queries::default())?;
+    loaded.files.extend(arguments.replay.clone());
+    let file = output::file_of(arguments.output.as_deref());
+    file.map_or(Ok(()), |file| output::foresee_as(file, Role::Report, &loaded.files))?;
+    let format = RunFormat::choose(&arguments)?;
+    let document = match loaded.model.clone() {
         Model::Timed(timed) => loaded.holding(timed),
-        Model::Hybrid(hdha) => return hybrid::run(&loaded.holding(hdha), &arguments),
+        Model::Hybrid(hdha) => return hybrid::run(&loaded.holding(hdha), format, &arguments),
     };
-    hybrid::refuse_flags(&arguments)?;
+    hybrid::refuse_flags(format, &arguments)?;
     let outcome = match &arguments.replay {
         Some(path) => replayed(&document, &saved(path, arguments.index)?),
         None => random(&document, &arguments),
@@ -66,11 +74,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
             return Ok(if fault.kind == FaultKind::Error { Status::BadInput } else { Status::Inconclusive });
         }
     };
-    let out = arguments.output.as_deref();
-    let json = arguments.json || out.and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case("json"));
-    let text = if json { serde_json::to_string_pretty(&trace)? + "\n" } else { trace.to_string() };
-    document.files.extend(arguments.replay);
-    output::emit(out, &text, &document.files).map(|()| status)
+    let text = if format == RunFormat::Json { output::json(&trace)? } else { printable(&trace.to_string()).into() };
+    output::emit(file, &text, &document.files).map(|()| status)
 }
 
 fn random(document: &Document, arguments: &Arguments) -> Result<(Trace, Status), Box<Fault>> {
@@ -93,9 +98,11 @@ fn random(document: &Document, arguments: &Arguments) -> Result<(Trace, Status),
 }
 
 pub(super) fn saved(path: &Path, index: Option<usize>) -> Result<Trace> {
-    let text =
-        if path == Path::new("-") { std::io::read_to_string(std::io::stdin()) } else { std::fs::read_to_string(path) };
-    let trace = text.map_err(Into::into).and_then(|text| Trace::read(&text, index).map_err(|why| anyhow!(why)));
+    let text = read_text(path).map_err(input::refused)?;
+    let trace = Trace::read(&text, index).map_err(|why| match text.trim_start().starts_with('{') {
+        true => anyhow!(why),
+        false => anyhow!("it is not JSON; `simulate --json` and `check --trace --json` write traces that can be read"),
+    });
     trace.with_context(|| format!("cannot read a trace from {}", path.display()))
 }
 

@@ -1,0 +1,40 @@
+//! The form in which a run is written.
+
+use anyhow::{Result, bail};
+
+use super::Arguments;
+use crate::cli::output;
+use crate::save::misnamed;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RunFormat {
+    Text,
+    Json,
+    Csv,
+    Svg,
+}
+
+impl RunFormat {
+    /// A flag decides, or else the extension of OUT.
+    pub fn choose(arguments: &Arguments) -> Result<Self> {
+        let known = [
+            (Self::Json, "json", arguments.json),
+            (Self::Csv, "csv", arguments.hybrid.csv),
+            (Self::Svg, "svg", arguments.hybrid.svg),
+        ];
+        let file = output::file_of(arguments.output.as_deref());
+        if let Some(&(format, name, _)) = known.iter().find(|(.., is_asked_for)| *is_asked_for) {
+            file.inspect(|file| output::warn_of_name(file, &format!("--{name}"), name));
+            return Ok(format);
+        }
+        let Some(file) = file else { return Ok(Self::Text) };
+        let extension = file.extension().unwrap_or_default();
+        match (known.iter().find(|(_, name, _)| extension.eq_ignore_ascii_case(name)), misnamed(file, &[])) {
+            (Some(&(format, ..)), _) => Ok(format),
+            (None, None) => Ok(Self::Text),
+            (None, Some(misnamed)) => {
+                bail!("{misnamed}; a run is written as .txt or .json, and a hybrid one also as .csv or .svg")
+            }
+        }
+    }
+}
