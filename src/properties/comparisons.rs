@@ -25,3 +25,8 @@ fn all_sides_of_a_network_have_its_states_and_clock_values() {
 fn all_sides_of_an_hdta_have_its_states_and_clock_values() {
     for_random(ModelKind::Hdta, 2000..2030, sides_agree);
 }
+
+#[test]
+fn all_sides_of_a_rich_network_have_its_states_and_clock_values() {
+    for_random(ModelKind::Rich, 2000..2015, sides_agree);
+}

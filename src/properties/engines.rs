@@ -81,10 +81,22 @@ fn reductions_change_nothing_on_hdta() {
 fn reductions_keep_traces_on_either() {
     for_random(ModelKind::Network, 400..460, reductions_keep_traces);
     for_random(ModelKind::Hdta, 400..430, reductions_keep_traces);
+    for_random(ModelKind::Rich, 500..515, reductions_keep_traces);
 }
 
 #[test]
 fn threads_change_nothing_on_either() {
     for_random(ModelKind::Network, 300..340, threads_change_nothing);
     for_random(ModelKind::Hdta, 300..320, threads_change_nothing);
+    for_random(ModelKind::Rich, 600..610, threads_change_nothing);
+}
+
+#[test]
+fn zones_agree_with_regions_on_rich_networks() {
+    for_random(ModelKind::Rich, 300..330, zones_agree_with_regions);
+}
+
+#[test]
+fn reductions_change_nothing_on_rich_networks() {
+    for_random(ModelKind::Rich, 400..425, reductions_change_nothing);
 }

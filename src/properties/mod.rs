@@ -2,12 +2,16 @@
 
 mod comparisons;
 mod engines;
+mod interpreter;
+mod oracle;
 mod propositions;
+mod states;
 mod tensor;
 mod traces;
 
 use std::ops::Range;
-use std::panic::catch_unwind;
+use std::panic::{RefUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use crate::check::{Answer, CheckOptions, Engine, Verdict, check, count_states};
 use crate::convert::{ConvertOptions, Format, convert};
@@ -22,31 +26,51 @@ type Tried = Result<usize, String>;
 /// Models whose region graphs are estimated to be larger are left to scripts/random_networks.py.
 const REGIONS: u64 = 3_000;
 
+/// A model whose states take longer to count is not small. Shrinking can take away what bounds a loop or a counter.
+const COUNTING: Duration = Duration::from_secs(2);
+
 /// Tries `property` on the models of `seeds`, or of those in `HDTA_SEEDS`. A failure shows the shrunk model.
 fn for_random(kind: ModelKind, seeds: Range<u64>, property: fn(&Document) -> Tried) {
     for_some_random(kind, seeds, 4, property);
 }
 
 /// As [`for_random`], for a property that has something to test in one of `one_in` models at least.
-fn for_some_random(kind: ModelKind, seeds: Range<u64>, one_in: u64, property: fn(&Document) -> Tried) {
+fn for_some_random(kind: ModelKind, seeds: Range<u64>, one_in: usize, property: fn(&Document) -> Tried) {
+    let compared = try_seeds(kind, seeds, |document| if is_small(document) { property(document) } else { Ok(0) });
+    let useful = compared.iter().filter(|count| **count > 0).count();
+    assert!(one_in * useful >= compared.len(), "only {useful} of {} seeds tested anything", compared.len());
+}
+
+/// What `property` gives for each of `seeds`, or of those in `HDTA_SEEDS`.
+///
+/// All seeds are tried. If some fail, the test lists them, and shows the first as a shrunk model.
+fn try_seeds<T>(
+    kind: ModelKind,
+    seeds: Range<u64>,
+    property: impl Fn(&Document) -> Result<T, String> + RefUnwindSafe,
+) -> Vec<T> {
     let seeds = std::env::var("HDTA_SEEDS").map_or(seeds, |range| {
         let (start, end) = range.split_once("..").expect("HDTA_SEEDS is a range such as 0..5000");
         start.parse().unwrap()..end.parse().unwrap()
     });
-    let attempt = |text: &str| {
-        let tried = catch_unwind(|| Some(read(text)).filter(is_small).map_or(Ok(0), |document| property(&document)));
-        tried.unwrap_or(Err("it panics".into()))
-    };
-    let mut useful = 0;
-    for seed in seeds.clone() {
-        let text = generate(kind, seed);
-        let Ok(compared) = attempt(&text) else {
-            let smallest = shrink(&text, |candidate| attempt(candidate).is_err());
-            panic!("seed {seed}: {}\n\n{smallest}", attempt(&smallest).err().unwrap_or("it fails at times".into()));
-        };
-        useful += u64::from(compared > 0);
+    let attempt = |text: &str| catch_unwind(|| property(&read(text))).unwrap_or(Err("it panics".into()));
+    let mut results = Vec::new();
+    let mut failed = Vec::new();
+    for seed in seeds {
+        match attempt(&generate(kind, seed)) {
+            Ok(result) => results.push(result),
+            Err(why) => {
+                println!("seed {seed}: {why}");
+                failed.push(seed);
+            }
+        }
     }
-    assert!(one_in * useful >= seeds.end - seeds.start, "only {useful} of the seeds {seeds:?} tested anything");
+    if let Some(seed) = failed.first() {
+        let smallest = shrink(&generate(kind, *seed), |candidate| attempt(candidate).is_err());
+        let why = attempt(&smallest).err().unwrap_or("it fails at times".into());
+        panic!("the seeds {failed:?} of the kind {kind:?} fail; the first shrinks to this:\n\n{smallest}\n{why}");
+    }
+    results
 }
 
 fn read(text: &str) -> Document {
@@ -55,7 +79,10 @@ fn read(text: &str) -> Document {
 
 fn is_small(document: &Document) -> bool {
     let clocks = document.model.system().program.clocks.len().saturating_sub(1) as u32;
-    count_states(document, &plain()).unwrap_or(1) * 6u64.pow(clocks) <= REGIONS
+    match count_states(document, &CheckOptions { timeout: Some(COUNTING), ..plain() }) {
+        Err((Verdict::Unknown, _)) => false,
+        counted => counted.unwrap_or(1) * 6u64.pow(clocks) <= REGIONS,
+    }
 }
 
 /// The zone engine on one thread, with no reduction.
@@ -71,9 +98,12 @@ fn answers(document: &Document, options: &CheckOptions) -> Vec<Answer> {
     check(document, options, &mut Diagnostics::default())
 }
 
-/// The model as it is read back from its text in `format`, unless the translation refuses it.
+/// The model as it is read back from its text in `format`, unless the translation refuses it on purpose.
 fn translated(document: &Document, format: Format, options: ConvertOptions) -> Option<Document> {
-    convert(&document.model, format, options, &mut Diagnostics::default()).ok().map(|written| read(&written.text))
+    let mut diagnostics = Diagnostics::default();
+    let written = convert(&document.model, format, options, &mut diagnostics);
+    assert!(diagnostics.first_fault().is_none(), "{:?}", diagnostics.first_fault());
+    written.ok().map(|written| read(&written.text))
 }
 
 /// Compares the answers to the queries that both sides have, and that `expected` decides.

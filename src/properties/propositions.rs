@@ -1,11 +1,12 @@
 //! The paper's Propositions 1 and 2, on the translations as they are written and read back.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
+use super::states::{Named, named, same_states};
 use super::{Tried, answers, for_random, for_some_random, is_small, plain, same_answers, translated};
 use crate::convert::{ConvertOptions, Format};
 use crate::document::Document;
-use crate::ir::{Cells, Role};
+use crate::ir::Cells;
 use crate::model::{Edge, Location, LocationKind, Name, Network};
 use crate::random::ModelKind;
 use crate::regions;
@@ -13,24 +14,17 @@ use crate::semantics::{self, Depth, Layout, State};
 use crate::source::Diagnostics;
 use crate::valid::Timed;
 
-/// The location of each process and the value of each variable, by name.
-type Named = BTreeMap<String, String>;
-
 /// The reachable discrete states in which no event runs, when every cube of the tensor may be passed on the way.
 fn zero_cubes(document: &Document) -> Option<BTreeSet<Named>> {
     let system = document.model.system();
     let semantics = semantics::of(&document.model, Depth::Cubes(u32::MAX), &Cells::default()).ok()?;
     let (layout, mut state) = (Layout::new(&semantics.compiled().program), State::initial(semantics.compiled()));
     let keys = regions::discrete_states(&*semantics, &plain().budget()).ok()?;
-    let named = keys.iter().filter_map(|key| {
+    let states = keys.iter().filter_map(|key| {
         layout.unpack(key, &mut state);
-        let node = |process| system.shape(process).nodes[state.node(process)].name.clone();
-        let locations = system.processes.pairs().map(|(id, process)| (process.name.clone(), node(id)));
-        let cells = system.program.roles.pairs().filter(|(_, role)| matches!(role, Role::Integer(..)));
-        let values = cells.filter_map(|(cell, _)| Some((system.cell_name(cell)?, state.machine.get(cell).to_string())));
-        (state.machine.get(system.dim) == 0).then(|| locations.chain(values).collect())
+        (state.machine.get(system.dim) == 0).then(|| named(system, &state))
     });
-    Some(named.collect())
+    Some(states.collect())
 }
 
 fn keeps_answers(document: &Document, format: Format, options: ConvertOptions) -> Tried {
@@ -42,11 +36,7 @@ fn keeps_states(network: &Document, format: Format, options: ConvertOptions) -> 
     let Some(expected) = zero_cubes(network) else { return Ok(0) };
     let hdta = translated(network, format, options).ok_or("the network is refused")?;
     let found = zero_cubes(&hdta).ok_or("only the HDTA has a run-time error")?;
-    match expected.symmetric_difference(&found).next() {
-        Some(state) if found.contains(state) => Err(format!("only the HDTA reaches {state:?}")),
-        Some(state) => Err(format!("only the network reaches {state:?}")),
-        None => Ok(expected.len()),
-    }
+    same_states(("the network", &expected), ("the HDTA", &found)).map(|()| expected.len())
 }
 
 #[test]
@@ -90,6 +80,23 @@ fn a_flat_hdta_answers_as_its_source() {
     for_random(ModelKind::Network, 1100..1180, flat);
 }
 
+#[test]
+fn every_translation_of_a_rich_network_answers_as_its_source() {
+    for_random(ModelKind::Rich, 200..230, |network| {
+        let plainly = ConvertOptions::default();
+        let tensor = translated(network, Format::Hdta, plainly).ok_or("the network is refused")?;
+        let compared = [
+            keeps_answers(network, Format::Uppaal, plainly)?,
+            keeps_answers(network, Format::Hdta, plainly)?,
+            keeps_answers(network, Format::OneDta, plainly)?,
+            keeps_answers(network, Format::Hdta, ConvertOptions { flat: true, ..plainly })?,
+            keeps_answers(&tensor, Format::Uppaal, plainly)?,
+            keeps_states(network, Format::Hdta, plainly)?,
+        ];
+        Ok(compared.iter().sum())
+    });
+}
+
 /// The network with a diamond in each template: from the initial location, two of its edges in either order.
 fn with_diamonds(document: &Document) -> Option<Document> {
     let Timed::Network(network) = &document.model else { return None };
@@ -111,7 +118,7 @@ fn with_diamonds(document: &Document) -> Option<Document> {
 
 #[test]
 fn filled_diamonds_reach_no_new_state() {
-    for_some_random(ModelKind::Network, 1200..1400, 10, |network| {
+    let fills_alike = |network: &Document| {
         let Some(network) = with_diamonds(network).filter(is_small) else { return Ok(0) };
         let options = ConvertOptions { squares: true, ..Default::default() };
         match translated(&network, Format::Hdta, options).map(|filled| filled.model) {
@@ -120,5 +127,7 @@ fn filled_diamonds_reach_no_new_state() {
             }
             _ => Ok(0),
         }
-    });
+    };
+    for_some_random(ModelKind::Network, 1200..1400, 10, fills_alike);
+    for_some_random(ModelKind::Rich, 1200..1240, 40, fills_alike);
 }

@@ -86,3 +86,13 @@ fn every_witness_has_a_trace_on_networks() {
 fn every_witness_has_a_trace_on_hdta() {
     for_random(ModelKind::Hdta, 400..460, every_witness_has_a_trace);
 }
+
+#[test]
+fn traces_replay_on_every_side_of_rich_networks() {
+    for_random(ModelKind::Rich, 700..715, traces_replay_on_every_side);
+}
+
+#[test]
+fn every_witness_has_a_trace_on_rich_networks() {
+    for_random(ModelKind::Rich, 800..820, every_witness_has_a_trace);
+}

@@ -21,6 +21,7 @@ impl Scope<'_> {
             7 if self.features.quantifiers => Some(self.sum(inner)),
             8 => Some(self.condition(inner)),
             9..12 => Some(self.read(depth)),
+            12 if dice.chance(10) => Some(self.through_double()),
             _ => None,
         };
         special.unwrap_or_else(|| self.binary(inner))
@@ -63,6 +64,12 @@ impl Scope<'_> {
         let place = self.dice.maybe(80, || self.place(Access::Constant, &Type::is_number, depth));
         let value = place.and_then(|place| Some(Value::atom(place.text, place.ty.range()?)));
         value.unwrap_or_else(|| Value::literal(SMALL.pick(self.dice)))
+    }
+
+    /// A constant that is computed with doubles. No result is near a whole number, so rounding plays no part.
+    fn through_double(&self) -> Value {
+        let function = self.dice.one(["log", "log10", "log2", "ln", "sqrt", "ceil", "round"]);
+        Value::atom(format!("fint({function}({}))", self.dice.one(["2.6", "12.25", "27.4"])), Range::new(0, 28))
     }
 
     fn call_for(&self, wanted: &dyn Fn(&Type) -> bool, depth: usize) -> Option<Value> {

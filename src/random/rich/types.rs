@@ -47,8 +47,8 @@ impl Range {
         let value = match dice.below(8) {
             _ if self.count() < 100 => self.low + dice.below(self.count() as usize) as i64,
             0 => dice.one([self.low + 1, self.high]),
-            1 => sign << dice.below(self.high.ilog2() as usize + 1),
-            2..5 => sign * dice.below(self.high as usize) as i64,
+            1 => sign << dice.below(self.magnitude().ilog2() as usize + 1),
+            2..5 => sign * dice.below(self.magnitude() as usize) as i64,
             _ => sign * dice.below(20) as i64,
         };
         value.clamp(self.low, self.high)
