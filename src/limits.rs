@@ -36,6 +36,8 @@ pub const BOX_BYTES: usize = 16 << 20;
 pub const UNFOLDED_CUBES: usize = 100_000;
 /// Zones in the search for those cubes.
 pub const UNFOLDED_ZONES: usize = 2_000_000;
+/// Clocks of a zone up to which it counts once there. A larger one counts by the cube of its size.
+pub const UNFOLDED_CLOCKS: usize = 32;
 /// Events that are compared pairwise, to show that `restrict independent` drops nothing.
 pub const COMPARED_EVENTS: usize = 3_000;
 /// Steps of the search for the unfilled squares and cubes of one automaton.

@@ -1,7 +1,6 @@
 //! What a worker does with one file.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::record::{Finding, Outcome};
 use super::worker::{Reply, Request, Translation};
@@ -20,6 +19,7 @@ pub enum Job {
 
 impl Job {
     pub(super) fn run(&self, request: &Request, queries: &Queries, monitor: Arc<Monitor>) -> Reply {
+        let deadline = request.deadline();
         let document = match Loaded::open(request.path.as_ref(), queries) {
             Ok(document) => document,
             Err(Unreadable { sources, diagnostics }) => return refusal(&sources, &diagnostics).into(),
@@ -27,14 +27,17 @@ impl Job {
         let limited = |options: &CheckOptions| CheckOptions {
             max_memory: Some(request.memory),
             threads: options.threads.or(Some(request.threads)),
-            monitor: monitor.clone(),
             ..options.clone()
         };
         match self {
             Self::Convert(format, options) => converted(&document, *format, *options),
-            Self::Check(options) => checked(&document, &limited(options), request).into(),
+            Self::Check(options) => {
+                checked(&document, &CheckOptions { deadline: Some(deadline), ..limited(options) }).into()
+            }
             Self::Compare(options) => {
-                let options = CompareOptions { check: limited(&options.check), ..options.clone() };
+                // A comparison starts its own clock, so the time that reading took is taken from it by an interruption.
+                let check = CheckOptions { monitor, ..limited(&options.check) };
+                let options = CompareOptions { check, ..options.clone() };
                 match document.timed() {
                     Ok(document) => compared(&document, compare(&document, &options)).into(),
                     Err(Unreadable { sources, diagnostics }) => refusal(&sources, &diagnostics).into(),
@@ -54,6 +57,9 @@ fn messages(sources: &Sources, diagnostics: &[Diagnostic]) -> Finding {
 
 fn refusal(sources: &Sources, diagnostics: &[Diagnostic]) -> Finding {
     let finding = messages(sources, diagnostics);
+    if let Some(fault) = diagnostics.iter().find(|diagnostic| diagnostic.is_fault()) {
+        return finding.failing(Outcome::Crash, fault.brief(sources));
+    }
     let first = finding.errors.first().cloned().unwrap_or_default();
     finding.failing(Outcome::Error, first)
 }
@@ -73,17 +79,9 @@ fn converted(document: &Loaded, format: Option<Format>, options: ConvertOptions)
     Reply { translation: Some(translation), ..messages(&document.sources, &all).into() }
 }
 
-fn checked(document: &Loaded, options: &CheckOptions, request: &Request) -> Finding {
+fn checked(document: &Loaded, options: &CheckOptions) -> Finding {
     let mut diagnostics = Diagnostics::default();
-    let mut queries = check_any(document, options, &mut diagnostics);
-    // In a worker, only the file's time limit interrupts a search.
-    if options.monitor.interrupted.load(Relaxed) {
-        for reason in queries.iter_mut().filter_map(|answer| answer.reason.as_mut()) {
-            if let Some(rest) = reason.strip_prefix("interrupted") {
-                *reason = request.out_of_time() + rest;
-            }
-        }
-    }
+    let queries = check_any(document, options, &mut diagnostics);
     let finding = messages(&document.sources, &[document.warnings.clone(), diagnostics.into_sorted()].concat());
     let first = |verdict| queries.iter().find(|answer: &&Answer| answer.verdict == verdict);
     let finding = match [Verdict::Error, Verdict::Unknown, Verdict::Unsupported].into_iter().find_map(first) {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::job::Job;
 use super::record::{Finding, Outcome};
 use super::supervisor::kill_group;
-use crate::budget::Monitor;
+use crate::budget::{Deadline, Monitor};
 use crate::document::Queries;
 
 /// Sets a reply apart from the last words of a worker that crashes, which take the same pipe.
@@ -53,8 +53,13 @@ impl From<Finding> for Reply {
 }
 
 impl Request {
+    /// Starts the clock for the file.
+    pub fn deadline(&self) -> Deadline {
+        Deadline::named(self.time, &format!("the file's time limit of {} s", self.time.as_secs_f64()))
+    }
+
     pub fn out_of_time(&self) -> String {
-        format!("the file's time limit of {} s was reached", self.time.as_secs_f64())
+        self.deadline().reason()
     }
 }
 
@@ -91,7 +96,7 @@ pub fn serve(job: &Job, queries: &Queries) -> ! {
     end()
 }
 
-/// Asks a search to stop when the time is up. A search keeps to the memory limit by itself; this is for all else.
+/// Asks a comparison to stop when the time is up. A search keeps to the memory limit by itself; this is for all else.
 fn watch() {
     loop {
         thread::sleep(WATCH_EVERY);

@@ -1,42 +1,56 @@
 //! Hands each group of queries to the engine that answers it.
 
-use super::plan::{Asked, Group};
+use super::plan::Asked;
 use super::{CheckOptions, Engine};
+use crate::budget::Budget;
 use crate::finding::{Finding, Witness};
-use crate::ir::Property;
+use crate::ir::{Cells, Property};
 use crate::regions;
 use crate::search::{self, Forgetful, Goal, Reduction};
 use crate::semantics::Semantics;
 
 /// One finding for each query of the group. A path is empty if nothing asks for it, or if none could be had.
-pub fn find(semantics: &dyn Semantics, group: &Group, options: &CheckOptions) -> Vec<Finding> {
-    let asked: Vec<_> = group.asked.iter().collect();
+pub fn find(
+    semantics: &dyn Semantics,
+    asked: &[&Asked],
+    observed: &Cells,
+    options: &CheckOptions,
+    budget: &Budget,
+) -> Vec<Finding> {
     // Under stopwatches, each witness needs its path to be confirmed.
     let exact = !semantics.compiled().system.features.contains("clock rates");
     let slices = exact && options.engine == Engine::Zones && options.reductions.uses(Reduction::Slicing);
-    let Some(lean) = slices.then(|| Forgetful::new(semantics, &group.observed)).flatten() else {
-        return search(semantics, &asked, options);
+    let lean = match budget.run(|| slices.then(|| Forgetful::new(semantics, observed)).flatten()) {
+        Ok(Some(lean)) => lean,
+        Ok(None) => return search(semantics, asked, options, budget),
+        Err(spent) => return vec![Finding::CutShort(spent); asked.len()],
     };
-    let mut findings = search(&lean, &asked, &CheckOptions { trace: false, ..options.clone() });
+    let mut findings = search(&lean, asked, &CheckOptions { trace: false, ..options.clone() }, budget);
     // A path through states with values left out is no run, so those that are wanted are looked for again.
     let mut wanting = Vec::new();
-    for (finding, asked) in findings.iter_mut().zip(asked) {
+    for (finding, &asked) in findings.iter_mut().zip(asked) {
         if let Finding::Found(Witness { path, .. }) | Finding::Faulted(_, path) = finding {
             path.clear();
             wanting.extend(options.trace.then_some((finding, asked)));
         }
     }
     let (wanting, asked): (Vec<_>, Vec<_>) = wanting.into_iter().unzip();
-    for (first, second) in
-        wanting.into_iter().zip(if asked.is_empty() { Vec::new() } else { search(semantics, &asked, options) })
-    {
-        first.improve(second);
+    if !asked.is_empty() {
+        budget.search_again();
+        for (first, second) in wanting.into_iter().zip(search(semantics, &asked, options, budget)) {
+            first.improve(second);
+        }
     }
     findings
 }
 
-fn search(semantics: &dyn Semantics, asked: &[&Asked], options: &CheckOptions) -> Vec<Finding> {
-    let (budget, by_regions) = (&options.budget(), options.engine == Engine::Regions);
+fn search(semantics: &dyn Semantics, asked: &[&Asked], options: &CheckOptions, budget: &Budget) -> Vec<Finding> {
+    let found = budget.run(|| run_engine(semantics, asked, options, budget));
+    found.unwrap_or_else(|spent| vec![Finding::CutShort(spent); asked.len()])
+}
+
+fn run_engine(semantics: &dyn Semantics, asked: &[&Asked], options: &CheckOptions, budget: &Budget) -> Vec<Finding> {
+    let by_regions = options.engine == Engine::Regions;
     match &asked[0].property {
         Property::Reach { .. } => {
             let mains =

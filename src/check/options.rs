@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::budget::{Budget, Monitor};
+use crate::budget::{Budget, Deadline, Monitor, Terms};
 use crate::search::Reductions;
 
 /// How sets of clock values are represented.
@@ -23,15 +23,17 @@ pub enum Engine {
 pub struct CheckOptions {
     /// The engine that searches.
     pub engine: Engine,
-    /// The time for each query. Queries that share a search pool their time while they are open.
+    /// The time for all that is done for one query. Queries that share a search pool their time while they are open.
     pub timeout: Option<Duration>,
+    /// When all queries must be done. They share the time until then fairly.
+    pub(crate) deadline: Option<Deadline>,
     /// The bytes that the whole process may hold.
     pub max_memory: Option<u64>,
     /// The threads of one search.
     pub threads: Option<usize>,
     /// Give each witness, counterexample and run-time error a trace.
     pub trace: bool,
-    /// Make each trace one with the fewest moves. That takes a second search, with a time limit of its own.
+    /// Make each trace one with the fewest moves. That takes a second search.
     pub shortest: bool,
     pub(crate) reductions: Reductions,
     pub(crate) monitor: Arc<Monitor>,
@@ -40,6 +42,18 @@ pub struct CheckOptions {
 impl CheckOptions {
     /// Starts the clock for one search.
     pub(crate) fn budget(&self) -> Budget {
-        Budget::new(self.timeout, self.max_memory, self.threads, self.monitor.clone())
+        Budget::start(self.terms())
+    }
+
+    /// The limits for one query that has not used any time yet.
+    pub(crate) fn terms(&self) -> Terms {
+        Terms {
+            timeout: self.timeout,
+            deadline: self.deadline.clone(),
+            max_memory: self.max_memory,
+            threads: self.threads,
+            monitor: self.monitor.clone(),
+            ..Terms::default()
+        }
     }
 }

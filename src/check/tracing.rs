@@ -1,10 +1,8 @@
 //! Adds to an answer the run that shows it, and has concrete runs vouch for what stopwatches leave in doubt.
 
-use std::sync::Arc;
-
 use super::plan::Asked;
 use super::{Answer, CheckOptions, Verdict, wording};
-use crate::budget::Budget;
+use crate::budget::{Budget, Spent};
 use crate::document::Document;
 use crate::finding::{Ending, Finding, Witness};
 use crate::ir::FaultKind;
@@ -12,42 +10,52 @@ use crate::search::Halt;
 use crate::semantics::Semantics;
 use crate::trace::{self, Aim, Runner, Trace, Tracer};
 
+/// All that is needed to find runs.
 #[derive(Clone, Copy)]
-struct Bench<'a> {
-    document: &'a Document,
-    semantics: &'a dyn Semantics,
-    options: &'a CheckOptions,
+pub struct Bench<'a> {
+    pub document: &'a Document,
+    /// The successor relation that was searched, or why it could not be set up again.
+    pub semantics: Result<&'a dyn Semantics, &'a Spent>,
+    pub options: &'a CheckOptions,
+    pub budget: &'a Budget,
+}
+
+/// Whether [`answer`] has runs to look for. If not, the finding only needs to be worded.
+pub fn is_needed(finding: &Finding, document: &Document, options: &CheckOptions) -> bool {
+    match finding {
+        Finding::Found(witness) => options.trace || witness.approximate,
+        Finding::Faulted(fault, _) => fault.kind == FaultKind::Error && (options.trace || has_stopwatches(document)),
+        Finding::Extrema { approximate, .. } => *approximate,
+        _ => false,
+    }
+}
+
+fn has_stopwatches(document: &Document) -> bool {
+    document.model.system().features.contains("clock rates")
 }
 
 /// Words a finding. An approximate one counts once a concrete run confirms it, whether or not a trace is asked for.
-pub fn answer(
-    asked: Asked,
-    mut finding: Finding,
-    semantics: Option<&dyn Semantics>,
-    document: &Document,
-    options: &CheckOptions,
-) -> Answer {
+pub fn answer(asked: Asked, mut finding: Finding, bench: Bench<'_>) -> Answer {
+    let Bench { document, options, .. } = bench;
     let sources = &document.sources;
-    let Some(semantics) = semantics else { return wording::answer(asked, finding, sources) };
-    let bench = Bench { document, semantics, options };
     let wanted = match &mut finding {
         Finding::Found(witness) => Aim::witness_of(&asked.property).map(|aim| (aim, witness.clone())),
         // Without an initial state there is no run to show.
-        Finding::Faulted(fault, path) if fault.kind == FaultKind::Error && Runner::new(semantics).is_ok() => {
-            let approximate = document.model.system().features.contains("clock rates");
+        Finding::Faulted(fault, path) if fault.kind == FaultKind::Error && bench.may_start() => {
+            let approximate = has_stopwatches(document);
             let witness = Witness { path: path.clone(), premise: 0, ending: Ending::Goal, approximate };
             Some((Aim::error_in(&asked.property), witness))
         }
         Finding::Extrema { values, approximate: approximate @ true } => {
-            let (aims, budget) = (Aim::attaining(&asked.property, values), &options.budget());
-            let is_reached = |aim| matches!(bench.tracer(aim, budget).shortest(), Ok(Some(_)));
+            let aims = Aim::attaining(&asked.property, values);
+            let is_reached = |aim| bench.find(aim, |tracer| tracer.shortest()).is_ok();
             *approximate = !aims.as_ref().is_some_and(|aims| aims.iter().all(is_reached));
             None
         }
         _ => None,
     };
     let Some((aim, witness)) = wanted.filter(|(_, witness)| options.trace || witness.approximate) else {
-        return wording::answer(asked, finding, sources);
+        return bench.with_limit(wording::answer(asked, finding, sources));
     };
     let mut warnings = Vec::new();
     let traced = bench.trace(&aim, &witness, &mut warnings);
@@ -71,23 +79,42 @@ pub fn answer(
         Err(why) => warnings.push(format!("there is no trace: {why}")),
     }
     answer.warnings.extend(warnings);
-    answer
+    bench.with_limit(answer)
 }
 
-impl<'a> Bench<'a> {
-    fn tracer(self, aim: &'a Aim, budget: &'a Budget) -> Tracer<'a> {
-        Tracer { model: &self.document.model, sources: &self.document.sources, semantics: self.semantics, aim, budget }
+impl Bench<'_> {
+    /// False if the model is known to have no initial state.
+    fn may_start(self) -> bool {
+        self.semantics.map_or(true, |semantics| self.budget.run(|| Runner::new(semantics).is_ok()).unwrap_or(true))
+    }
+
+    /// Adds to an answer that stays in doubt the limit that has ended the search for a run.
+    fn with_limit(self, mut answer: Answer) -> Answer {
+        if let (Verdict::Unknown, Some(reason), Some(spent)) = (answer.verdict, &mut answer.reason, self.budget.spent())
+        {
+            *reason += &format!("; {}", self.budget.with_culprit(spent, &self.document.sources).0);
+        }
+        answer
+    }
+
+    /// The trace that `search` finds within the budget, or why there is none.
+    fn find(self, aim: &Aim, search: impl FnOnce(Tracer<'_>) -> Result<Option<Trace>, Halt>) -> Result<Trace, String> {
+        let Self { document: Document { model, sources, .. }, budget, .. } = self;
+        let semantics = self.semantics.map_err(|spent| spent.0.clone())?;
+        let tracer = Tracer { model, sources, semantics, aim, budget };
+        match budget.run(|| search(tracer)).unwrap_or_else(|spent| Err(spent.into())) {
+            Ok(trace) => trace.ok_or("no concrete run confirms what the search found".into()),
+            Err(halt) => Err(wording::undecided(&halt.into(), sources).1),
+        }
     }
 
     fn trace(self, aim: &Aim, witness: &Witness, warnings: &mut Vec<String>) -> Result<Trace, String> {
-        // Ctrl-C ends the searches, but keeps the traces of what they have found.
-        let undisturbed = CheckOptions { monitor: Arc::default(), ..self.options.clone() };
-        let shortest = || explained(self.tracer(aim, &self.options.budget()).shortest());
+        let shortest = || self.find(aim, |tracer| tracer.shortest());
         // An error of the initial state has no path either.
         if witness.path.is_empty() && !matches!(aim, Aim::Error(_)) {
             return Err("the reduced search that found this keeps no run, and the plain one met a limit".into());
         }
-        match explained(self.tracer(aim, &undisturbed.budget()).along(witness)) {
+        match self.find(aim, |tracer| tracer.along(witness)) {
             // This path is no run, but another may be.
             Err(why) => shortest().or(Err(why)),
             Ok(trace) if self.options.trace && self.options.shortest => Ok(match shortest() {
@@ -99,12 +126,5 @@ impl<'a> Bench<'a> {
             }),
             found => found,
         }
-    }
-}
-
-fn explained(traced: Result<Option<Trace>, Halt>) -> Result<Trace, String> {
-    match traced {
-        Ok(trace) => trace.ok_or("no concrete run confirms what the search found".into()),
-        Err(halt) => Err(wording::undecided(&halt.into(), &Default::default()).1),
     }
 }

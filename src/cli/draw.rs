@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 use clap::builder::RangedU64ValueParser;
 
-use super::searching::{seconds, with_progress};
+use super::limiting::LimitFlags;
+use super::searching::with_progress;
 use super::status::Status;
 use super::{input, output, simulate};
 use crate::budget::Budget;
 use crate::convert::{ConvertOptions, Format, to_hdta};
-use crate::document::{Document, Queries};
+use crate::document::{Document, Loaded, Queries};
 use crate::draw::{self, Figure, Reached};
 use crate::finding::Finding;
 use crate::ir::{ClockId, FaultKind};
@@ -47,9 +47,6 @@ pub struct Arguments {
     /// Grey the locations and cubes that no run reaches
     #[arg(long, conflicts_with_all = ["zones", "trace"])]
     unreachable: bool,
-    /// Give up the search for them after this time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "unreachable")]
-    timeout: Option<Duration>,
     /// Draw the zone graph
     #[arg(long, conflicts_with = "trace")]
     zones: bool,
@@ -75,6 +72,8 @@ pub struct Arguments {
     /// Only these steps of the trace, the last included
     #[arg(long, value_name = "FIRST..LAST", value_parser = steps, requires = "trace", help_heading = "Picking a part")]
     steps: Option<Range<usize>>,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -98,36 +97,41 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let mut document = loaded.holding(loaded.model.frame());
     document.files.extend(arguments.trace.clone());
     file.map_or(Ok(()), |file| output::foresee(file, &document.files))?;
-    if let Model::Hybrid(hdha) = loaded.model {
+    match arguments.limits.run(&loaded.sources, || picture(&arguments, language, &loaded, &mut document))?? {
+        Ok(text) => output::emit(file, &text, &document.files).map(|()| Status::Done),
+        Err(halt) => Ok(halted(halt, &document)),
+    }
+}
+
+/// The text of the picture, or why a search has left nothing to draw. `document` becomes the model that is drawn.
+fn picture(
+    arguments: &Arguments,
+    language: Language,
+    loaded: &Loaded,
+    document: &mut Document,
+) -> Result<Result<String, Halt>> {
+    if let Model::Hybrid(hdha) = &loaded.model {
         if arguments.zones || arguments.unreachable || arguments.trace.is_some() {
             bail!(
                 "--zones, --unreachable and --trace need a timed model; `hdta simulate -o run.svg` plots a hybrid run"
             );
         } else if arguments.flat {
-            let flatten = |diagnostics: &mut _| hybrid::flatten(&hdha.with_queries(Vec::new()), diagnostics);
+            let flatten = |diagnostics: &mut _| hybrid::flatten(&hdha.clone().with_queries(Vec::new()), diagnostics);
             document.model = Timed::Hdta(output::reporting(&document.sources, flatten)?.frame);
         }
     } else if arguments.flat {
         let (model, options) =
-            (document.model.with_queries(Vec::new()), ConvertOptions { flat: true, ..Default::default() });
+            (document.model.clone().with_queries(Vec::new()), ConvertOptions { flat: true, ..Default::default() });
         let flatten = |diagnostics: &mut _| to_hdta(&model, Format::Hdta, options, diagnostics);
         document.model = Timed::Hdta(output::reporting(&document.sources, flatten)?);
     }
-    let text = match &arguments.trace {
+    let figures = match &arguments.trace {
         Some(_) if language == Language::Dot => bail!("a timeline is drawn as SVG only"),
-        Some(path) => arguments.timeline(&document, path)?,
-        None => {
-            let figures =
-                if arguments.zones { arguments.zones(&document.model) } else { arguments.automata(&document.model) };
-            match figures? {
-                Ok(figures) if language == Language::Dot => draw::dot(&figures),
-                Ok(figures) => draw::sheet(&figures),
-                Err(halt) => return Ok(halted(halt, &document)),
-            }
-        }
+        Some(path) => return arguments.timeline(document, path).map(Ok),
+        None if arguments.zones => arguments.zones(&document.model)?,
+        None => arguments.automata(&document.model)?,
     };
-    output::emit(file, &text, &document.files)?;
-    Ok(Status::Done)
+    Ok(figures.map(|figures| if language == Language::Dot { draw::dot(&figures) } else { draw::sheet(&figures) }))
 }
 
 fn language_of(file: Option<&Path>) -> Result<Language> {
@@ -192,7 +196,7 @@ impl Arguments {
             return Err(unknown(words[1], name, nodes));
         }
         if self.unreachable {
-            match with_progress(|| Reached::search(model, &Budget::new(self.timeout, None, None, Default::default()))) {
+            match with_progress(|| Reached::search(model, &Budget::current())) {
                 Ok(reached) => figures.iter_mut().for_each(|(id, figure)| reached.grey(*id, figure)),
                 Err(halt) => return Ok(Err(halt)),
             }
@@ -204,13 +208,13 @@ impl Arguments {
 
     fn zones(&self, model: &Timed) -> Result<Result<Vec<Figure>, Halt>> {
         let clocks = self.chosen_clocks(model)?;
-        let graph = match draw::zone_graph(model, &clocks, self.nodes.unwrap_or(limits::DRAWN_ZONES)) {
-            Ok(graph) => graph,
+        let graph = match draw::zone_graph(model, &clocks, self.nodes) {
+            Ok(Some(graph)) => graph,
+            Ok(None) => {
+                bail!("the zone graph has more than {} zones; `--nodes 30` draws the first 30", limits::DRAWN_ZONES)
+            }
             Err(halt) => return Ok(Err(halt)),
         };
-        if !graph.is_whole && self.nodes.is_none() {
-            bail!("the zone graph has more than {} zones; `--nodes 30` draws the first 30", limits::DRAWN_ZONES);
-        }
         if graph.is_approximate {
             output::warn("the model has stopwatches, so the zones may hold valuations that no run reaches");
         }

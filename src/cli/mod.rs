@@ -10,6 +10,7 @@ mod example;
 mod generate;
 mod info;
 mod input;
+mod limiting;
 mod man;
 mod output;
 mod page;
@@ -80,7 +81,7 @@ pub fn run_command_line() -> ExitCode {
         if !error.is::<Reported>() {
             output::error(&format!("{error:#}"));
         }
-        Status::BadInput
+        if error.is::<limiting::Stopped>() { Status::Inconclusive } else { Status::BadInput }
     });
     ExitCode::from(status as u8)
 }

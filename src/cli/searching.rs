@@ -1,7 +1,7 @@
 //! The flags of every command that searches, the progress line, and Ctrl-C.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Once};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
@@ -31,19 +31,24 @@ pub struct SearchFlags {
     pub without: Vec<Reduction>,
 }
 
-/// The first Ctrl-C ends the searches, so that the answers so far are printed. The second ends the program.
-static MONITOR: LazyLock<Arc<Monitor>> = LazyLock::new(|| {
-    // Without a handler, Ctrl-C merely keeps its usual meaning.
-    _ = ctrlc::set_handler(|| {
-        if MONITOR.interrupted.swap(true, Relaxed) {
-            std::process::exit(130);
-        }
-    });
-    Arc::default()
-});
+static MONITOR: LazyLock<Arc<Monitor>> = LazyLock::new(Arc::default);
 
-/// From here on, Ctrl-C sets its flag.
+/// From here on, the first Ctrl-C sets its flag, so that the answers so far are printed. The second ends the program.
 pub fn monitor() -> Arc<Monitor> {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| {
+        // Without a handler, Ctrl-C merely keeps its usual meaning.
+        _ = ctrlc::set_handler(|| {
+            if MONITOR.interrupted.swap(true, Relaxed) {
+                std::process::exit(130);
+            }
+        });
+    });
+    MONITOR.clone()
+}
+
+/// The monitor that the line of progress shows. Asking for it changes nothing about Ctrl-C.
+pub fn progress_monitor() -> Arc<Monitor> {
     MONITOR.clone()
 }
 
@@ -61,7 +66,7 @@ impl SearchFlags {
             max_memory,
             threads,
             reductions: Reductions { off: without, eager: false },
-            monitor: MONITOR.clone(),
+            monitor: monitor(),
             ..CheckOptions::default()
         }
     }

@@ -3,11 +3,14 @@
 //! Each node holds a zone exactly as some path reaches it. Two zones are one node if each simulates the other, so
 //! that they differ only beyond the model's constants.
 
+use std::ops::ControlFlow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::figure::{Figure, Manner, Part, Shape};
 use super::notation::clipped;
 use super::zone_plot::{Axes, inequalities};
+use crate::budget;
 use crate::ir::{CellId, ClockId, Role, System};
 use crate::layout::{Arrow, Caption, Node, Sketch, Xy};
 use crate::limits;
@@ -20,8 +23,6 @@ use crate::zone::Zone;
 
 pub struct ZoneGraph {
     pub figure: Figure,
-    /// No zone was left out.
-    pub is_whole: bool,
     /// Stopwatches may have added valuations that no run reaches.
     pub is_approximate: bool,
 }
@@ -44,8 +45,8 @@ struct Graph {
     is_approximate: bool,
 }
 
-/// The first `count` zones, plotted over at most two `clocks`.
-pub fn zone_graph(model: &Timed, clocks: &[ClockId], count: usize) -> Result<ZoneGraph, Halt> {
+/// The `first` so many zones, or else all, plotted over at most two `clocks`. None if all are too many to draw.
+pub fn zone_graph(model: &Timed, clocks: &[ClockId], first: Option<usize>) -> Result<Option<ZoneGraph>, Halt> {
     let semantics = trace::shown(model, u32::MAX)?;
     let mut precision = Precision { runs: true, ..Precision::default() };
     // Constants that come from variables show only during a search.
@@ -54,18 +55,24 @@ pub fn zone_graph(model: &Timed, clocks: &[ClockId], count: usize) -> Result<Zon
         precision.clocks = clocks.iter().map(|&clock| (clock, greatest, greatest)).collect();
         let found = Space::search(&*semantics, &precision, |space| {
             let mut explorer = Explorer::new(space);
-            let graph = Graph::explore(&mut explorer, count)?;
+            // Greater constants only tell more zones apart, so too many are too many for good.
+            let Some(graph) = Graph::explore(&mut explorer, first)? else { return Ok(ControlFlow::Break(None)) };
             let is_final = space.greatest <= std::mem::replace(&mut greatest, space.greatest);
-            is_final.then(|| graph.drawn(&mut explorer, clocks)).transpose()
+            Ok(if is_final {
+                ControlFlow::Break(Some(graph.drawn(&mut explorer, clocks)?))
+            } else {
+                ControlFlow::Continue(())
+            })
         })?;
-        if let Some(graph) = found {
+        if let ControlFlow::Break(graph) = found {
             return Ok(graph);
         }
     }
 }
 
 impl Graph {
-    fn explore(explorer: &mut Explorer<'_>, room: usize) -> Result<Self, Halt> {
+    fn explore(explorer: &mut Explorer<'_>, first: Option<usize>) -> Result<Option<Self>, Halt> {
+        let room = first.unwrap_or(limits::DRAWN_ZONES);
         let (mut graph, space, zone) = (Self { room, ..Self::default() }, explorer.space, explorer.start()?);
         graph.enter(space, &explorer.key, &mut explorer.frame, zone);
         let (mut source, mut met) = (0, FxHashSet::default());
@@ -73,6 +80,9 @@ impl Graph {
             let zone = vertex.zone.clone();
             explorer.load(&vertex.key)?;
             let visited = explorer.successors(&[zone], |arrival| {
+                if first.is_none() && graph.vertices[source].is_cut {
+                    return;
+                }
                 let caption = caption(space, &arrival);
                 for target in graph.enter(space, arrival.key, arrival.frame, arrival.zone.clone()) {
                     graph.vertices[source].is_cut |= target.is_none();
@@ -82,9 +92,12 @@ impl Graph {
             });
             explorer.still_sound()?;
             visited.map_err(|(_, fault)| fault)?;
+            if first.is_none() && graph.vertices[source].is_cut {
+                return Ok(None);
+            }
             source += 1;
         }
-        Ok(graph)
+        Ok(Some(graph))
     }
 
     /// The vertices that `zone` becomes once time has passed; none for one that there is no room for.
@@ -93,6 +106,7 @@ impl Graph {
         frame.delay(&mut zone);
         let pieces = frame.split(zone);
         let vertex = |mut zone: Zone| {
+            budget::checkpoint();
             let mut signature = Vec::new();
             frame.sign(space, &zone, &mut signature);
             let identity = (key.to_vec(), signature);
@@ -136,7 +150,6 @@ impl Graph {
         let (name, title) = (String::new(), "zone graph".into());
         Ok(ZoneGraph {
             figure: Figure { name, title, manner: Manner::Paper, sketch, nodes, arrows },
-            is_whole: !self.vertices.iter().any(|vertex| vertex.is_cut),
             is_approximate: self.is_approximate,
         })
     }

@@ -10,6 +10,7 @@ use super::maths::arithmetic;
 use super::{
     Base, Call, CellId, ClockId, ClockRef, Expr, Formula, FunctionId, Interval, Place, Program, Role, Statement, Value,
 };
+use crate::budget;
 use crate::syntax::ast::Operator;
 
 /// A set of cells, as ordered ranges that neither touch nor overlap.
@@ -18,6 +19,7 @@ pub struct Cells(Vec<Range<u32>>);
 
 impl Cells {
     pub fn new(mut ranges: Vec<Range<u32>>) -> Self {
+        budget::checkpoint();
         ranges.sort_unstable_by_key(|range| range.start);
         ranges.dedup_by(|next, kept| {
             let joins = next.start <= kept.end;
@@ -130,6 +132,7 @@ impl<'a> Surveyor<'a> {
 
     /// The cells that `place` may denote. Its indices count as read.
     pub fn cells(&mut self, place: &Place) -> Cells {
+        budget::checkpoint();
         Cells::new(self.locate(place, 1))
     }
 
@@ -147,6 +150,7 @@ impl<'a> Surveyor<'a> {
     }
 
     pub fn formula(&mut self, formula: &Formula) -> &mut Self {
+        budget::checkpoint();
         let read = |this: &mut Self, clock: &ClockRef| {
             let cells = this.clocks(clock);
             this.reads.extend(cells.0);
@@ -179,6 +183,7 @@ impl<'a> Surveyor<'a> {
 
     /// Surveys `expr`, and returns an interval that holds its value.
     pub fn expr(&mut self, expr: &Expr) -> Interval {
+        budget::checkpoint();
         match expr {
             Expr::Const(value) => return Interval::new(*value, *value),
             Expr::Cell(cell) => return self.load(&Place::global(*cell), 1),

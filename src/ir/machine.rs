@@ -7,12 +7,20 @@ use super::{
     Assign, Atom, Base, Call, CellId, ClockId, ClockRef, Constraint, Copy, Expr, Fault, Formula, Function, FunctionId,
     Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
 };
+use crate::budget::{self, Culprit};
 use crate::limits;
 use crate::model::{Id, List};
 use crate::source::Span;
 use crate::syntax::ast::{Operator, Quantifier};
 
 type Evaluated<T = Value> = Result<T, Box<Fault>>;
+
+/// The journal and the resets may hold so many entries, besides two for each cell, before repetitions are dropped.
+const SPARE_ENTRIES: usize = 1 << 12;
+/// A loop is suspected of being endless from so many rounds on. The suspicion is renewed as often.
+const SUSPECT_ROUNDS: u64 = 1 << 8;
+/// An evaluation is blamed for a spent budget from so many steps on. A shorter one just happened to be running.
+const BLAMED_STEPS: u64 = 1 << 14;
 
 /// A clock is set to a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,6 +85,8 @@ pub struct Machine<'a> {
     pub seen: Seen,
     /// Loop rounds and calls left for the current label.
     pub fuel: u64,
+    /// Of the loops that are running, the one with the most rounds, and their number.
+    suspect: Option<(Span, u64)>,
 }
 
 impl<'a> Machine<'a> {
@@ -89,7 +99,18 @@ impl<'a> Machine<'a> {
     pub fn over(program: &'a Program, cells: Vec<Value>) -> Self {
         let (roles, functions, frame) = (&*program.roles, &program.functions, program.roles.len());
         let (journal, resets) = (Vec::new(), Vec::new());
-        Self { roles, functions, program, cells, frame, journal, resets, seen: Seen::default(), fuel: limits::STEPS }
+        Self {
+            roles,
+            functions,
+            program,
+            cells,
+            frame,
+            journal,
+            resets,
+            seen: Seen::default(),
+            fuel: limits::STEPS,
+            suspect: None,
+        }
     }
 
     #[inline]
@@ -395,10 +416,42 @@ impl<'a> Machine<'a> {
     #[inline]
     fn spend_many(&mut self, steps: u64, span: Span) -> Evaluated<()> {
         self.fuel = self.fuel.saturating_sub(steps);
-        if self.fuel == 0 {
-            return Err(Fault::limit(span, format!("this did not end within the limit of {} steps", limits::STEPS)));
+        if self.fuel == 0 || self.is_crowded() || budget::is_due() {
+            return self.keep_to_the_limits(span);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn is_crowded(&self) -> bool {
+        self.journal.len() + self.resets.len() > 2 * self.roles.len() + SPARE_ENTRIES
+    }
+
+    #[cold]
+    fn keep_to_the_limits(&mut self, span: Span) -> Evaluated<()> {
+        let culprit = match self.suspect {
+            Some((span, _)) => Culprit { kind: "loop", span },
+            None => Culprit { kind: "computation", span },
+        };
+        if self.fuel == 0 {
+            let message = format!("this {} did not end within the limit of {} steps", culprit.kind, limits::STEPS);
+            return Err(Fault::limit(culprit.span, message));
+        }
+        if self.is_crowded() {
+            self.compact();
+        }
+        budget::checkpoint_in((limits::STEPS.saturating_sub(self.fuel) >= BLAMED_STEPS).then_some(culprit));
+        Ok(())
+    }
+
+    /// Keeps the first entry of each cell in the journal, and the last reset of each clock. The others have no effect.
+    fn compact(&mut self) {
+        let mut is_met = vec![false; self.roles.len()];
+        self.journal.retain(|(cell, _)| !std::mem::replace(&mut is_met[cell.index()], true));
+        let mut is_met = vec![false; self.program.clocks.len()];
+        self.resets.reverse();
+        self.resets.retain(|reset| !std::mem::replace(&mut is_met[reset.clock.index()], true));
+        self.resets.reverse();
     }
 
     fn quantified(&mut self, quantified: &Quantified) -> Evaluated {
@@ -439,6 +492,23 @@ impl<'a> Machine<'a> {
         Ok(returned?.unwrap_or(0))
     }
 
+    /// Runs a loop, and yields the value of a `return` in it.
+    #[inline]
+    fn repeat(&mut self, test_first: bool, test: &Expr, body: &[Statement], span: Span) -> Evaluated<Option<Value>> {
+        let mut rounds = 0u64;
+        while (rounds == 0 && !test_first) || self.value(test)? != 0 {
+            rounds += 1;
+            if rounds.is_multiple_of(SUSPECT_ROUNDS) && self.suspect.is_none_or(|(_, most)| most < rounds) {
+                self.suspect = Some((span, rounds));
+            }
+            self.spend_many(1, span)?;
+            if let Some(value) = self.execute(body)? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    }
+
     /// Yields the value of a `return`, if one is met.
     fn execute(&mut self, statements: &[Statement]) -> Evaluated<Option<Value>> {
         for statement in statements {
@@ -454,11 +524,9 @@ impl<'a> Machine<'a> {
                     returned = self.execute(chosen)?;
                 }
                 Statement::Loop { test_first, test, body, span } => {
-                    let mut untested = !test_first;
-                    while returned.is_none() && (std::mem::take(&mut untested) || self.value(test)? != 0) {
-                        self.spend_many(1, *span)?;
-                        returned = self.execute(body)?;
-                    }
+                    let ended = self.repeat(*test_first, test, body, *span);
+                    self.suspect.take_if(|(suspect, _)| suspect == span);
+                    returned = ended?;
                 }
                 Statement::ForEach { slot, range, body, span } => {
                     for value in range.values() {

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use super::{
     Assign, Atom, Base, Call, CellId, ClockRef, Copy, Expr, Formula, Index, Place, Program, Quantified, Value,
 };
+use crate::budget;
 use crate::syntax::ast::Quantifier;
 
 /// Rebuilds a label with its selected values, and the cells that never change, put in.
@@ -36,6 +37,7 @@ impl<'a> Specialiser<'a> {
     }
 
     pub fn expr(&self, expr: &Expr) -> Expr {
+        budget::checkpoint();
         let each = |parts: &[Expr]| parts.iter().map(|part| self.expr(part)).collect::<Vec<_>>();
         match expr {
             Expr::Const(_) | Expr::Fail(_) => expr.clone(),
@@ -101,6 +103,7 @@ impl<'a> Specialiser<'a> {
     }
 
     pub fn formula(&self, formula: &Formula) -> Formula {
+        budget::checkpoint();
         match formula {
             Formula::Data(expr) => Formula::Data(self.expr(expr)),
             Formula::Fixed(_) | Formula::Deadlock(_) => formula.clone(),

@@ -4,6 +4,7 @@ use super::{
     Cells, ClockId, Edge, Expr, Fault, Formula, Interval, Maths, NodeId, Process, ProcessId, Program, Role,
     Specialiser, Surveyor, Sync, System, Value,
 };
+use crate::budget::checkpoint;
 use crate::limits;
 use crate::model::{Id, List, LocationKind, id};
 
@@ -58,7 +59,7 @@ impl<'a> Compiled<'a> {
             let mut transitions = List::default();
             for (index, edge) in process.edges.iter().enumerate().filter(|(_, edge)| !is_branchpoint(edge.source)) {
                 let variants = expand(&program, process, index, edge, &is_branchpoint, &mut budget)?;
-                variants.into_iter().for_each(|transition| _ = transitions.push(transition));
+                variants.into_iter().inspect(|_| checkpoint()).for_each(|transition| _ = transitions.push(transition));
             }
             processes.push(CompiledProcess { invariants, transitions });
         }
@@ -153,7 +154,7 @@ fn expand(
         let update = Expr::sequence(edge.updates.iter().map(|update| specialiser.expr(update)));
         let (source, target) = (edge.source, edge.target);
         let head = Transition { edge: index as u32, selected: selected.into(), source, target, guard, sync, update };
-        variants.extend(tails.iter().map(|tail| Transition {
+        variants.extend(tails.iter().inspect(|_| checkpoint()).map(|tail| Transition {
             target: tail.target,
             update: Expr::sequence([head.update.clone(), tail.update.clone()]),
             ..head.clone()

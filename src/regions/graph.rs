@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::equivalence::{Equivalence, Measured, Region};
 use super::stepper::{Delay, Stepper};
 use super::valuation::Valuation;
-use crate::budget::{Budget, Spent};
+use crate::budget::{self, Budget, Spent};
 use crate::finding::{Ending, Finding};
 use crate::ir::{Fault, Formula};
 use crate::semantics::{Key, Semantics};
@@ -97,13 +97,15 @@ impl Graph {
                 if node.index() == graph.nodes.node_count() || (seeking && open.is_empty()) {
                     break;
                 }
-                let shares = if seeking { open.len() as u32 } else { 1 };
-                if let Err(spent) = budget.spend_shared(1, shares) {
+                budget.share_among(if seeking { open.len() as u32 } else { 1 });
+                let highest_reset = stepper.state.machine.seen.highest_reset;
+                let expand = || graph.expand(node, request, &mut stepper);
+                if let Err(spent) = budget.spend(1).and_then(|()| budget.run(expand)) {
+                    // Without truths, a node that is only half expanded lies on no witness.
+                    graph.nodes[node].truths.clear();
                     graph.spent = Some(spent);
                     break;
                 }
-                let highest_reset = stepper.state.machine.seen.highest_reset;
-                graph.expand(node, request, &mut stepper);
                 let seen = &mut stepper.state.machine.seen;
                 let grew = std::mem::take(&mut seen.grew) || seen.highest_reset != highest_reset;
                 if grew && equivalence(&stepper) != graph.equivalence {
@@ -116,6 +118,7 @@ impl Graph {
     }
 
     fn intern(&mut self, key: Key, valuation: Valuation, parent: Option<(NodeIndex, Step)>) {
+        budget::reserve_growth(&self.known);
         let entry = self.known.entry((key.clone(), self.equivalence.region(&valuation)));
         let node = *entry.or_insert_with(|| {
             self.nodes.add_node(Node { key, valuation, parent, unobserved: false, truths: Vec::new(), ending: None })

@@ -2,6 +2,7 @@
 
 use super::equivalence::Equivalence;
 use super::valuation::Valuation;
+use crate::budget;
 use crate::ir::{Conjunction, Fault, Formula};
 use crate::semantics::{Key, Layout, Move, Moves, Outcome, Semantics, State};
 use crate::source::Span;
@@ -31,6 +32,7 @@ impl<'a> Stepper<'a> {
     }
 
     pub fn go_to(&mut self, key: &Key) {
+        budget::checkpoint();
         self.layout.unpack(key, &mut self.state);
     }
 
@@ -59,12 +61,14 @@ impl<'a> Stepper<'a> {
     }
 
     fn make(&mut self, moves: &Moves, chosen: &Move, valuation: &Valuation) -> Outcome<Option<(Key, Valuation)>> {
+        budget::checkpoint();
         self.semantics.apply(&mut self.state, moves, chosen)?;
         let next = valuation.after(&self.state.machine.resets);
         Ok(self.admits(&next)?.then(|| (self.key(), next)))
     }
 
     pub fn delay(&mut self, valuation: &Valuation, equivalence: &Equivalence) -> Outcome<Delay> {
+        budget::checkpoint();
         if self.semantics.is_urgent(&mut self.state)? {
             return Ok(Delay::Barred);
         }

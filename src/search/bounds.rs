@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget;
 use crate::ir::{ClockId, ClockRef, Formula, NodeId, Program, Seen, Surveyor};
 use crate::model::{Id, List};
 use crate::semantics::Control;
@@ -32,6 +33,7 @@ impl Analysis<'_> {
             Surveyor::new(self.program).clocks(clock).clocks(self.program).collect()
         };
         let mut add = |left: &[ClockId], right: &[ClockId], magnitude: i32| {
+            budget::checkpoint();
             // Setting one clock of a difference turns it into a bound on the other.
             let diagonal = !left.is_empty() && !right.is_empty();
             let constant = magnitude + if diagonal { self.seen.highest_reset } else { 0 };
@@ -84,6 +86,7 @@ impl Analysis<'_> {
         for (constant, clock, side, seed) in seeds.into_iter().filter(|seed| seed.0 != NO_BOUND) {
             pending.push(seed);
             while let Some(node) = pending.pop() {
+                budget::checkpoint();
                 let bound = &mut found.entry((node, clock)).or_insert([NO_BOUND; 2])[side];
                 if *bound < constant {
                     *bound = constant;

@@ -1,6 +1,7 @@
 //! Delays during which a formula holds, though it is not convex: chains of its convex pieces.
 
 use super::Frame;
+use crate::budget;
 use crate::zone::{Difference, Zone};
 
 /// A way to wait within the pieces, and the valuations that it reaches.
@@ -21,8 +22,10 @@ fn closed(frame: &Frame, piece: &Zone, upper: bool) -> Vec<Difference> {
 
 /// Chains whose zones together are what delays from `entered` reach without leaving the union of `pieces`.
 pub fn chains(frame: &Frame, entered: &Zone, pieces: &[Zone]) -> Vec<Chain> {
-    let sides: Vec<Vec<_>> = pieces.iter().map(|piece| piece.differences().collect()).collect();
+    let sides: Vec<Vec<_>> =
+        pieces.iter().inspect(|_| budget::checkpoint()).map(|piece| piece.differences().collect()).collect();
     let enter = |links: &[_], from: &Zone, piece: usize, entry: Vec<Difference>| {
+        budget::checkpoint();
         let zone = from.within(entry.iter().copied())?;
         Some((piece, Chain { links: [links, &[[entry, sides[piece].clone()]]].concat(), zone }))
     };

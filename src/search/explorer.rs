@@ -1,6 +1,7 @@
 //! One thread's view of the zone graph: it stands in one discrete state, and lists where its zones lead.
 
 use super::{Frame, Halt, Space};
+use crate::budget;
 use crate::ir::{CellId, Constraint, Fault, ProcessId, Seen};
 use crate::model::Id;
 use crate::semantics::{Feasible, Key, Move, Moves, Outcome, Part, State};
@@ -55,6 +56,7 @@ struct Among<'v> {
 
 impl Feasible for Among<'_> {
     fn allows(&mut self, constraints: &[Constraint]) -> bool {
+        budget::checkpoint();
         let differences = constraints.iter().map(|constraint| self.frame.difference(constraint));
         self.zones.iter().filter(|zone| differences.clone().all(|constraint| zone.meets(constraint))).any(|zone| {
             constraints.len() <= 1 || {
@@ -190,6 +192,7 @@ impl<'a> Explorer<'a> {
         guard.extend(moves.guard(by).iter().map(|constraint| frame.difference(constraint)));
         let (mut applied, mut entered) = (false, false);
         for (from, mut zone) in zones.iter().enumerate() {
+            budget::checkpoint();
             if !guard.iter().all(|&constraint| zone.meets(constraint)) {
                 continue;
             }
@@ -252,6 +255,7 @@ impl<'a> Explorer<'a> {
         let (mut live, mut needed) = (Vec::new(), Vec::new());
         for index in 0..self.moves.list.len() {
             let (by, frame) = (&self.moves.list[index], &self.frame);
+            budget::checkpoint();
             let differences =
                 |constraints: &[Constraint]| constraints.iter().map(|c| frame.difference(c)).collect::<Vec<_>>();
             let Some(mut enabled) = later.within(differences(self.moves.guard(by))) else { continue };

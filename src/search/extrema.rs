@@ -12,7 +12,7 @@ use petgraph::visit::{Dfs, EdgeRef, Reversed};
 use rustc_hash::FxHashMap;
 
 use super::{Explorer, Frame, Halt, Observer, Precision, Search, Sight, Space, satisfying};
-use crate::budget::{Budget, Spent};
+use crate::budget::{self, Budget, Spent};
 use crate::finding::{Extremum, Finding};
 use crate::ir::{ClockId, Formula, Measure, Value};
 use crate::limits;
@@ -201,6 +201,7 @@ impl Ticks {
             let (mut signature, magnitude) = (Vec::new(), piece.magnitude());
             frame.sign(space, &piece, &mut signature);
             frame.tame(&mut piece, magnitude);
+            budget::reserve_growth(&self.known);
             let node = *self.known.entry((key.to_vec(), signature)).or_insert_with(|| {
                 let node = self.graph.add_node(());
                 self.pending.push((node, key.to_vec(), piece));

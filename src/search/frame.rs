@@ -2,11 +2,15 @@
 
 use super::Space;
 use super::bounds::ClockBound;
+use crate::budget;
 use crate::ir::{ClockId, Conjunction, Constraint, Fault, Reset};
 use crate::model::Id;
 use crate::semantics::{Outcome, State};
 use crate::source::Span;
 use crate::zone::{Bound, Bounds, Difference, Origin, Zone};
+
+/// The bytes that one step may allocate for each bound of a zone before the next checkpoint: some three copies.
+const STEP_BYTES_PER_BOUND: usize = 12;
 
 #[derive(Clone, Default)]
 pub struct Frame {
@@ -47,6 +51,7 @@ impl Frame {
         while let Some((process, node)) = awake.next(state) {
             space.sites[process][node].bounds.iter().for_each(|bound| self.add(bound));
         }
+        budget::reserve(self.dim().saturating_pow(2).saturating_mul(STEP_BYTES_PER_BOUND));
         if space.widened {
             self.bounds.level(self.loose.get_or_insert_default());
         }
@@ -160,6 +165,7 @@ impl Frame {
     pub fn split(&self, zone: Zone) -> Vec<Zone> {
         self.diagonals.iter().fold(vec![zone], |mut pieces, &diagonal| {
             for index in 0..pieces.len() {
+                budget::checkpoint();
                 if pieces[index].meets(diagonal) && !pieces[index].satisfies(diagonal) {
                     pieces.extend(pieces[index].within([diagonal.negated()]));
                     _ = pieces[index].constrain(diagonal);

@@ -22,12 +22,22 @@ struct Hunt<'a> {
     goals: Vec<(&'a Goal, &'a OnceLock<Finding>)>,
     needs_deadlock: bool,
     paths: bool,
+    budget: &'a Budget,
 }
 
 impl<'a> Hunt<'a> {
-    fn new(semantics: &'a dyn Semantics, goals: &'a [Goal], findings: &'a [OnceLock<Finding>], paths: bool) -> Self {
+    fn new(
+        semantics: &'a dyn Semantics,
+        goals: &'a [Goal],
+        findings: &'a [OnceLock<Finding>],
+        paths: bool,
+        budget: &'a Budget,
+    ) -> Self {
         let goals: Vec<_> = goals.iter().zip(findings).filter(|(_, finding)| finding.get().is_none()).collect();
-        Self { semantics, needs_deadlock: goals.iter().any(|(goal, _)| goal.formula.has_deadlock()), goals, paths }
+        let needs_deadlock = goals.iter().any(|(goal, _)| goal.formula.has_deadlock());
+        let hunt = Self { semantics, goals, needs_deadlock, paths, budget };
+        budget.share_among(hunt.open());
+        hunt
     }
 
     fn precision(&self) -> Precision<'a> {
@@ -54,15 +64,19 @@ impl Observer for Hunt<'_> {
                 Ok(_) => {
                     let mut path = sight.path();
                     if path.is_empty() && self.paths && !goal.optional {
-                        let strand = sight.strand(&goal.formula);
-                        path = strand.and_then(|strand| weave(self.semantics, vec![strand])).unwrap_or_default();
-                        debug_assert!(!path.is_empty() || !cfg!(test), "a small model's run can be retraced");
+                        let retraced = self.budget.run(|| weave(self.semantics, vec![sight.strand(&goal.formula)?]));
+                        debug_assert!(
+                            !matches!(retraced, Ok(None)) || !cfg!(test),
+                            "a small model's run can be retraced"
+                        );
+                        path = retraced.ok().flatten().unwrap_or_default();
                     }
                     let approximate = sight.is_approximate();
                     Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate })
                 }
                 Err(fault) => Finding::Faulted(fault, sight.path()),
             });
+            self.budget.share_among(self.open());
         }
         Ok(())
     }
@@ -92,6 +106,7 @@ pub fn reach_goals(
     if paths && findings.iter().any(lacks_path) {
         let mut plain = Reductions::none();
         plain.off.retain(|&off| off != Reduction::RandomRuns || !reductions.uses(off));
+        budget.search_again();
         seek(semantics, goals, &again, &plain, paths, budget);
     }
     let best = findings.into_iter().zip(again).map(|(first, second)| {
@@ -102,6 +117,7 @@ pub fn reach_goals(
     best.collect()
 }
 
+/// Settles every goal that is open. What has been found stays, wherever the budget runs out.
 fn seek(
     semantics: &dyn Semantics,
     goals: &[Goal],
@@ -110,7 +126,20 @@ fn seek(
     paths: bool,
     budget: &Budget,
 ) {
-    let hunt = || Hunt::new(semantics, goals, findings, paths);
+    if let Err(spent) = budget.run(|| seek_in_stages(semantics, goals, findings, reductions, paths, budget)) {
+        findings.iter().for_each(|finding| _ = finding.set(Finding::CutShort(spent.clone())));
+    }
+}
+
+fn seek_in_stages(
+    semantics: &dyn Semantics,
+    goals: &[Goal],
+    findings: &[OnceLock<Finding>],
+    reductions: &Reductions,
+    paths: bool,
+    budget: &Budget,
+) {
+    let hunt = || Hunt::new(semantics, goals, findings, paths, budget);
     let first = hunt();
     let probed = probe(semantics, &first.precision(), reductions, budget, &first, |search| search.has_moved());
     if let Some(has_moved) = probed.transpose() {
@@ -136,7 +165,7 @@ fn seek(
     }
     if reductions.uses(Reduction::Widening) && hunt().needs_deadlock && hunt().open() > 0 {
         let guesses = findings.to_vec();
-        let rough = Hunt::new(semantics, goals, &guesses, false);
+        let rough = Hunt::new(semantics, goals, &guesses, false, budget);
         let precision = Precision { widened: true, ..rough.precision() };
         rough.conclude(explore(semantics, &precision, &plan, &rough, |search| search.has_moved()));
         for (finding, guess) in findings.iter().zip(guesses.iter().map(OnceLock::get)) {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::explorer::Arrival;
 use super::reduce::{Representative, Symmetry};
 use super::{Explorer, Frame, Halt, Space, chains, satisfying};
-use crate::budget::Budget;
+use crate::budget::{self, Budget, Spent};
 use crate::finding::Ending;
 use crate::ir::Formula;
 use crate::semantics::{Key, Outcome};
@@ -26,6 +26,8 @@ pub struct Persistence<'a> {
     pub approximate: bool,
     representative: Option<Representative<'a>>,
     signature: Vec<u8>,
+    /// A run was cut short in the middle of a step, so the marks and the explorer are of no further use.
+    spent: Option<Spent>,
 }
 
 #[derive(Default)]
@@ -49,7 +51,7 @@ impl<'a> Persistence<'a> {
         let (timed, states) = (keep.has_clocks() || keep.has_deadlock(), FxHashMap::default());
         let representative = symmetry.map(|symmetry| Representative::new(space, symmetry));
         let (explorer, signature) = (Explorer::new(space), Vec::new());
-        Self { explorer, keep, timed, budget, states, approximate: false, representative, signature }
+        Self { explorer, keep, timed, budget, states, approximate: false, representative, signature, spent: None }
     }
 
     /// The convex pieces of `keep` among the valuations that a delay from `zone` reaches, and all those valuations.
@@ -153,6 +155,14 @@ impl<'a> Persistence<'a> {
 
     /// A maximal run within `keep` from some valuation of `zone`, as its discrete states from `key` on.
     pub fn run_from(&mut self, key: &[u64], zone: &Zone) -> Result<Option<(Vec<Key>, Ending)>, Halt> {
+        if let Some(spent) = &self.spent {
+            return Err(spent.clone().into());
+        }
+        let budget = self.budget;
+        budget.run(|| self.search_from(key, zone)).inspect_err(|spent| self.spent = Some(spent.clone()))?
+    }
+
+    fn search_from(&mut self, key: &[u64], zone: &Zone) -> Result<Option<(Vec<Key>, Ending)>, Halt> {
         let mut stack = vec![Level::default()];
         let result =
             self.enter(key, zone, &mut stack[0].pending).map_err(Halt::from).and_then(|()| self.descend(&mut stack));
@@ -171,6 +181,7 @@ impl<'a> Persistence<'a> {
     fn descend(&mut self, stack: &mut Vec<Level>) -> Result<Option<Ending>, Halt> {
         let (space, mut zone, mut signature) = (self.explorer.space, Zone::default(), Vec::new());
         while let Some(top) = stack.last_mut() {
+            budget::checkpoint();
             let Some((key, packed)) = top.pending.pop() else {
                 if let Some((marks, level)) =
                     stack.pop().and_then(|level| Some((self.states.get_mut(&level.key)?, level)))
@@ -186,6 +197,7 @@ impl<'a> Persistence<'a> {
             if self.states.get(&key).is_some_and(|marks| marks.done.covers(&signature, space.scale())) {
                 continue;
             }
+            budget::reserve_growth(&self.states);
             let open = &mut self.states.entry(key.clone()).or_default().open;
             // Each valuation of this zone has an ancestor in the one on the stack, which lies within it: there is a cycle.
             let cycle =
@@ -212,6 +224,7 @@ impl<'a> Persistence<'a> {
 }
 
 fn packed(frame: &Frame, zone: &mut Zone) -> Vec<u8> {
+    budget::checkpoint();
     let (magnitude, mut packed) = (zone.magnitude(), Vec::new());
     frame.tame(zone, magnitude);
     zone.pack(magnitude < 16_000, &mut packed);

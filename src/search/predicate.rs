@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Frame;
+use crate::budget;
 use crate::ir::{Constraint, Fault, Formula};
 use crate::limits;
 use crate::semantics::{Outcome, State};
@@ -18,6 +19,7 @@ pub fn satisfying<'z>(
     zone: &'z Zone,
     live: &[Zone],
 ) -> Outcome<Vec<Cow<'z, Zone>>> {
+    budget::checkpoint();
     let whole_if = |holds: bool| if holds { vec![Cow::Borrowed(zone)] } else { Vec::new() };
     let cut = |constraint: Constraint| {
         if constraint.left == constraint.right {
@@ -76,6 +78,7 @@ pub fn satisfying<'z>(
 }
 
 fn add<'z>(pieces: &mut Vec<Cow<'z, Zone>>, piece: Cow<'z, Zone>) {
+    budget::checkpoint();
     if !pieces.iter().any(|known| known.includes(&piece)) {
         pieces.retain(|known| !piece.includes(known));
         pieces.push(piece);

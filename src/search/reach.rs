@@ -7,7 +7,7 @@ use super::queue::Queue;
 use super::reduce::{LocalTime, Mode, Representative, Strand, retrace};
 use super::store::{Discrete, Store, Taken, Visit};
 use super::{Explorer, Frame, Halt, Observer, Past, Sight, Space};
-use crate::budget::{Budget, Spent};
+use crate::budget::{self, Budget, Spent};
 use crate::ir::{Fault, Formula, Seen};
 use crate::limits;
 use crate::semantics::{Key, State};
@@ -30,6 +30,8 @@ pub struct Search<'a> {
     deadline: AtomicU64,
     fault: OnceLock<(Box<Fault>, Visit)>,
     halt: OnceLock<Halt>,
+    /// The search was halted, so some states may have left the queue without being expanded.
+    is_halted: AtomicBool,
     seen: Mutex<Option<Seen>>,
     approximate: AtomicBool,
     widened: AtomicBool,
@@ -74,6 +76,7 @@ impl<'a> Search<'a> {
             deadline: AtomicU64::new(u64::MAX),
             fault: OnceLock::new(),
             halt: OnceLock::new(),
+            is_halted: AtomicBool::new(false),
             seen: Mutex::new(None),
             approximate: AtomicBool::new(false),
             widened: AtomicBool::new(false),
@@ -88,6 +91,14 @@ impl<'a> Search<'a> {
 
     /// As [`Self::run`], but it pauses once `limit` zones have been expanded in all. Tells whether it is over.
     pub(super) fn advance(&mut self, observer: &dyn Observer, limit: u64) -> Result<bool, Halt> {
+        let budget = self.budget;
+        budget.run(|| self.advance_on_all_threads(observer, limit)).unwrap_or_else(|spent| {
+            self.is_halted.store(true, Relaxed);
+            Err(spent.into())
+        })
+    }
+
+    fn advance_on_all_threads(&mut self, observer: &dyn Observer, limit: u64) -> Result<bool, Halt> {
         let (mut explorer, mut worker) = (Explorer::new(self.space), self.worker());
         if !std::mem::replace(&mut self.started, true) {
             let mut zone = explorer.start()?;
@@ -100,7 +111,8 @@ impl<'a> Search<'a> {
             let mut helpers = 1..this.budget.threads;
             this.work(explorer, worker, observer, limit, &mut || {
                 for _ in &mut helpers {
-                    let work = move || this.work(Explorer::new(this.space), this.worker(), observer, limit, &mut || ());
+                    let help = move || this.work(Explorer::new(this.space), this.worker(), observer, limit, &mut || ());
+                    let work = move || this.budget.run(help).unwrap_or_else(|spent| this.stop(spent.into()));
                     // If the system has no thread to spare, the others do the work.
                     _ = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
                 }
@@ -154,6 +166,7 @@ impl<'a> Search<'a> {
         }
         let (mut state, mut count) = (State::initial(semantics.compiled()), Some(0u64));
         self.for_each_key(|key| {
+            budget::checkpoint();
             self.space.layout.unpack(key, &mut state);
             let orbit = if let Mode::Symmetric(symmetry) = self.mode { symmetry.orbit(&state) } else { Some(1) };
             count = count.and_then(|count| count.checked_add(orbit? * u64::from(semantics.is_observed(&state))));
@@ -172,7 +185,7 @@ impl<'a> Search<'a> {
 
     /// Whether nothing is left to expand, as may be so even after a fault.
     pub fn is_exhausted(&self) -> bool {
-        self.queue.is_empty()
+        self.queue.is_empty() && !self.is_halted.load(Relaxed)
     }
 
     /// Whether any move was possible.
@@ -187,6 +200,7 @@ impl<'a> Search<'a> {
 
     fn stop(&self, halt: Halt) {
         _ = self.halt.set(halt);
+        self.is_halted.store(true, Relaxed);
         self.queue.close();
     }
 
@@ -215,13 +229,17 @@ impl<'a> Search<'a> {
             if batch.is_empty() {
                 break;
             }
-            for &state in &batch {
-                self.store.take(state, &mut source.taken);
-                if let Err((from, fault)) = self.expand(&mut explorer, &mut worker, observer, &mut source) {
-                    self.fail(fault, source.taken.visits[from]);
+            let expanded = self.budget.run(|| {
+                for &state in &batch {
+                    self.store.take(state, &mut source.taken);
+                    if let Err((from, fault)) = self.expand(&mut explorer, &mut worker, observer, &mut source) {
+                        self.fail(fault, source.taken.visits[from]);
+                    }
+                    unreported += source.taken.visits.len() as u64;
                 }
-                unreported += source.taken.visits.len() as u64;
-            }
+            });
+            // This closes the queue, so the explorer, which may stand in the middle of a move, expands nothing more.
+            expanded.unwrap_or_else(|spent| self.stop(spent.into()));
             if let Some(own) = worker.representative.as_ref().map(|own| own.explorer.seen()).filter(|seen| seen.grew) {
                 explorer.state.machine.seen.absorb(own);
                 explorer.state.machine.seen.grew = true;
@@ -233,7 +251,7 @@ impl<'a> Search<'a> {
             let expanded = self.expanded.fetch_add(unreported, Relaxed) + unreported;
             if observer.open() == 0 || expanded > self.deadline.load(Relaxed) {
                 self.queue.close();
-            } else if let Err(spent) = self.budget.spend_shared(std::mem::take(&mut unreported), observer.open()) {
+            } else if let Err(spent) = self.budget.spend(std::mem::take(&mut unreported)) {
                 self.stop(spent.into());
             } else if expanded > 1 << 30 && self.store.is_full() {
                 self.stop(Spent(format!("the store is full after {expanded} symbolic states")).into());
@@ -263,7 +281,10 @@ impl<'a> Search<'a> {
             Mode::Local(timelines) => {
                 let locals = taken.unpack(timelines.dim(&explorer.frame), locals);
                 zones.resize_with(zones.len().max(locals.len()), Zone::default);
-                locals.iter().zip(&mut *zones).for_each(|(local, zone)| local.synchronise(explorer.frame.dim(), zone));
+                for (local, zone) in locals.iter().zip(&mut *zones) {
+                    budget::checkpoint();
+                    local.synchronise(explorer.frame.dim(), zone);
+                }
                 &zones[..locals.len()]
             }
             _ => taken.unpack(explorer.frame.dim(), zones),
@@ -331,6 +352,7 @@ impl<'a> Search<'a> {
 
     #[inline]
     fn keep(&self, worker: &mut Worker<'a>, observer: &dyn Observer, at: &mut Entering<'_, 'a>, zone: &mut Zone) {
+        budget::checkpoint();
         at.frame.sign(self.space, zone, &mut worker.signature);
         let inserted = self.store.insert(at.key, &worker.signature, at.parent, |bytes| {
             let mut magnitude = worker.local.as_ref().map_or(&*zone, |local| &local.zone).magnitude();

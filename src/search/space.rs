@@ -2,7 +2,7 @@
 
 use super::bounds::{Analysis, ClockBound};
 use super::order;
-use crate::budget::Spent;
+use crate::budget::{self, Spent};
 use crate::finding::Finding;
 use crate::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, Seen};
 use crate::model::List;
@@ -104,6 +104,7 @@ impl<'a> Space<'a> {
             same
         });
         let sites = controls.pairs().map(|(process, control)| {
+            budget::checkpoint();
             let (mut bounds, ranks) =
                 (analysis.process(control), order::ranks(control, compiled.system.shape(process).initial));
             let site = |(id, node): (NodeId, &crate::semantics::ControlNode<'_>)| {

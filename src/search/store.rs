@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::budget;
 use crate::semantics::Key;
 use crate::zone::{Antichain, Scale, Zone};
 
@@ -208,7 +209,10 @@ impl Taken {
     /// Unpacks the zones into the front of `zones`.
     pub fn unpack<'z>(&self, dim: usize, zones: &'z mut Vec<Zone>) -> &'z [Zone] {
         zones.resize_with(zones.len().max(self.places.len()), Zone::default);
-        zones.iter_mut().zip(&self.places).for_each(|(zone, place)| zone.unpack(dim, &self.bytes[place.clone()]));
+        for (zone, place) in zones.iter_mut().zip(&self.places) {
+            budget::checkpoint();
+            zone.unpack(dim, &self.bytes[place.clone()]);
+        }
         &zones[..self.places.len()]
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Outcome, State};
+use crate::budget;
 use crate::ir::{CellId, Conjunction, Constraint, Fault, Formula, NodeId, ProcessId, TransitionId};
 use crate::limits;
 use crate::source::Span;
@@ -89,6 +90,7 @@ impl Moves {
         clocks: &mut dyn Feasible,
     ) -> Outcome<bool> {
         self.guard.stopped.clear();
+        budget::checkpoint();
         state.machine.require(formula, &mut self.guard).or_else(|fault| self.excuse(fault, clocks).map(|()| false))
     }
 
@@ -100,6 +102,7 @@ impl Moves {
     /// Lists the move that has been put together.
     #[inline]
     pub(super) fn emit(&mut self, kind: MoveKind, channel: Option<CellId>) -> Outcome<()> {
+        budget::checkpoint();
         let (guard, parts) = (self.constraints.len(), self.parts.len());
         if guard + parts > limits::MOVES {
             return Err(Fault::limit(
@@ -115,6 +118,7 @@ impl Moves {
 
     /// Lists `original` again, under another guard.
     pub(super) fn emit_with(&mut self, original: &Move, guard: &[Constraint]) {
+        budget::checkpoint();
         let start = self.constraints.len();
         self.constraints.extend(guard);
         self.list.push(Move { guard: start..self.constraints.len(), ..original.clone() });

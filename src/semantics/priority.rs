@@ -1,6 +1,7 @@
 //! Takes from each move the clock valuations at which a move of higher priority is possible.
 
 use super::{Feasible, Move, MoveKind, Moves, Outcome, State, outside};
+use crate::budget;
 use crate::ir::{Constraint, System};
 
 /// `completes` adds what a move needs, beyond its guard, to be a real transition.
@@ -25,6 +26,7 @@ pub fn block(
     for group in ranked.chunk_by(|a, b| a.0 == b.0) {
         let higher = blockers.len();
         for (level, candidate) in group {
+            budget::checkpoint();
             let mut guard = moves.guard(candidate).to_vec();
             if !clocks.allows(&guard) {
                 continue;

@@ -1,6 +1,7 @@
 //! The concrete semantics: one discrete state with exact clock values. There is no zone code in it.
 
 use super::{Time, Valuation, Window};
+use crate::budget;
 use crate::ir::{CellId, Conjunction, Constraint, Fault, Formula, NodeId, Reset, Value};
 use crate::semantics::{Feasible, Move, MoveKind, Moves, Outcome, Part, Semantics, State};
 use crate::source::Span;
@@ -51,6 +52,7 @@ struct Ahead<'v> {
 
 impl Feasible for Ahead<'_> {
     fn allows(&mut self, constraints: &[Constraint]) -> bool {
+        budget::checkpoint();
         self.clocks.within(self.window.clone(), constraints).map(|window| self.last = window).is_some()
     }
 }
@@ -76,6 +78,7 @@ impl<'a> Runner<'a> {
 
     /// Takes on the invariant, the urgency and the resets of the uncommitted state, if the invariant holds.
     fn enter(&mut self) -> Outcome<bool> {
+        budget::checkpoint();
         let (mut invariant, mut clocks) = (Conjunction::default(), self.clocks.clone());
         clocks.reset(&self.state.machine.resets);
         if !self.semantics.invariant(&mut self.state, &mut invariant)?
@@ -136,6 +139,7 @@ impl<'a> Runner<'a> {
         let (mut moves, mut windows) = (self.list(window.clone())?, Vec::new());
         let mut list = std::mem::take(&mut moves.list);
         list.retain(|of| {
+            budget::checkpoint();
             let possible = self.clocks.within(window.clone(), moves.guard(of)).and_then(|guarded| {
                 let mut needed = Vec::new();
                 let test = if must_finish { <dyn Semantics>::completes } else { <dyn Semantics>::leads_somewhere };
@@ -185,6 +189,7 @@ impl<'a> Runner<'a> {
 
     /// Whether a state formula holds now. It does not ask whether queries see this state.
     pub fn holds(&mut self, formula: &Formula) -> Outcome<bool> {
+        budget::checkpoint();
         Ok(match formula {
             Formula::Data(expr) => self.state.machine.run(expr)? != 0,
             Formula::Fixed(constraint) => self.clocks.satisfies(constraint),

@@ -9,6 +9,7 @@ use ivp::solout::{ControlFlag, SolOut};
 use ivp::status::Status;
 
 use super::values::{Grouped, Values};
+use crate::budget;
 use crate::ir::{Bound, CellId, Fault, Role};
 use crate::limits;
 use crate::semantics::Outcome;
@@ -35,6 +36,7 @@ impl Curve {
 
     /// Gives the variables their values at `time`. Without a segment, they stay as they are.
     pub fn load(&mut self, time: f64, values: &mut Values) {
+        budget::checkpoint();
         let later = self.segments.partition_point(|segment| segment.xold <= time);
         if let Some(segment) = self.segments.get(later.saturating_sub(1)) {
             segment.interpolate(time, &mut self.scratch);
@@ -116,6 +118,7 @@ impl<'a> Field<'a> {
 impl FirstOrderSystem for Field<'_> {
     /// A derivative without a value is NaN, which makes the solver try a shorter step.
     fn derivative(&self, _: f64, point: &[f64], slopes: &mut [f64]) {
+        budget::checkpoint();
         let mut values = self.values.borrow_mut();
         self.rates.iter().zip(point).for_each(|(rate, &value)| values.put(rate.0, value));
         slopes.fill(0.0);

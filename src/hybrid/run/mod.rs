@@ -16,6 +16,7 @@ use self::outlook::{Outlook, Scout, Wall};
 pub use self::record::{End, Ending, Run, Sample, Step};
 pub use self::switches::unwatched;
 use self::values::Values;
+use crate::budget;
 use crate::ir::{Case, Expr, Fault, FaultKind, Predicates, Role};
 use crate::limits;
 use crate::model::CubeId;
@@ -93,6 +94,7 @@ fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Outcome<(Cub
     });
     let options: Vec<Vec<(CubeId, &Case)>> = options.collect();
     for draw in 0..DRAWS * DRAWS {
+        budget::checkpoint();
         let chosen: Option<Vec<_>> = options.iter().map(|options| rng.choice(options).copied()).collect();
         let Some(chosen) = chosen else { break };
         let (cubes, cases): (Cubes, _) = (chosen.iter().map(|pair| pair.0).collect(), chosen.iter().map(|pair| pair.1));
@@ -139,6 +141,7 @@ fn faulted(fault: Fault) -> (End, Span, String) {
 impl<'a> Runner<'a, '_> {
     /// Lets time pass, and makes one move.
     fn step(&mut self) -> Going {
+        budget::checkpoint();
         if self.run.steps.len() >= self.plan.steps {
             return end(End::Steps, format!("{} moves were made", self.plan.steps));
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::switches::{Atom, COPIES, as_test, room_inside};
+use crate::budget;
 use crate::ir::{Bound, CellId, Expr, Fault, FaultKind, Machine, Maths, Phrase, Role, System, Type, Value};
 use crate::semantics::Outcome;
 use crate::source::Span;
@@ -68,6 +69,7 @@ impl<'a> Values<'a> {
     }
 
     fn run(&mut self, expr: &Expr) -> Outcome<i64> {
+        budget::checkpoint();
         // The machine takes a NaN for a number that a symbolic state does not hold.
         self.machine.run(expr).map_err(|fault| match fault.kind {
             FaultKind::Unsupported => Fault::error(fault.span, "this has no value that can be computed here"),

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Timelines;
 use super::local::lines;
+use crate::budget;
 use crate::ir::{CellId, ClockId, Constraint, Reset, Value};
 use crate::search::{Arrival, Frame};
 use crate::semantics::{Key, Layout, Semantics, State};
@@ -105,6 +106,7 @@ pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>
     // Bellman and Ford, sweeping the run in both directions by turns.
     let mut times: Vec<Length> = vec![(0, 0); changes.len() + 2];
     (0..=times.len()).find(|_| {
+        budget::checkpoint();
         limits.reverse();
         limits.iter().fold(true, |settled, &(a, b, length)| {
             let latest = (times[b].0 + length.0, times[b].1 + length.1);
@@ -118,6 +120,7 @@ pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>
     let (layout, mut state) = (Layout::new(&semantics.compiled().program), State::initial(semantics.compiled()));
     let mut path = vec![layout.pack(&state)];
     for step in order {
+        budget::checkpoint();
         let mut key = path.last()?.clone();
         for &(cell, change) in &changes[step] {
             state.machine.set(cell, state.machine.get(cell).wrapping_add(change));

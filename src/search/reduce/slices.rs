@@ -123,8 +123,8 @@ pub fn decide(
         // Components do not take turns freely while one is committed.
         let sure = own.clone().find_map(|(case, window)| Some((case, window.sure.first()?)));
         if let Some((case, moment)) = sure.filter(|_| !ties.has_committed) {
-            let path =
-                if plan.paths { path(semantics, &cut, case, &moment, plan).unwrap_or_default() } else { Vec::new() };
+            let found = plan.paths.then(|| plan.budget.run(|| path(semantics, &cut, case, &moment, plan)).ok()?);
+            let path = found.flatten().unwrap_or_default();
             return Some(Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate: false }));
         }
         let absent = exhausted && own.all(|(_, window)| window.possible.is_empty());

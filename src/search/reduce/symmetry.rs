@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::{Speller, Swap, Term};
-use crate::budget::Budget;
+use crate::budget::{self, Budget};
 use crate::ir::{CellId, ClockId, Compiled, Footprint, Formula, ProcessId, Role, Surveyor, Value};
 use crate::model::Id;
 use crate::semantics::Ties;
@@ -220,6 +220,7 @@ impl<'a> Finder<'a> {
         let others = concerned.into_iter().filter(|&own| own != first && own != other).map(|own| (own, own));
         let mut work = 0;
         let is_kept = [(first, other)].into_iter().chain(others).all(|(from, to)| {
+            budget::checkpoint();
             work += self.sizes[from];
             becomes(from, to)
         });
@@ -240,8 +241,9 @@ mod tests {
     fn order(model: &str, is_spent: bool) -> Option<f64> {
         let document = Document::from_text("model", model.into()).unwrap();
         let semantics = semantics::of(&document.model, Depth::States, &Cells::default()).unwrap();
-        let (compiled, budget) = (semantics.compiled(), Budget::new(None, None, None, Default::default()));
-        budget.monitor.interrupted.store(is_spent, Relaxed);
+        let monitor = std::sync::Arc::<crate::budget::Monitor>::default();
+        let (compiled, budget) = (semantics.compiled(), Budget::new(None, None, None, monitor.clone()));
+        monitor.interrupted.store(is_spent, Relaxed);
         let members = Vec::from_iter(compiled.processes.ids());
         Symmetry::find(compiled, &Ties::new(&*semantics).unwrap(), &members, &[], &budget)
             .map(|symmetry| symmetry.order())

@@ -42,7 +42,7 @@ impl<'a> Walker<'a> {
     /// Shows the observer so many states. Faults and a spent budget are left to the exhaustive search.
     pub fn walk(&mut self, steps: u64, observer: &dyn Observer) {
         let budget = self.budget;
-        for _ in (0..steps).take_while(|_| observer.open() > 0 && budget.spend_shared(0, observer.open()).is_ok()) {
+        for _ in (0..steps).take_while(|_| observer.open() > 0 && budget.spend(0).is_ok()) {
             let went_on = if self.left == 0 { self.restart() } else { self.step() };
             if !went_on.and_then(|went_on| Ok(went_on && self.show(observer)?)).unwrap_or(false) {
                 self.left = 0;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::HdtaSemantics;
 use super::factor::{Factor, Step};
+use crate::budget;
 use crate::ir::{CellId, Compiled, Constraint, Fault, NodeId, ProcessId, Surveyor};
 use crate::limits;
 use crate::model::{List, LocationKind};
@@ -100,6 +101,7 @@ impl HdtaSemantics<'_> {
     /// Adds a step's guard: the invariant of the cube that it enters, read after the exits.
     #[inline]
     fn admits(&self, state: &mut State<'_>, process: ProcessId, step: &Step, round: &mut Round<'_>) -> Outcome<bool> {
+        budget::checkpoint();
         let from = round.moves.guard.constraints.len();
         if !(self.has_noise || step.indexed) {
             return round.moves.require(state, &step.guard, round.clocks);
@@ -118,6 +120,7 @@ impl HdtaSemantics<'_> {
     /// Lists the start that has been put together, unless a committed state or a running event bars it.
     #[inline]
     fn propose(&self, state: &State<'_>, channel: Option<CellId>, round: &mut Round<'_>) -> Outcome<()> {
+        budget::checkpoint();
         let leaves_committed =
             |part: &Part| self.factors[part.process].cubes[state.node(part.process)].kind == LocationKind::Committed;
         if round.committed && !round.moves.chosen.iter().any(leaves_committed) {
@@ -199,6 +202,7 @@ impl HdtaSemantics<'_> {
         for options in by_factor {
             let guards = options.iter().map(|(_, range)| &offered[range.clone()]);
             for (parts, so_far) in std::mem::take(&mut partial) {
+                budget::checkpoint();
                 for ((part, _), own) in options.iter().zip(guards.clone()) {
                     let joined = [&so_far, own].concat();
                     if own.is_empty() || round.clocks.allows(&joined) {

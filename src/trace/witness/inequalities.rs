@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::course::Stage;
 use super::simplex;
-use crate::budget::{Budget, Spent};
+use crate::budget::{self, Budget, Spent};
 use crate::ir::{ClockId, Constraint};
 use crate::trace::Time;
 
@@ -87,6 +87,7 @@ pub struct Inequalities {
 
 impl Inequalities {
     pub fn require(&mut self, form: Form, strict: bool) {
+        budget::checkpoint();
         self.rows.push(Inequality { form, strict });
     }
 
@@ -112,6 +113,7 @@ impl Inequalities {
     pub fn pass(&mut self, previous: Option<&Stage>, stage: &Stage, time: Form) {
         let delay = time.plus(-1, &self.now);
         for &clock in previous.iter().flat_map(|previous| &previous.stopped) {
+            budget::checkpoint();
             let zero = self.zeros.entry(clock).or_default();
             *zero = zero.plus(1, &delay);
         }
@@ -170,6 +172,7 @@ impl Inequalities {
     /// Gives ε the greatest of the values 1, 1/2, 1/3, ... that breaks no inequality.
     fn settle(&self, times: &[Nudged]) -> Vec<Time> {
         let least = |row: &Inequality| {
+            budget::checkpoint();
             let nudge = row.form.slope(|stage| &times[stage][1]);
             (nudge > Time::ZERO).then(|| {
                 let ratio = &nudge / &(&Time::ZERO - &row.excess(times)[0]);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Tracer;
 use super::follow::follow;
 use super::walker::{Spot, Walker};
+use crate::budget;
 use crate::finding::{Ending, Witness};
 use crate::limits;
 use crate::search::{Halt, Space};
@@ -37,6 +38,7 @@ impl Graph<'_> {
     fn add(&mut self, mut spot: Spot, parent: Option<usize>, depth: usize) -> Result<usize, Halt> {
         let (signature, width) = (self.walker.sign(&spot)?, self.walker.explorer.space.width);
         let (key, keeping, node) = (spot.key.clone(), spot.keeping, self.nodes.len());
+        budget::reserve_growth(&self.known);
         let known = self.known.entry((key.clone(), keeping)).or_default();
         let covers = |&other: &usize| {
             let order = width.compare(&signature, &self.nodes[other].signature);
@@ -58,6 +60,7 @@ impl Graph<'_> {
     fn cycle(&self, start: usize, bound: usize) -> Option<Vec<usize>> {
         let (mut parents, mut front) = (FxHashMap::default(), VecDeque::from([(start, 1)]));
         while let Some((node, moves)) = front.pop_front().filter(|(_, moves)| *moves < bound) {
+            budget::checkpoint();
             // A cycle through an earlier node has been tried from there.
             for &next in self.nodes[node].successors.iter().filter(|&&next| next >= start) {
                 if next == start {

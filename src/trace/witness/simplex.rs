@@ -3,7 +3,7 @@
 //! Stopwatches and periodic loops need it: their inequalities are no mere differences of two times.
 
 use super::inequalities::{Inequality, Nudged};
-use crate::budget::{Budget, Spent};
+use crate::budget::{self, Budget, Spent};
 use crate::limits;
 use crate::trace::Time;
 
@@ -13,10 +13,12 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
         return Err(Spent(format!("a run with stopwatches has more than {} steps", limits::SIMPLEX_STEPS)));
     }
     // The solutions lie in the cone that `rays` span from `apex`, and every ray is lexicographically positive.
+    budget::reserve(stages * stages * size_of::<Time>());
     let mut apex = vec![Nudged::default(); stages];
     let ray = |from: usize| (0..stages).map(|stage| i32::from(stage >= from).into()).collect();
     let (mut rays, mut satisfied): (Vec<Vec<Time>>, _) = ((1..stages).map(ray).collect(), 0);
     for row in rows.iter().cycle() {
+        budget::checkpoint();
         let excess = row.excess(&apex);
         if excess <= Nudged::default() {
             satisfied += 1;
@@ -28,6 +30,7 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
         budget.spend(0)?;
         let slopes: Vec<_> = rays.iter().map(|ray| row.form.slope(|stage| &ray[stage])).collect();
         let repair = |ray: usize| {
+            budget::checkpoint();
             let scale = &Time::from(-1) / &slopes[ray];
             rays[ray].iter().map(move |part| if part.is_zero() { Time::ZERO } else { part * &scale })
         };
@@ -39,6 +42,7 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
             apex[stage] = [0, 1].map(|index| &apex[stage][index] + &(part * &excess[index]));
         }
         for (ray, slope) in rays.iter_mut().zip(&slopes).filter(|(_, slope)| !slope.is_zero()) {
+            budget::checkpoint();
             moving.iter().for_each(|&(stage, part)| ray[stage] = &ray[stage] + &(part * slope));
         }
         (rays[pivot], satisfied) = (step, 0);

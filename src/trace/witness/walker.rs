@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::Aim;
 use super::course::{Event, Finish, Stage};
+use crate::budget;
 use crate::ir::{ClockId, Constraint, FaultKind, Formula};
 use crate::search::{Chain, Explorer, Space, chains, satisfying};
 use crate::semantics::{Feasible, Key, Moves, Outcome};
@@ -101,6 +102,7 @@ impl<'a> Walker<'a> {
                 stages.push(std::mem::replace(&mut next, crossing));
             }
             for mut zone in frame.split(zone) {
+                budget::checkpoint();
                 let magnitude = zone.magnitude();
                 frame.tame(&mut zone, magnitude);
                 spots.push(Spot {
@@ -136,6 +138,7 @@ impl<'a> Walker<'a> {
 
     /// The stage at which the course is in `part` of the spot's zone.
     fn visit(&self, spot: &Spot, part: &Zone, event: Event) -> Stage {
+        budget::checkpoint();
         Stage { before: [&spot.bounds[..], &self.named(part.differences())].concat(), event, ..Stage::default() }
     }
 

@@ -10,6 +10,7 @@ mod spelling;
 use rustc_hash::FxHashMap;
 
 pub use self::spelling::{Spelling, identifier};
+use crate::budget::{self, Budget, Spent};
 use crate::ir::{
     CellId, Cells, ClockId, Compiled, Conjunction, Constraint, Fault, ProcessId, Reset, System, TransitionId,
 };
@@ -90,7 +91,15 @@ impl Lead {
 impl<'a> Graph<'a> {
     /// Holds the reachable cubes, and the targets of their arcs.
     pub fn new(semantics: &'a HdtaSemantics<'a>) -> Outcome<Self> {
-        let (reachable, compiled) = (reach::keys(semantics)?, semantics.compiled());
+        let budget = Budget::current();
+        let built = budget.run(|| Self::within(semantics, &budget));
+        let built = built.unwrap_or_else(|Spent(why)| Err(Fault::limit(Span::default(), why)));
+        // A caller that has set the limits must not take them for a property of the model, and try another way.
+        built.inspect_err(|_| Budget::pass_on_stop())
+    }
+
+    fn within(semantics: &'a HdtaSemantics<'a>, budget: &Budget) -> Outcome<Self> {
+        let (reachable, compiled) = (reach::keys(semantics, budget)?, semantics.compiled());
         let mut graph = Self {
             system: compiled.system,
             vertices: List::default(),
@@ -117,6 +126,7 @@ impl<'a> Graph<'a> {
 
     /// Stands in `vertex`.
     pub fn load(&mut self, vertex: VertexId) -> &mut State<'a> {
+        budget::checkpoint();
         self.state.machine.rollback();
         self.layout.unpack(&self.vertices[vertex].key, &mut self.state);
         &mut self.state
@@ -124,6 +134,7 @@ impl<'a> Graph<'a> {
 
     /// The vertex of the state that it stands in. A fault here is one that no run meets.
     fn intern(&mut self) -> VertexId {
+        budget::reserve_growth(&self.ids);
         let key = self.layout.pack(&self.state);
         *self.ids.entry(key.clone()).or_insert_with(|| {
             let mut required = Conjunction::default();

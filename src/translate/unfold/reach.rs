@@ -1,6 +1,6 @@
 //! Finds the reachable cubes with the zone engine, since the clocks may be all that keeps the data finite.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
@@ -12,19 +12,30 @@ use crate::search::{Halt, Observer, Precision, Search, Sight, Space};
 use crate::semantics::{Key, Outcome, Semantics};
 use crate::source::Span;
 
-/// The keys seen so far, and the number of zones.
+/// The keys seen so far, and the number of zones, each by its [`weight`].
 #[derive(Default)]
 struct Census(Mutex<(FxHashSet<Key>, usize)>);
+
+/// As how many zones one of this dimension counts. The work on a zone grows with the cube of its clocks.
+fn weight(dim: usize) -> usize {
+    (dim.saturating_pow(3) / limits::UNFOLDED_CLOCKS.pow(3)).max(1)
+}
 
 impl Observer for Census {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         let (keys, zones) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *zones += 1;
+        let weight = weight(sight.zone.dim());
+        *zones = zones.saturating_add(weight);
         keys.insert(sight.key.to_vec());
         if keys.len() > limits::UNFOLDED_CUBES {
             Err(super::too_many_cubes().into())
         } else if *zones > limits::UNFOLDED_ZONES {
-            Err(Spent(format!("its cubes were not all found within the limit of {} zones", limits::UNFOLDED_ZONES)))?
+            let (limit, clocks) = (limits::UNFOLDED_ZONES, sight.zone.dim() - 1);
+            let mut why = format!("its cubes were not all found within the limit of {limit} zones");
+            if weight > 1 {
+                why += &format!(", in which one with {clocks} clocks counts as {weight}");
+            }
+            Err(Spent(why).into())
         } else {
             Ok(())
         }
@@ -32,11 +43,10 @@ impl Observer for Census {
 }
 
 /// With stopwatches, these may be more than are reachable.
-pub fn keys(semantics: &dyn Semantics) -> Outcome<FxHashSet<Key>> {
-    let budget = Budget::new(None, None, None, Arc::default());
+pub fn keys(semantics: &dyn Semantics, budget: &Budget) -> Outcome<FxHashSet<Key>> {
     let found = Space::search(semantics, &Precision::default(), |space| {
         let census = Census::default();
-        Search::new(space, &budget).run(&census)?;
+        Search::new(space, budget).run(&census)?;
         Ok(census.0.into_inner().unwrap_or_else(PoisonError::into_inner).0)
     });
     found.map_err(|halt| match halt.into() {

@@ -1,0 +1,144 @@
+//! Stops work in the middle, wherever it is.
+//!
+//! While any budget runs, one thread counts ticks. A checkpoint only compares that count with the one that its own
+//! thread saw last, so it is cheap enough for the innermost loops. Once for each tick, it asks the budget.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
+use std::thread::{self, Thread};
+use std::time::Duration;
+
+use super::{Budget, Culprit, Spent, Terms};
+
+/// A thread fills some 10 MiB in this time at most, and waking so often costs nothing that can be measured.
+pub const TICK: Duration = Duration::from_millis(5);
+/// A smaller allocation is not worth a measurement of its own: the next tick sees it soon enough.
+const LARGE_BYTES: usize = 8 << 20;
+
+static TICKS: AtomicU32 = AtomicU32::new(0);
+/// The calls of [`Budget::run`] that are under way, on all threads.
+static RUNS: AtomicUsize = AtomicUsize::new(0);
+/// If the system has no thread to spare, budgets hold only between the states of a search.
+static TICKER: LazyLock<Option<Thread>> = LazyLock::new(|| {
+    let ticker = thread::Builder::new().name("ticker".into()).spawn(count_ticks);
+    ticker.ok().map(|handle| handle.thread().clone())
+});
+
+thread_local! {
+    static LAST_TICK: Cell<u32> = const { Cell::new(0) };
+    /// The budget of the innermost [`Budget::run`] on this thread.
+    static CURRENT: RefCell<Option<Budget>> = const { RefCell::new(None) };
+}
+
+fn count_ticks() {
+    loop {
+        thread::sleep(TICK);
+        TICKS.fetch_add(1, Relaxed);
+        if RUNS.load(Relaxed) == 0 {
+            thread::park();
+        }
+    }
+}
+
+impl Budget {
+    /// Does `work`, unless a [`checkpoint`] in it finds the budget spent. An inner run replaces the budget of an outer.
+    ///
+    /// What `work` was changing may be left half changed, so the caller must drop it or know that it is sound.
+    pub fn run<T>(&self, work: impl FnOnce() -> T) -> Result<T, Spent> {
+        let is_current =
+            CURRENT.with_borrow(|current| current.as_ref().is_some_and(|own| Arc::ptr_eq(&own.account, &self.account)));
+        let _scope = (!is_current).then(|| Scope::enter(self));
+        catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Spent>() {
+            Ok(spent) => *spent,
+            Err(panic) => resume_unwind(panic),
+        })
+    }
+
+    /// The budget that this thread runs under. If there is none, one that only keeps the machine's memory from running out.
+    pub fn current() -> Self {
+        CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| Self::start(Terms::default()))
+    }
+
+    /// If a limit of the [current](Self::current) budget has cut a search short, stops all work that runs under it.
+    pub fn pass_on_stop() {
+        let spent = CURRENT.with_borrow(|current| current.as_ref()?.spent());
+        spent.into_iter().for_each(unwind);
+    }
+}
+
+/// Makes a budget the current one for as long as it lives.
+struct Scope {
+    outer: Option<Budget>,
+}
+
+impl Scope {
+    fn enter(budget: &Budget) -> Self {
+        if RUNS.fetch_add(1, Relaxed) == 0 {
+            TICKER.iter().for_each(Thread::unpark);
+        }
+        Self { outer: CURRENT.replace(Some(budget.clone())) }
+    }
+}
+
+impl Drop for Scope {
+    fn drop(&mut self) {
+        CURRENT.set(self.outer.take());
+        RUNS.fetch_sub(1, Relaxed);
+    }
+}
+
+/// Leaves for the nearest [`Budget::run`] if its budget is spent. Outside any run it does nothing.
+///
+/// Every loop whose length a model decides should pass one.
+#[inline]
+pub fn checkpoint() {
+    if is_due() {
+        ask(0, None);
+    }
+}
+
+/// Whether a checkpoint would ask the budget now.
+#[inline]
+pub fn is_due() -> bool {
+    TICKS.load(Relaxed) != LAST_TICK.get()
+}
+
+/// A checkpoint inside an evaluation, which knows what to blame.
+pub fn checkpoint_in(culprit: Option<Culprit>) {
+    if is_due() {
+        ask(0, culprit);
+    }
+}
+
+/// A checkpoint before so many bytes are allocated at once.
+#[inline]
+pub fn reserve(bytes: usize) {
+    if bytes >= LARGE_BYTES {
+        ask(bytes as u64, None);
+    } else {
+        checkpoint();
+    }
+}
+
+/// A checkpoint before a hash table gets one more item, which may make it move to one of twice the size.
+#[inline]
+pub fn reserve_growth<K, V, S>(table: &std::collections::HashMap<K, V, S>) {
+    reserve(if table.len() == table.capacity() { 2 * table.len() * size_of::<(K, V)>() } else { 0 });
+}
+
+#[cold]
+fn ask(bytes: u64, culprit: Option<Culprit>) {
+    LAST_TICK.set(TICKS.load(Relaxed));
+    let refusal = CURRENT.with_borrow(|current| current.as_ref()?.allows(bytes, culprit).err());
+    refusal.into_iter().for_each(unwind);
+}
+
+/// This is no panic: no hook runs, and nothing is printed. A program that is built to abort on panic cannot unwind, so
+/// there the work goes on until the search asks the budget itself.
+fn unwind(spent: Spent) {
+    if cfg!(panic = "unwind") {
+        resume_unwind(Box::new(spent));
+    }
+}

@@ -1,0 +1,83 @@
+//! How much memory the process holds, and how much it may.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use super::checkpoint::TICK;
+
+/// Memory that an earlier search has freed may still count as held. It is tolerated up to this part of the limit.
+const LEFTOVER_PART: u64 = 8;
+/// Work that starts above the limit for that reason may add so many bytes: enough for a small search.
+const LEFTOVER_GROWTH: u64 = 2 << 20;
+
+/// Holds the memory of the process against the limit of one budget.
+#[derive(Debug)]
+pub struct Gauge {
+    max_memory: Option<u64>,
+    /// When memory was last measured, in milliseconds from the start of the budget.
+    measured: AtomicU64,
+    /// The bytes that were held at the first measurement.
+    first: OnceLock<u64>,
+}
+
+impl Gauge {
+    pub fn new(max_memory: Option<u64>) -> Self {
+        Self { max_memory, measured: 0.into(), first: OnceLock::new() }
+    }
+
+    /// The limit that the process is beyond, or would be with so many more `bytes`.
+    ///
+    /// Measuring takes a system call, so unless bytes are asked for, it is done once for each tick.
+    pub fn limit_passed(&self, elapsed: Duration, bytes: u64) -> Option<u64> {
+        let now = elapsed.as_millis() as u64;
+        if bytes == 0 && now < self.measured.load(Relaxed) + TICK.as_millis() as u64 {
+            return None;
+        }
+        self.measured.store(now, Relaxed);
+        let (resident, mapped) =
+            memory_stats::memory_stats().map_or((0, 0), |usage| (usage.physical_mem as u64, usage.virtual_mem as u64));
+        let room = room();
+        let limit = self.max_memory.unwrap_or(u64::MAX).min(room.resident);
+        let first = *self.first.get_or_init(|| resident);
+        let tolerated = (first + LEFTOVER_GROWTH).clamp(limit, limit + limit / LEFTOVER_PART);
+        if resident.saturating_add(bytes) > tolerated {
+            Some(limit)
+        } else {
+            (mapped.saturating_add(bytes) > room.mapped).then_some(room.mapped)
+        }
+    }
+}
+
+/// The bytes that may be filled, by this process and its children together.
+pub fn usable_memory() -> u64 {
+    room().resident
+}
+
+/// How much the process can hold before the system would kill it, with a margin.
+struct Room {
+    resident: u64,
+    mapped: u64,
+}
+
+fn room() -> &'static Room {
+    static ROOM: OnceLock<Room> = OnceLock::new();
+    ROOM.get_or_init(|| {
+        let number = |path: &str, label: &str| -> Option<u64> {
+            std::fs::read_to_string(path)
+                .ok()?
+                .lines()
+                .find_map(|line| line.strip_prefix(label))?
+                .split_whitespace()
+                .next()?
+                .parse()
+                .ok()
+        };
+        let available = number("/proc/meminfo", "MemAvailable:").map_or(8 << 30, |kibibytes| kibibytes << 10);
+        let group =
+            ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].map(|path| number(path, ""));
+        let resident = group.into_iter().flatten().fold(available, u64::min);
+        let mapped = number("/proc/self/limits", "Max address space").unwrap_or(u64::MAX);
+        Room { resident: resident / 5 * 4, mapped: mapped / 5 * 4 }
+    })
+}
