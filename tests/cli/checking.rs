@@ -25,23 +25,28 @@ fn a_limit_ends_in_unknown() {
     }
 }
 
+/// Sends Ctrl-C once the child has used so many hundredths of a second of processor time, and returns its report.
+#[cfg(target_os = "linux")]
+pub fn interrupt_after(child: std::process::Child, hundredths: u32) -> Value {
+    let ticks = || {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        let fields: Vec<_> = stat.split(' ').collect();
+        if fields[2] == "Z" { u32::MAX } else { fields[13].parse().unwrap() }
+    };
+    while ticks() < hundredths {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap()
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_keeps_the_answers_so_far() {
     let folder = Folder::new();
     let arguments = ["check", "vast.xta", "--json", "--trace", "--threads=1", "-q", "E<> a == 0", "-q", "A[] a >= 0"];
     let child = folder.write("vast.xta", VAST).command(&arguments).spawn().unwrap();
-    // The search is under way once it has used a tenth of a second of processor time.
-    let ticks = || {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
-        let fields: Vec<_> = stat.split(' ').collect();
-        if fields[2] == "Z" { u32::MAX } else { fields[13].parse().unwrap() }
-    };
-    while ticks() < 10 {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    let report: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    let report = interrupt_after(child, 10);
     assert_cut_short(&report, "interrupted");
     assert_eq!(report["queries"][0]["trace"]["end"]["kind"], "goal");
 }

@@ -3,6 +3,7 @@
 mod abstraction;
 mod batch;
 mod batch_recovery;
+mod budgets;
 mod checking;
 mod commands;
 mod compare;
