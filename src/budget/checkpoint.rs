@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use super::{Budget, Culprit, Spent, Terms};
+use super::{Budget, Culprit, Demand, Spent, Terms};
 
 /// A thread fills some 10 MiB in this time at most, and waking so often costs nothing that can be measured.
 pub const TICK: Duration = Duration::from_millis(5);
@@ -95,7 +95,7 @@ impl Drop for Scope {
 #[inline]
 pub fn checkpoint() {
     if is_due() {
-        ask(0, None);
+        ask(Demand::default(), None);
     }
 }
 
@@ -108,7 +108,7 @@ pub fn is_due() -> bool {
 /// A checkpoint inside an evaluation, which knows what to blame.
 pub fn checkpoint_in(culprit: Option<Culprit>) {
     if is_due() {
-        ask(0, culprit);
+        ask(Demand::default(), culprit);
     }
 }
 
@@ -116,7 +116,7 @@ pub fn checkpoint_in(culprit: Option<Culprit>) {
 #[inline]
 pub fn reserve(bytes: usize) {
     if bytes >= LARGE_BYTES {
-        ask(bytes as u64, None);
+        ask(Demand { filled: bytes as u64, mapped: bytes as u64 }, None);
     } else {
         checkpoint();
     }
@@ -128,10 +128,19 @@ pub fn reserve_growth<K, V, S>(table: &std::collections::HashMap<K, V, S>) {
     reserve(if table.len() == table.capacity() { 2 * table.len() * size_of::<(K, V)>() } else { 0 });
 }
 
+/// Asks the budget before a large list of `T` with this capacity doubles to hold `wanted` items.
+#[inline]
+pub fn reserve_slots<T>(wanted: usize, capacity: usize) {
+    let bytes = capacity * size_of::<T>();
+    if wanted > capacity && bytes >= LARGE_BYTES {
+        ask(Demand { filled: 0, mapped: bytes as u64 }, None);
+    }
+}
+
 #[cold]
-fn ask(bytes: u64, culprit: Option<Culprit>) {
+fn ask(demand: Demand, culprit: Option<Culprit>) {
     LAST_TICK.set(TICKS.load(Relaxed));
-    let refusal = CURRENT.with_borrow(|current| current.as_ref()?.allows(bytes, culprit).err());
+    let refusal = CURRENT.with_borrow(|current| current.as_ref()?.allows(demand, culprit).err());
     refusal.into_iter().for_each(unwind);
 }
 

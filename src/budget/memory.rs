@@ -11,6 +11,15 @@ const LEFTOVER_PART: u64 = 8;
 /// Work that starts above the limit for that reason may add so many bytes: enough for a small search.
 const LEFTOVER_GROWTH: u64 = 2 << 20;
 
+/// The bytes that are about to be allocated.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Demand {
+    /// Those that are written at once.
+    pub filled: u64,
+    /// All of them. Only a limit on the address space counts those that stay untouched.
+    pub mapped: u64,
+}
+
 /// Holds the memory of the process against the limit of one budget.
 #[derive(Debug)]
 pub struct Gauge {
@@ -26,12 +35,12 @@ impl Gauge {
         Self { max_memory, measured: 0.into(), first: OnceLock::new() }
     }
 
-    /// The limit that the process is beyond, or would be with so many more `bytes`.
+    /// The limit that the process is beyond, or would be after `demand`.
     ///
-    /// Measuring takes a system call, so unless bytes are asked for, it is done once for each tick.
-    pub fn limit_passed(&self, elapsed: Duration, bytes: u64) -> Option<u64> {
+    /// Measuring takes a system call, so without a demand it is done once for each tick.
+    pub fn limit_passed(&self, elapsed: Duration, demand: Demand) -> Option<u64> {
         let now = elapsed.as_millis() as u64;
-        if bytes == 0 && now < self.measured.load(Relaxed) + TICK.as_millis() as u64 {
+        if demand == Demand::default() && now < self.measured.load(Relaxed) + TICK.as_millis() as u64 {
             return None;
         }
         self.measured.store(now, Relaxed);
@@ -41,10 +50,10 @@ impl Gauge {
         let limit = self.max_memory.unwrap_or(u64::MAX).min(room.resident);
         let first = *self.first.get_or_init(|| resident);
         let tolerated = (first + LEFTOVER_GROWTH).clamp(limit, limit + limit / LEFTOVER_PART);
-        if resident.saturating_add(bytes) > tolerated {
+        if resident.saturating_add(demand.filled) > tolerated {
             Some(limit)
         } else {
-            (mapped.saturating_add(bytes) > room.mapped).then_some(room.mapped)
+            (mapped.saturating_add(demand.mapped) > room.mapped).then_some(room.mapped)
         }
     }
 }

@@ -13,9 +13,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use self::checkpoint::{checkpoint, checkpoint_in, is_due, reserve, reserve_growth};
+pub use self::checkpoint::{checkpoint, checkpoint_in, is_due, reserve, reserve_growth, reserve_slots};
 pub use self::deadline::Deadline;
-use self::memory::Gauge;
+use self::memory::{Demand, Gauge};
 pub use self::memory::usable_memory;
 use crate::source::{Sources, Span};
 
@@ -124,7 +124,7 @@ impl Budget {
     /// Records `states` more states, and tells whether the search may go on.
     pub fn spend(&self, states: u64) -> Result<(), Spent> {
         self.account.terms.monitor.states.fetch_add(states, Relaxed);
-        self.allows(0, None)
+        self.allows(Demand::default(), None)
     }
 
     /// Says how many queries still depend on the work. It may use the time of so many.
@@ -163,9 +163,9 @@ impl Budget {
         self.account.last_stop.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Tells whether the work may go on, and take so many more `bytes`.
-    fn allows(&self, bytes: u64, culprit: Option<Culprit>) -> Result<(), Spent> {
-        let Some((cause, why)) = self.account.obstacle(bytes) else { return Ok(()) };
+    /// Tells whether the work may go on, and allocate what it demands.
+    fn allows(&self, demand: Demand, culprit: Option<Culprit>) -> Result<(), Spent> {
+        let Some((cause, why)) = self.account.obstacle(demand) else { return Ok(()) };
         let spent = match self.account.terms.monitor.states.load(Relaxed) {
             0 => Spent(why),
             states => Spent(format!("{why} after {states} symbolic states")),
@@ -179,7 +179,7 @@ impl Budget {
 }
 
 impl Account {
-    fn obstacle(&self, bytes: u64) -> Option<(Cause, String)> {
+    fn obstacle(&self, demand: Demand) -> Option<(Cause, String)> {
         let now = Instant::now();
         let elapsed = now.duration_since(self.started);
         if self.terms.monitor.interrupted.load(Relaxed) {
@@ -191,7 +191,7 @@ impl Account {
         if let Some(deadline) = self.terms.deadline.as_ref().filter(|deadline| deadline.is_before(now)) {
             return Some((Cause::Time, deadline.reason()));
         }
-        let limit = self.memory.limit_passed(elapsed, bytes)?;
+        let limit = self.memory.limit_passed(elapsed, demand)?;
         Some((Cause::Memory, format!("the memory limit of {} MiB was reached", limit >> 20)))
     }
 

@@ -16,7 +16,7 @@ use crate::budget::{Cause, Deadline, Terms};
 use crate::document::Document;
 
 /// A first try answers most queries, and is all that a hard one loses by starting again.
-const FIRST_TRY: Duration = Duration::from_millis(40);
+const FIRST_TRY: Duration = Duration::from_millis(20);
 /// On a large model, a first try takes so many times as long as setting up did, since a search begins with such work.
 const FIRST_TRY_SETUPS: u32 = 4;
 /// No turn is shorter, however many wait: it would end before the search has begun.

@@ -10,6 +10,7 @@ use super::limiting::LimitFlags;
 use super::searching::with_progress;
 use super::status::Status;
 use super::{input, output, simulate};
+use crate::save::Role;
 use crate::budget::Budget;
 use crate::convert::{ConvertOptions, Format, to_hdta};
 use crate::document::{Document, Loaded, Queries};
@@ -96,7 +97,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let loaded = input::open(&arguments.model, &Queries::default())?;
     let mut document = loaded.holding(loaded.model.frame());
     document.files.extend(arguments.trace.clone());
-    file.map_or(Ok(()), |file| output::foresee(file, &document.files))?;
+    file.map_or(Ok(()), |file| output::foresee_as(file, Role::Report, &document.files))?;
     match arguments.limits.run(&loaded.sources, || picture(&arguments, language, &loaded, &mut document))?? {
         Ok(text) => output::emit(file, &text, &document.files).map(|()| Status::Done),
         Err(halt) => Ok(halted(halt, &document)),

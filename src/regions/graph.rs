@@ -1,6 +1,6 @@
 //! The reachable part of the region graph, built breadth first.
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::{DiGraph, Edge, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::equivalence::{Equivalence, Measured, Region};
@@ -118,6 +118,9 @@ impl Graph {
     }
 
     fn intern(&mut self, key: Key, valuation: Valuation, parent: Option<(NodeIndex, Step)>) {
+        let (node_slots, edge_slots) = self.nodes.capacity();
+        budget::reserve_slots::<Node>(self.nodes.node_count() + 1, node_slots);
+        budget::reserve_slots::<Edge<Step>>(self.nodes.edge_count() + 1, edge_slots);
         budget::reserve_growth(&self.known);
         let entry = self.known.entry((key.clone(), self.equivalence.region(&valuation)));
         let node = *entry.or_insert_with(|| {

@@ -113,6 +113,8 @@ impl Store {
         }
         let waiting = &mut shard.waiting[entry.waiting as usize];
         let start = waiting.len();
+        // A packed zone is at most a few times as long as its signature.
+        budget::reserve_slots::<u8>(start + 8 * signature.len(), waiting.capacity());
         waiting.extend_from_slice(&u64::from(visit).to_le_bytes());
         pack(waiting);
         let length = (waiting.len() - start - 8) as u32;
@@ -138,7 +140,8 @@ impl Store {
         let mut at = 0;
         while at < into.bytes.len() {
             let (visit, end) = (number(&into.bytes[at..]), at + 8 + number(&into.bytes[at + 4..]));
-            if shard.trail[visit].entry & COVERED == 0 {
+            // A zone is missing if another thread was stopped before packing it. The search is about to end then.
+            if shard.trail[visit].entry & COVERED == 0 && end > at + 8 {
                 into.visits.push(Visit((visit as u32) << SHARD_BITS | shard.number));
                 into.places.push(at + 8..end);
             }

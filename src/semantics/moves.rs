@@ -110,6 +110,8 @@ impl Moves {
                 format!("the moves of one state have more than {} parts", limits::MOVES),
             ));
         }
+        budget::reserve_slots::<Move>(self.list.len() + 1, self.list.capacity());
+        budget::reserve_slots::<Part>(parts + self.chosen.len(), self.parts.capacity());
         self.constraints.extend(self.guard.constraints.iter().copied());
         self.parts.extend(self.chosen.iter().copied());
         self.list.push(Move { kind, channel, guard: guard..self.constraints.len(), parts: parts..self.parts.len() });
