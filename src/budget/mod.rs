@@ -7,6 +7,7 @@
 
 mod checkpoint;
 mod deadline;
+mod holdings;
 mod memory;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
@@ -15,8 +16,9 @@ use std::time::{Duration, Instant};
 
 pub use self::checkpoint::{checkpoint, checkpoint_in, is_due, reserve, reserve_growth, reserve_slots};
 pub use self::deadline::Deadline;
-use self::memory::{Demand, Gauge};
+pub use self::holdings::Holdings;
 pub use self::memory::usable_memory;
+use self::memory::{Demand, Gauge};
 use crate::source::{Sources, Span};
 
 /// Shared with whoever watches the searches from another thread.
@@ -60,6 +62,8 @@ struct Account {
     open: AtomicU32,
     /// When the current search began, in microseconds from the start.
     search_began: AtomicU64,
+    /// The nanoseconds that all [`Holdings`] have set aside.
+    cleanup: AtomicU64,
     memory: Gauge,
     last_stop: Mutex<Option<Stop>>,
 }
@@ -104,6 +108,7 @@ impl Budget {
             started: Instant::now(),
             open: terms.queries.into(),
             search_began: 0.into(),
+            cleanup: 0.into(),
             memory: Gauge::new(terms.max_memory),
             last_stop: Mutex::default(),
             terms,
@@ -182,13 +187,14 @@ impl Account {
     fn obstacle(&self, demand: Demand) -> Option<(Cause, String)> {
         let now = Instant::now();
         let elapsed = now.duration_since(self.started);
+        let cleanup = self.cleanup(elapsed);
         if self.terms.monitor.interrupted.load(Relaxed) {
             return Some((Cause::Interrupt, "interrupted".into()));
         }
-        if let Some(timeout) = self.terms.timeout.filter(|&timeout| elapsed > self.pooled(timeout)) {
+        if let Some(timeout) = self.terms.timeout.filter(|&timeout| elapsed + cleanup > self.pooled(timeout)) {
             return Some((Cause::Time, Deadline::after(timeout).reason()));
         }
-        if let Some(deadline) = self.terms.deadline.as_ref().filter(|deadline| deadline.is_before(now)) {
+        if let Some(deadline) = self.terms.deadline.as_ref().filter(|deadline| deadline.is_before(now + cleanup)) {
             return Some((Cause::Time, deadline.reason()));
         }
         let limit = self.memory.limit_passed(elapsed, demand)?;

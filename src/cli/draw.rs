@@ -10,13 +10,13 @@ use super::limiting::LimitFlags;
 use super::searching::with_progress;
 use super::status::Status;
 use super::{input, output, simulate};
-use crate::save::Role;
 use crate::budget::Budget;
 use crate::convert::{ConvertOptions, Format, to_hdta};
 use crate::document::{Document, Loaded, Queries};
 use crate::draw::{self, Figure, Reached};
 use crate::finding::Finding;
 use crate::ir::{ClockId, FaultKind};
+use crate::save::Role;
 use crate::search::Halt;
 use crate::source::{Diagnostic, Span};
 use crate::trace;
@@ -94,6 +94,11 @@ fn steps(text: &str) -> Result<Range<usize>, String> {
 pub fn run(arguments: Arguments) -> Result<Status> {
     let file = output::file_of(arguments.output.as_deref());
     let language = arguments.to.map_or_else(|| language_of(file), Ok)?;
+    if let (Some(file), Some(_)) = (file, arguments.to)
+        && !(language == Language::Dot && file.extension().is_some_and(|extension| extension == "gv"))
+    {
+        output::warn_of_name(file, "--to", if language == Language::Dot { "dot" } else { "svg" });
+    }
     let loaded = input::open(&arguments.model, &Queries::default())?;
     let mut document = loaded.holding(loaded.model.frame());
     document.files.extend(arguments.trace.clone());

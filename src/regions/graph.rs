@@ -1,5 +1,7 @@
 //! The reachable part of the region graph, built breadth first.
 
+use std::time::Duration;
+
 use petgraph::graph::{DiGraph, Edge, NodeIndex};
 use rustc_hash::FxHashMap;
 
@@ -11,6 +13,9 @@ use crate::finding::{Ending, Finding};
 use crate::ir::{Fault, Formula};
 use crate::semantics::{Key, Semantics};
 use crate::source::Span;
+
+/// About what it takes to free one node. Where more than reachability is asked, the search for cycles takes as much again.
+const FREEING_A_NODE: Duration = Duration::from_nanos(1_000);
 
 pub struct Request<'r> {
     /// Evaluated in each observed node, and named by their places here.
@@ -93,10 +98,12 @@ impl Graph {
             }
             let mut open: Vec<usize> = (0..request.formulas.len()).collect();
             let seeking = request.extent == Extent::UntilAllHold;
+            let holdings = budget.holdings(if seeking { FREEING_A_NODE } else { 2 * FREEING_A_NODE });
             for node in (0..).map(NodeIndex::new) {
                 if node.index() == graph.nodes.node_count() || (seeking && open.is_empty()) {
                     break;
                 }
+                holdings.set(graph.nodes.node_count());
                 budget.share_among(if seeking { open.len() as u32 } else { 1 });
                 let highest_reset = stepper.state.machine.seen.highest_reset;
                 let expand = || graph.expand(node, request, &mut stepper);

@@ -3,17 +3,21 @@
 //! Zeno runs count, so any cycle of zones is such a run. So is waiting for ever, and so is a dead end.
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use super::explorer::Arrival;
 use super::reduce::{Representative, Symmetry};
 use super::{Explorer, Frame, Halt, Space, chains, satisfying};
-use crate::budget::{self, Budget, Spent};
+use crate::budget::{self, Budget, Holdings, Spent};
 use crate::finding::Ending;
 use crate::ir::Formula;
 use crate::semantics::{Key, Outcome};
 use crate::zone::{Antichain, Bound, Zone};
+
+/// About what it takes to free the key and the marks of one state, or one level of the stack.
+const FREEING_A_STATE: Duration = Duration::from_nanos(500);
 
 /// A depth-first search among the states that satisfy `keep`.
 pub struct Persistence<'a> {
@@ -23,6 +27,7 @@ pub struct Persistence<'a> {
     timed: bool,
     budget: &'a Budget,
     states: FxHashMap<Key, Marks>,
+    holdings: Holdings,
     pub approximate: bool,
     representative: Option<Representative<'a>>,
     signature: Vec<u8>,
@@ -51,7 +56,19 @@ impl<'a> Persistence<'a> {
         let (timed, states) = (keep.has_clocks() || keep.has_deadlock(), FxHashMap::default());
         let representative = symmetry.map(|symmetry| Representative::new(space, symmetry));
         let (explorer, signature) = (Explorer::new(space), Vec::new());
-        Self { explorer, keep, timed, budget, states, approximate: false, representative, signature, spent: None }
+        let holdings = budget.holdings(FREEING_A_STATE);
+        Self {
+            explorer,
+            keep,
+            timed,
+            budget,
+            states,
+            holdings,
+            approximate: false,
+            representative,
+            signature,
+            spent: None,
+        }
     }
 
     /// The convex pieces of `keep` among the valuations that a delay from `zone` reaches, and all those valuations.
@@ -217,6 +234,7 @@ impl<'a> Persistence<'a> {
             }
             followed?;
             self.explorer.still_sound()?;
+            self.holdings.set(self.states.len() + stack.len());
             self.budget.spend(1)?;
         }
         Ok(None)

@@ -2,12 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use super::queue::Queue;
 use super::reduce::{LocalTime, Mode, Representative, Strand, retrace};
 use super::store::{Discrete, Store, Taken, Visit};
 use super::{Explorer, Frame, Halt, Observer, Past, Sight, Space};
-use crate::budget::{self, Budget, Spent};
+use crate::budget::{self, Budget, Holdings, Spent};
 use crate::ir::{Fault, Formula, Seen};
 use crate::limits;
 use crate::semantics::{Key, State};
@@ -17,6 +18,10 @@ use crate::zone::Zone;
 const EXPANSIONS_BEFORE_THREADS: u64 = 1_000;
 /// After a fault, the search goes on for at least this long, so that what it finds hardly depends on its order.
 const EXPANSIONS_AFTER_FAULT: u64 = 100_000;
+/// About what it takes to free one discrete state: one or two blocks, far from those of the last.
+const FREEING_A_STATE: Duration = Duration::from_nanos(250);
+/// Counting the states locks the whole store, so it is done only once in so many expansions.
+const EXPANSIONS_BETWEEN_COUNTS: u64 = 4_096;
 
 pub struct Search<'a> {
     space: &'a Space<'a>,
@@ -24,6 +29,7 @@ pub struct Search<'a> {
     mode: Mode<'a>,
     started: bool,
     store: Store,
+    holdings: Holdings,
     queue: Queue,
     expanded: AtomicU64,
     /// The number of expansions at which the search gives up, because of a fault or of greater constants.
@@ -71,6 +77,7 @@ impl<'a> Search<'a> {
             mode,
             started: false,
             store: Store::new(space.layout.words(), space.scale()),
+            holdings: budget.holdings(FREEING_A_STATE),
             queue: Queue::default(),
             expanded: AtomicU64::new(0),
             deadline: AtomicU64::new(u64::MAX),
@@ -249,6 +256,9 @@ impl<'a> Search<'a> {
                 self.give_up_later(100);
             }
             let expanded = self.expanded.fetch_add(unreported, Relaxed) + unreported;
+            if expanded % EXPANSIONS_BETWEEN_COUNTS < unreported {
+                self.holdings.set(self.states());
+            }
             if observer.open() == 0 || expanded > self.deadline.load(Relaxed) {
                 self.queue.close();
             } else if let Err(spent) = self.budget.spend(std::mem::take(&mut unreported)) {

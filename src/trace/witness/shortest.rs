@@ -1,6 +1,7 @@
 //! The witness with the fewest moves: a plain breadth-first search, with no reduction, on one thread.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
@@ -13,6 +14,9 @@ use crate::limits;
 use crate::search::{Halt, Space};
 use crate::semantics::Key;
 use crate::trace::Trace;
+
+/// About what it takes to free one node, with its entry in the table and its waiting zone.
+const FREEING_A_NODE: Duration = Duration::from_nanos(1_000);
 
 struct Node {
     key: Key,
@@ -109,7 +113,9 @@ pub fn search<'a>(tracer: Tracer<'a>, space: &'a Space<'a>) -> Result<Option<Tra
     let mut graph = Graph { walker: Walker::new(space, tracer.aim), nodes, known, waiting };
     graph.walker.start()?.into_iter().try_for_each(|spot| graph.add(spot, None, 0).map(drop))?;
     let (mut horizon, mut attempts) = (1, 0);
+    let holdings = tracer.budget.holdings(FREEING_A_NODE);
     while let Some((node, spot)) = graph.waiting.pop_front().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
+        holdings.set(graph.nodes.len());
         tracer.budget.spend(1)?;
         graph.walker.explorer.still_sound()?;
         // The graph holds every lasso of up to `depth` moves by now.
