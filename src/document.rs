@@ -73,18 +73,6 @@ impl Loaded {
         loader.finish(model)
     }
 
-    /// Reads several models, and makes one of them.
-    pub(crate) fn combine(
-        paths: &[PathBuf],
-        combine: impl FnOnce(&[Model], &mut Diagnostics) -> Result<Model, Refused>,
-    ) -> Result<Self, Unreadable> {
-        let mut loader = Loader::default();
-        let models: Vec<_> = paths.iter().map(|path| loader.model(path, &Queries::default())).collect();
-        let models: Result<Vec<_>, _> = models.into_iter().collect();
-        let model = models.and_then(|models| combine(&models, &mut loader.diagnostics));
-        loader.finish(model)
-    }
-
     /// Warnings about the queries that have errors, for the commands that carry them along as text.
     pub(crate) fn faulty_queries(&self) -> Vec<Diagnostic> {
         let frame = self.model.frame();
@@ -111,6 +99,31 @@ impl Loaded {
                 Err(Unreadable { sources: self.sources, diagnostics: vec![error] })
             }
         }
+    }
+}
+
+impl Document<Vec<Model>> {
+    /// Reads several models, each with its own queries.
+    pub(crate) fn open_all(paths: &[PathBuf]) -> Result<Self, Unreadable> {
+        let mut loader = Loader::default();
+        // All are read before the first failure counts, so that one run tells the errors of each.
+        let models: Vec<_> = paths.iter().map(|path| loader.model(path, &Queries::default())).collect();
+        loader.into_document(models.into_iter().collect())
+    }
+
+    /// Makes one model of them. Its warnings are only those that are new.
+    pub(crate) fn combine(
+        &self,
+        combine: impl FnOnce(&[Model], &mut Diagnostics) -> Result<Model, Refused>,
+    ) -> Result<Loaded, Unreadable> {
+        let mut loader = Loader { sources: self.sources.clone(), files: self.files.clone(), ..Loader::default() };
+        let model = combine(&self.model, &mut loader.diagnostics);
+        let is_new = |warning: &Diagnostic| {
+            !self.warnings.iter().any(|known| known.span == warning.span && known.message == warning.message)
+        };
+        let mut combined = loader.finish(model)?;
+        combined.warnings.retain(is_new);
+        Ok(combined)
     }
 }
 
@@ -263,11 +276,15 @@ impl Loader {
         Ok(self.sources.add(name, decode(bytes)))
     }
 
-    fn finish(self, model: Result<Model, Refused>) -> Result<Loaded, Unreadable> {
-        let Self { sources, mut diagnostics, files } = self;
+    fn finish(mut self, model: Result<Model, Refused>) -> Result<Loaded, Unreadable> {
         if let Ok(Model::Timed(Timed::Hdta(hdta))) = &model {
-            hdta.warn_of_disturbances(&mut diagnostics);
+            hdta.warn_of_disturbances(&mut self.diagnostics);
         }
+        self.into_document(model)
+    }
+
+    fn into_document<M>(self, model: Result<M, Refused>) -> Result<Document<M>, Unreadable> {
+        let Self { sources, diagnostics, files } = self;
         match diagnostics.verdict().and(model) {
             Ok(model) => Ok(Document { sources, model, warnings: diagnostics.into_sorted(), files }),
             Err(Refused) => Err(Unreadable { sources, diagnostics: diagnostics.into_sorted() }),

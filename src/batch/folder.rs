@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::journal;
-use super::record::{Output, digest};
+use super::record::{Command, Output, digest};
 use crate::save::{Backup, is_untouched_query_file, make_room};
 
 const ASIDE: &str = ".hdta-unfinished-";
@@ -38,7 +38,8 @@ impl Folder {
         for entry in fs::read_dir(&aside)?.flatten().filter(|entry| entry.file_name() != LOCK) {
             _ = fs::remove_file(entry.path());
         }
-        let journals = journal::all_in(path).into_iter().flat_map(|(file, ..)| journal::read(&file));
+        let conversions = journal::all_in(path).into_iter().filter(|(_, command, _)| *command == Command::Convert);
+        let journals = conversions.flat_map(|(file, ..)| journal::read(&file));
         let outputs = journals.flatten().flatten().flat_map(|record| record.finding.outputs);
         let earlier_outputs = outputs.map(|output| (output.file, output.digest)).collect();
         Ok(Self { path: path.into(), results, aside, earlier_outputs, backups: Mutex::default(), _lock: lock })

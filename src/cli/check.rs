@@ -1,14 +1,16 @@
 //! `hdta check`
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 
 use super::input::{self, QueryFlags};
 use super::output;
 use super::page::with_page;
-use super::searching::{SearchFlags, with_progress};
+use super::searching::{SearchFlags, seconds, with_progress};
 use super::status::Status;
+use crate::budget::Deadline;
 use crate::check::{Answer, CheckOptions, Verdict, check_any};
 use crate::convert::Format;
 use crate::document::is_query_file;
@@ -39,6 +41,9 @@ pub struct Arguments {
     /// Write a report that opens in a browser, with pictures and traces
     #[arg(long, value_name = "FILE", value_parser = output::on_disk())]
     html: Option<PathBuf>,
+    /// The time for all queries together; each gets a fair share
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Search")]
+    time_limit: Option<Duration>,
     #[command(flatten)]
     search: SearchFlags,
 }
@@ -72,6 +77,7 @@ fn check(arguments: &Arguments) -> Result<(Status, Option<String>)> {
     second.map_or(Ok(()), refuse_what_is_no_query_file)?;
     let document = input::open(&arguments.model, &arguments.queries.after(arguments.query_file.clone()))?;
     let mut options = arguments.traces.options(&arguments.search);
+    options.deadline = arguments.time_limit.map(Deadline::after);
     let prints_traces = options.trace;
     options.trace |= arguments.html.is_some();
     let mut diagnostics = Diagnostics::default();

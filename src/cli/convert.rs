@@ -7,9 +7,10 @@ use clap::ValueEnum;
 use clap::builder::{EnumValueParser, TypedValueParser};
 
 use super::input::{self, QueryFlags};
+use super::limiting::LimitFlags;
 use super::output;
 use super::status::Status;
-use crate::convert::{ConvertOptions, Format, convert_any};
+use crate::convert::{ConvertOptions, Format, Written, convert_any};
 use crate::document::Loaded;
 use crate::save::{misnamed, save_model};
 
@@ -31,6 +32,8 @@ pub struct Arguments {
     translation: TranslationFlags,
     #[command(flatten)]
     queries: QueryFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 #[derive(clap::Args, Clone, Debug)]
@@ -85,12 +88,14 @@ impl From<FormatName> for Format {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let Arguments { input, output, translation, queries } = arguments;
+    let Arguments { input, output, translation, queries, limits } = arguments;
     let file = output::file_of(output.as_deref());
     let document = input::open_carrying_queries(&input, &queries.after(None))?;
     let format = format_for(file, translation.to)?.unwrap_or(translation.options().usual_format(&document.model));
     translation.options().suit(format).map_err(anyhow::Error::msg)?;
-    write(&document, format, translation.options(), file)
+    file.map_or(Ok(()), |file| output::foresee(file, &document.files))?;
+    let written = limits.run(&document.sources, || translate(&document, format, translation.options()))??;
+    write(&written, format, file, &document)
 }
 
 /// The format that was `asked` for, or else the one that the extension of `file` stands for.
@@ -112,14 +117,16 @@ pub fn format_for(file: Option<&Path>, asked: Option<Format>) -> Result<Option<F
     }
 }
 
-/// Translates a model, and writes it to `file` or else to standard output.
-pub fn write(document: &Loaded, format: Format, options: ConvertOptions, file: Option<&Path>) -> Result<Status> {
-    file.map_or(Ok(()), |file| output::foresee(file, &document.files))?;
-    let written =
-        output::reporting(&document.sources, |diagnostics| convert_any(&document.model, format, options, diagnostics))?;
+/// Translates a model, and shows the messages about that.
+pub fn translate(document: &Loaded, format: Format, options: ConvertOptions) -> Result<Written> {
+    Ok(output::reporting(&document.sources, |diagnostics| convert_any(&document.model, format, options, diagnostics))?)
+}
+
+/// Writes the translation of `document` to `file`, or else to standard output.
+pub fn write(written: &Written, format: Format, file: Option<&Path>, document: &Loaded) -> Result<Status> {
     match file {
         Some(file) if file.is_file() || !file.exists() => {
-            save_model(&written, format, file, document)?.iter().for_each(|warning| output::warn(warning));
+            save_model(written, format, file, document)?.iter().for_each(|warning| output::warn(warning));
         }
         _ => {
             output::emit(file, &written.text, &document.files)?;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::limiting::LimitFlags;
 use super::status::Status;
 use super::{convert, input, output};
 use crate::convert::{ConvertOptions, Format};
-use crate::document::Loaded;
+use crate::document::Document;
 use crate::hybrid::tensor;
 
 /// Compose models from several files by the tensor product
@@ -27,12 +28,20 @@ pub struct Arguments {
     /// Multiply the tensor out to one explicit HDTA with clocks only
     #[arg(long)]
     flat: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     let file = output::file_of(arguments.output.as_deref());
-    let product = Loaded::combine(&arguments.models, tensor);
     let format = convert::format_for(file, None)?.unwrap_or(Format::Hdta);
+    let operands = input::reported(Document::open_all(&arguments.models))?;
+    file.map_or(Ok(()), |file| output::foresee(file, &operands.files))?;
     let options = ConvertOptions { flat: arguments.flat, ..ConvertOptions::default() };
-    convert::write(&input::reported(product)?, format, options, file)
+    let (product, written) = arguments.limits.run(&operands.sources, || -> Result<_> {
+        let product = input::reported(operands.combine(tensor))?;
+        let written = convert::translate(&product, format, options)?;
+        Ok((product, written))
+    })??;
+    convert::write(&written, format, file, &product)
 }

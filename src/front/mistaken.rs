@@ -218,7 +218,7 @@ fn other_input(text: &str) -> Option<Mistake> {
         ("a CSV table, not a model", give_model)
     } else if has_line("\\documentclass") || has_line("\\begin{") {
         ("a LaTeX document, not a model", SAVE_AS_TEXT)
-    } else if content.starts_with("#!") && !has_line("process:") {
+    } else if content.starts_with("#!") {
         ("a script, not a model", "if it prints a model, pipe that into `hdta` and name `-` as the model")
     } else {
         return None;

@@ -16,6 +16,9 @@ use crate::source::{Diagnostics, Refused, Text};
 use crate::syntax::{Kind, tokens};
 use crate::valid::{Model, Timed};
 
+/// A TChecker file starts with `system:`. One that starts with another of these has lost that line, and is told so.
+const TCHECKER_DECLARATIONS: [&str; 5] = ["system", "process", "event", "clock", "int"];
+
 /// Reads a model in any format. The content tells which, never the file's name.
 pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
     let content = text.as_str().trim_start();
@@ -35,5 +38,7 @@ pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Model, Refused
 
 fn is_tchecker(content: &str) -> bool {
     let first = content.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    first.and_then(|line| line.split_once(':')).is_some_and(|(word, _)| word.trim_end() == "system")
+    first
+        .and_then(|line| line.split_once(':'))
+        .is_some_and(|(word, _)| TCHECKER_DECLARATIONS.contains(&word.trim_end()))
 }

@@ -3,7 +3,7 @@
 /// The message about text that belongs to no token. It says what to write, where that can be told.
 pub fn stray_character(found: &str) -> String {
     let Some(character) = found.chars().next().filter(|character| !character.is_ascii()) else {
-        return format!("stray character `{}`", found.escape_debug());
+        return ascii_stray(found.trim_end_matches([' ', '\t']));
     };
     let code = format!("U+{:04X}", u32::from(character));
     if is_invisible(character) {
@@ -20,6 +20,13 @@ pub fn stray_character(found: &str) -> String {
         format!("{stray}; a name has only ASCII letters, digits and `_`")
     } else {
         format!("{stray}; only comments may hold characters that are not ASCII")
+    }
+}
+
+fn ascii_stray(found: &str) -> String {
+    match found {
+        "\\" => "stray character `\\`; write `&&` for `/\\` or `\\land`, and `||` for `\\/` or `\\lor`".into(),
+        _ => format!("stray character `{}`", found.escape_debug()),
     }
 }
 

@@ -50,9 +50,9 @@ fn refuse_what_is_no_formula(parser: &mut Parser<'_>) -> Parsed<()> {
         return Err(parser.error(parser.here(), reason));
     }
     let text = parser.text;
-    let is_foreign =
-        |token: &Token| token.kind == Kind::Invalid && !text.get(token.at).starts_with(|c: char| c.is_ascii());
-    match tokens(text.as_str()).find(is_foreign) {
+    // A comment or a string that does not end is invalid too, and has a message of its own.
+    let is_stray = |token: &Token| token.kind == Kind::Invalid && !text.get(token.at).starts_with(['/', '"']);
+    match tokens(text.as_str()).find(is_stray) {
         Some(token) if other_kind(parser).is_none() => Err(parser.error(token.at, stray_character(text.get(token.at)))),
         _ => Ok(()),
     }

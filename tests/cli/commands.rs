@@ -137,3 +137,30 @@ fn a_small_size_needs_its_unit() {
     assert!(run(&["check", "-", "--max-memory", "500"], LAMP).refusal().contains("did you mean 500M?"));
     run(&["check", "-", "--max-memory", "500000000"], LAMP).success();
 }
+
+#[test]
+fn convert_tensor_and_simulate_end_at_their_time_limit_and_write_nothing() {
+    let folder = Folder::new();
+    let ring = "process P(const int[1,40] i) { state A, B; init A; trans A -> B { }, B -> A { }; } system P;";
+    folder.write("ring.xta", ring).write("lamp.xta", LAMP).write("out.txt", "old");
+    let thermostat = fixture("thermostat.hdta");
+    for command in [
+        &["convert", "ring.xta", "--flat"][..],
+        &["tensor", "ring.xta", "lamp.xta", "--flat"],
+        &["simulate", "ring.xta", "--steps", "1000000"],
+        &["simulate", &thermostat, "--until", "1000000"],
+    ] {
+        let outcome = folder.run(&[command, &["--timeout", "0.001", "-o", "out.txt"]].concat());
+        assert!(outcome.status == 3 && outcome.stderr.contains("time limit of 0.001 s"), "{command:?}: {outcome:?}");
+        assert_eq!(folder.read("out.txt"), "old");
+    }
+}
+
+#[test]
+fn check_shares_its_time_limit_among_the_queries() {
+    let endless = "int[0,1000000000] a, b; process P() { state S; init S;
+        trans S -> S { guard a < 1000000000; assign a++; }, S -> S { guard b < a; assign b++; }; } system P;";
+    let answers =
+        run(&["check", "-", "--time-limit", "1", "--json", "-q", "A[] b <= a", "-q", "E<> a == 1"], endless).json();
+    assert_eq!([&answers["queries"][0]["verdict"], &answers["queries"][1]["verdict"]], ["unknown", "satisfied"]);
+}

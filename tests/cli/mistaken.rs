@@ -36,6 +36,7 @@ fn a_file_that_is_no_model_is_named_as_what_it_is() {
         (format!("// the lamp\n{json}").into(), "JSON after a comment"),
         (format!("# the lamp\n{json}").into(), "JSON after a comment"),
         (format!("From: a student\n\n{xml}").into(), "XML with other text before it"),
+        (b"process:P\nlocation:P:a{initial:}\n".into(), "one `system` declaration"),
         (trace.into(), "--replay"),
         (b"/* safety */\nA[] not deadlock\n".into(), "a query file"),
     ];
@@ -96,6 +97,9 @@ fn a_symbol_of_logic_gets_its_ascii_spelling() {
         ("А[] true", "`A`"),
         ("E<> \u{200b}true", "U+200B, which is invisible"),
         ("AG true", "`A[]`"),
+        ("e<> true", "`E<>`"),
+        ("[] true", "`A[]`"),
+        ("E<> true /\\ true", "`&&`"),
         ("E&lt;&gt; true", "write `<`"),
     ] {
         let (verdict, reason) = answer(query);
@@ -114,6 +118,10 @@ fn a_heading_is_an_error_that_says_so() {
         "Liveness:",
         "2. Timing",
         "SAFETY",
+        "Deadlock-freedom",
+        "Check that x <= 3",
+        "----> Safety <----",
+        "安全性",
     ];
     for heading in headings {
         let (verdict, reason) = answer(heading);
@@ -124,6 +132,7 @@ fn a_heading_is_an_error_that_says_so() {
         assert!(verdict == "error" && !reason.contains("heading"), "{formula}: {reason}");
     }
     assert_eq!(answer("sat: Scenario").0, "unsupported");
+    assert_eq!(answer("- - -1 < 0 --> true").0, "satisfied");
 }
 
 #[cfg(unix)]

@@ -47,16 +47,19 @@ pub fn run(document: &Document<Hdha>, format: RunFormat, arguments: &Arguments) 
     }
     let steps = arguments.steps.unwrap_or(100_000) as usize;
     let plan = Plan { interval, ..Plan::new(arguments.seed, until, steps) };
-    let run = output::reporting(&document.sources, |diagnostics| {
-        simulate(&document.model, plan).map_err(|fault| diagnostics.error(fault.span, fault.message))
-    })?;
-    let report = || Report::new(&document.model, &run, &document.sources);
-    let text = match format {
-        RunFormat::Json => output::json(&report())?,
-        RunFormat::Csv => printable(&report().csv()?).into(),
-        RunFormat::Svg => run_plot(&document.model, &run),
-        RunFormat::Text => printable(&report().to_string()).into(),
-    };
+    let (run, text) = arguments.limits.run(&document.sources, || -> Result<_> {
+        let run = output::reporting(&document.sources, |diagnostics| {
+            simulate(&document.model, plan).map_err(|fault| diagnostics.error(fault.span, fault.message))
+        })?;
+        let report = || Report::new(&document.model, &run, &document.sources);
+        let text = match format {
+            RunFormat::Json => output::json(&report())?,
+            RunFormat::Csv => printable(&report().csv()?).into(),
+            RunFormat::Svg => run_plot(&document.model, &run),
+            RunFormat::Text => printable(&report().to_string()).into(),
+        };
+        Ok((run, text))
+    })??;
     output::emit(arguments.output.as_deref(), &text, &document.files)?;
     let (span, message) =
         (run.ending.span, format!("the run ends at time {:.6}: {}", run.ending.time, run.ending.reason));

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 
 use self::format::RunFormat;
+use super::limiting::LimitFlags;
 use super::status::Status;
 use super::{input, output};
 use crate::document::{Document, Queries, read_text};
@@ -50,6 +51,8 @@ pub struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     hybrid: hybrid::Flags,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
@@ -63,19 +66,26 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         Model::Hybrid(hdha) => return hybrid::run(&loaded.holding(hdha), format, &arguments),
     };
     hybrid::refuse_flags(format, &arguments)?;
-    let outcome = match &arguments.replay {
-        Some(path) => replayed(&document, &saved(path, arguments.index)?),
-        None => random(&document, &arguments),
-    };
-    let (trace, status) = match outcome {
+    let saved = arguments.replay.as_deref().map(|path| saved(path, arguments.index)).transpose()?;
+    let outcome = arguments.limits.run(&document.sources, || {
+        let (trace, status) = match &saved {
+            Some(saved) => replayed(&document, saved)?,
+            None => random(&document, &arguments)?,
+        };
+        let text = match format {
+            RunFormat::Json => output::json(&trace),
+            _ => Ok(printable(&trace.to_string()).into()),
+        };
+        Ok::<_, Box<Fault>>((text, status))
+    })?;
+    let (text, status) = match outcome {
         Ok(outcome) => outcome,
         Err(fault) => {
             output::error(&document.sources.placed(&fault.message, fault.span));
             return Ok(if fault.kind == FaultKind::Error { Status::BadInput } else { Status::Inconclusive });
         }
     };
-    let text = if format == RunFormat::Json { output::json(&trace)? } else { printable(&trace.to_string()).into() };
-    output::emit(file, &text, &document.files).map(|()| status)
+    output::emit(file, &text?, &document.files).map(|()| status)
 }
 
 fn random(document: &Document, arguments: &Arguments) -> Result<(Trace, Status), Box<Fault>> {
