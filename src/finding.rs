@@ -1,7 +1,7 @@
 //! What an engine finds out about one property.
 
 use crate::budget::Spent;
-use crate::ir::{Fault, Value};
+use crate::ir::{Fault, Point, Value, Values};
 use crate::semantics::Key;
 
 #[derive(Clone, Debug)]
@@ -16,6 +16,11 @@ pub enum Finding {
     /// The answer to `sup` or `inf`; empty if no state satisfies the condition.
     Extrema {
         values: Vec<Extremum>,
+        approximate: bool,
+    },
+    /// The answer to `bounds`: one range for each expression.
+    Ranges {
+        ranges: Vec<Range>,
         approximate: bool,
     },
     /// With the discrete states up to the one whose move or formula faults.
@@ -63,4 +68,59 @@ pub enum Extremum {
         strict: bool,
     },
     Unbounded,
+}
+
+impl Extremum {
+    pub fn plus(self, offset: Value) -> Self {
+        match self {
+            Self::At { value, strict } => Self::At { value: value + offset, strict },
+            Self::Unbounded => self,
+        }
+    }
+
+    /// The last value that is taken if this is an `upper` bound, and else the first.
+    pub fn point(self, upper: bool) -> Point {
+        match self {
+            Self::At { value, strict } if upper => Point::until(value, strict),
+            Self::At { value, strict } => Point::from(value, strict),
+            Self::Unbounded => Point::INFINITY,
+        }
+    }
+}
+
+/// The values that one search has seen an integer or a clock take.
+pub struct Sighted {
+    pub values: Values,
+    /// Stopwatches were over-approximated, so no run may take some of them.
+    pub approximate: bool,
+}
+
+/// All values of an expression. It prints as `[1, 2] and (5, infinity)`.
+#[derive(Clone, Debug)]
+pub enum Range {
+    Integers(Values),
+    Reals(Values),
+}
+
+impl Range {
+    pub fn is_empty(&self) -> bool {
+        let (Self::Integers(values) | Self::Reals(values)) = self;
+        values.is_empty()
+    }
+}
+
+impl std::fmt::Display for Range {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (Self::Integers(values) | Self::Reals(values)) = self;
+        for (index, &(first, last)) in values.intervals().iter().enumerate() {
+            let opening = if first.is_whole() { '[' } else { '(' };
+            write!(f, "{}{opening}{}, ", if index == 0 { "" } else { " and " }, first.floor())?;
+            match self {
+                _ if last == Point::INFINITY => write!(f, "infinity)"),
+                Self::Reals(_) if !last.is_whole() => write!(f, "{})", last.ceiling()),
+                _ => write!(f, "{}]", last.floor()),
+            }?;
+        }
+        Ok(())
+    }
 }

@@ -27,7 +27,11 @@ pub const STEPS: u64 = 50_000_000;
 /// Loop rounds and calls in all constant expressions of a model together.
 pub const CONSTANT_STEPS: u64 = 4 * STEPS;
 /// Magnitude of a number that a clock is compared with or set to.
-pub const CLOCK_CONSTANT: i64 = (1 << 27) - 1;
+pub const CLOCK_CONSTANT: i64 = i32::MAX as i64;
+/// The value up to which `sup`, `inf` and `bounds` follow a clock.
+pub const CLOCK_VALUE: i64 = 1 << 40;
+/// Diagonal constraints that follow from those of a model by way of its clock copies.
+pub const COPIED_DIAGONALS: usize = 1_000;
 /// Axes of one `box` in `.hdta`.
 pub const BOX_AXES: usize = 8;
 /// Bytes that all boxes of one file may expand to.

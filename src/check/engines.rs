@@ -1,5 +1,6 @@
 //! Hands each group of queries to the engine that answers it.
 
+use super::measures::Gauge;
 use super::plan::Asked;
 use super::{CheckOptions, Engine};
 use crate::budget::Budget;
@@ -76,15 +77,12 @@ fn run_engine(semantics: &dyn Semantics, asked: &[&Asked], options: &CheckOption
         Property::LeadsTo { premise, response } if by_regions => {
             vec![regions::leads_to(semantics, premise, response, budget)]
         }
-        Property::Bound { upper, condition, measures } if by_regions => {
-            vec![regions::extrema(semantics, *upper, condition, measures, budget)]
-        }
         Property::Persist { keep, .. } => vec![search::persists(semantics, keep, &options.reductions, budget)],
         Property::LeadsTo { premise, response } => {
             vec![search::leads_to(semantics, premise, response, &options.reductions, budget)]
         }
-        Property::Bound { upper, condition, measures } => {
-            vec![search::extrema(semantics, *upper, condition, measures, budget)]
+        Property::Bound { sought, condition, measures } => {
+            vec![Gauge::new(semantics, options.engine, budget).find(*sought, condition, measures)]
         }
     }
 }

@@ -3,6 +3,7 @@
 mod answer;
 mod engines;
 mod hybrid;
+mod measures;
 mod options;
 mod plan;
 mod rounds;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Answer;
-use crate::ir::{Cells, Formula, Measure, Property, Surveyor};
+use crate::ir::{Cells, Formula, Property};
 use crate::model::Query;
 use crate::semantics::Depth;
 use crate::source::Diagnostics;
@@ -20,6 +20,7 @@ pub struct Asked {
     /// The time that has been spent on it.
     pub used: Duration,
     needs: Needs,
+    kind: Option<Kind>,
 }
 
 /// What a successor relation must keep for some queries.
@@ -30,8 +31,15 @@ pub struct Needs {
     pub observed: Cells,
 }
 
-/// The depth of a reachability query, and whether it asks about deadlock and about clocks.
-type Kind = (Depth, bool, bool);
+/// Reachability queries of one kind share a search, since none makes it much finer than the others need.
+#[derive(Clone, PartialEq)]
+struct Kind {
+    depth: Depth,
+    has_deadlock: bool,
+    has_clocks: bool,
+    /// The `meta` variables that it reads. A search does not count the counters that no query reads.
+    meta: Cells,
+}
 
 impl Needs {
     /// Those of a group, which is not empty.
@@ -47,19 +55,26 @@ impl Asked {
             (false, true) => Depth::Runs,
             (false, false) => Depth::States,
         };
-        let needs = Needs { depth, observed: observed(model, &property) };
-        Self { premise: premise(model, question), property, answer, used: Duration::ZERO, needs }
+        let needs = Needs { depth, observed: property.reads(&model.system().program) };
+        let kind = kind(model, &property, &needs);
+        Self { premise: premise(model, question), property, answer, used: Duration::ZERO, needs, kind }
     }
 
     pub fn having_used(self, used: Duration) -> Self {
         Self { used, ..self }
     }
+}
 
-    /// Queries share a search if none makes it finer than the others need by much.
-    fn kind(&self) -> Option<Kind> {
-        let Property::Reach { goal, .. } = &self.property else { return None };
-        Some((self.needs.depth, goal.has_deadlock(), goal.has_clocks()))
+/// None for a query that needs a search of its own.
+fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<Kind> {
+    let Property::Reach { goal, .. } = property else { return None };
+    let program = &model.system().program;
+    // With stopwatches or clock copies, one diagonal constraint can make a search undecidable for all its queries.
+    if goal.has_diagonals() && (model.system().features.contains("clock rates") || program.copies_clocks) {
+        return None;
     }
+    let meta = needs.observed.retained(|cell| program.variable(cell).is_some_and(|variable| variable.meta));
+    Some(Kind { depth: needs.depth, has_deadlock: goal.has_deadlock(), has_clocks: goal.has_clocks(), meta })
 }
 
 fn premise(model: &Timed, question: &Question) -> Option<Formula> {
@@ -77,27 +92,13 @@ fn premise(model: &Timed, question: &Question) -> Option<Formula> {
     }
 }
 
-/// The cells that a property reads.
-fn observed(model: &Timed, property: &Property) -> Cells {
-    let mut surveyor = Surveyor::new(&model.system().program);
-    property.formulas().into_iter().for_each(|formula| _ = surveyor.formula(formula));
-    if let Property::Bound { measures, .. } = property {
-        measures.iter().for_each(|measure| match measure {
-            Measure::Integer(expr) => _ = surveyor.expr(expr),
-            Measure::Clock(clock) => _ = surveyor.write_clocks(&[*clock]),
-        });
-    }
-    let footprint = surveyor.finish();
-    Cells::union([&footprint.reads, &footprint.writes])
-}
-
 /// The queries that each search answers. Only reachability queries come in groups of more than one.
 pub fn groups(all: Vec<Asked>) -> Vec<Vec<Asked>> {
     let mut groups: Vec<Vec<Asked>> = Vec::new();
     let mut shared: Vec<(Kind, usize)> = Vec::new();
     for asked in all {
-        let kind = asked.kind();
-        match shared.iter().find(|(known, _)| Some(*known) == kind) {
+        let kind = asked.kind.clone();
+        match shared.iter().find(|(known, _)| Some(known) == kind.as_ref()) {
             Some(&(_, place)) => groups[place].push(asked),
             None => {
                 shared.extend(kind.map(|kind| (kind, groups.len())));

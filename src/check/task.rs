@@ -33,6 +33,8 @@ pub struct Desk<'a> {
 struct Prepared<'a> {
     needs: Rc<Needs>,
     semantics: Outcome<Box<dyn Semantics + 'a>>,
+    /// The warning that goes with every answer, if the model reads a `meta` variable too late.
+    meta_warning: Option<String>,
     /// How long it took to set up. Other analyses of the model take about as long.
     time: Duration,
 }
@@ -81,13 +83,17 @@ impl<'a> Desk<'a> {
     fn prepare(&mut self, needs: &Rc<Needs>, budget: &Budget) -> Result<Duration, Spent> {
         budget.spend(0)?;
         let model = &self.document.model;
-        // A network has one successor relation, whatever is asked.
-        self.prepared.take_if(|prepared| !matches!(model, Timed::Network(_)) && prepared.needs != *needs);
+        // A network has one successor relation whatever is asked, unless a query reads a `meta` variable.
+        let is_the_same_for_all = matches!(model, Timed::Network(_)) && !model.system().program.has_meta_variables();
+        self.prepared.take_if(|prepared| !is_the_same_for_all && prepared.needs != *needs);
         if let Some(prepared) = &self.prepared {
             return Ok(prepared.time);
         }
         let semantics = budget.run(|| semantics::of(model, needs.depth, &needs.observed))?;
-        Ok(self.prepared.insert(Prepared { needs: needs.clone(), semantics, time: budget.elapsed() }).time)
+        let late_read = budget.run(|| semantics.as_ref().ok()?.compiled().late_meta_read(&needs.observed))?;
+        let meta_warning = late_read.map(|read| wording::late_meta_read(read, self.document));
+        let prepared = Prepared { needs: needs.clone(), semantics, meta_warning, time: budget.elapsed() };
+        Ok(self.prepared.insert(prepared).time)
     }
 
     /// Sets up within `terms`, and starts the budget for the work itself, which ends at `turn` at the latest.
@@ -142,9 +148,16 @@ impl<'a> Desk<'a> {
                 other => other,
             };
             open.note(finding, &needs);
+            open.asked.answer.warnings = self.warnings();
             if is_settled { settled.push(open) } else { group.push(open) }
         }
         (settled, attempt)
+    }
+
+    /// What may make any answer mean less than it seems to, as far as the searches have come.
+    fn warnings(&self) -> Vec<String> {
+        let Some(prepared) = &self.prepared else { return Vec::new() };
+        prepared.meta_warning.iter().cloned().collect()
     }
 
     /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.

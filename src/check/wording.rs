@@ -2,9 +2,11 @@
 
 use super::plan::Asked;
 use super::{Answer, Verdict};
+use crate::document::Document;
 use crate::finding::{Extremum, Finding};
-use crate::ir::{FaultKind, Property};
+use crate::ir::{FaultKind, LateRead, Property};
 use crate::source::Sources;
+use crate::syntax::ast::Sought;
 
 pub const STOPWATCHES: &str = "stopwatches are over-approximated";
 
@@ -30,24 +32,17 @@ pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
             let reasons = trivial.into_iter().filter(|(applies, _)| *applies && negated);
             answer.warnings.extend(reasons.map(|(_, why)| format!("this holds for a trivial reason: {why}")));
         }
-        Finding::Extrema { values, .. } if values.is_empty() => {
-            answer.verdict = Verdict::NotSatisfied;
-            answer.warnings.push("no reachable state satisfies the condition, so there is no bound".into());
-        }
         Finding::Extrema { values, approximate } => {
-            let side = if matches!(property, Property::Bound { upper: true, .. }) { "<" } else { ">" };
+            let side = if matches!(property, Property::Bound { sought: Sought::Supremum, .. }) { "<" } else { ">" };
             let spelled = values.into_iter().map(|extremum| match extremum {
                 Extremum::At { value, strict } => format!("{side}{} {value}", if strict { "" } else { "=" }),
                 Extremum::Unbounded => "unbounded".into(),
             });
-            if approximate {
-                answer.reason = Some(format!(
-                    "{STOPWATCHES}: the bounds {} hold, but may not be tight",
-                    spelled.collect::<Vec<_>>().join(", ")
-                ));
-            } else {
-                (answer.verdict, answer.values) = (Verdict::Satisfied, spelled.collect());
-            }
+            give_bounds(&mut answer, spelled.collect(), approximate);
+        }
+        Finding::Ranges { ranges, approximate } => {
+            let spelled = ranges.iter().filter(|range| !range.is_empty()).map(ToString::to_string);
+            give_bounds(&mut answer, spelled.collect(), approximate);
         }
         finding => {
             let (verdict, reason) = undecided(&finding, sources);
@@ -55,6 +50,18 @@ pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
         }
     }
     answer
+}
+
+/// `bounds` is empty if no state satisfies the query's condition.
+fn give_bounds(answer: &mut Answer, bounds: Vec<String>, approximate: bool) {
+    if bounds.is_empty() {
+        answer.verdict = Verdict::NotSatisfied;
+        answer.warnings.push("no reachable state satisfies the condition, so there is no bound".into());
+    } else if approximate {
+        answer.reason = Some(format!("{STOPWATCHES}: the bounds {} hold, but may not be tight", bounds.join(", ")));
+    } else {
+        (answer.verdict, answer.values) = (Verdict::Satisfied, bounds);
+    }
 }
 
 /// The verdict and reason for a search that faulted or was cut short.
@@ -71,4 +78,14 @@ pub fn undecided(finding: &Finding, sources: &Sources) -> (Verdict, String) {
         Finding::CutShort(spent) => (Verdict::Unknown, spent.0.clone()),
         _ => (Verdict::Unknown, String::new()),
     }
+}
+
+pub fn late_meta_read(read: LateRead, document: &Document) -> String {
+    let name = document.model.system().cell_name(read.cell).unwrap_or_default();
+    let fact = format!("the meta variable `{name}` may be read in a later step than the one that sets it");
+    format!(
+        "{}: Uppaal ignores it when it compares states, so its answer depends on its search order; \
+         here it counts as an ordinary variable",
+        document.sources.placed(&fact, read.span)
+    )
 }

@@ -91,13 +91,13 @@ fn picked(zone: &Zone, places: &[usize]) -> Zone {
     picked
 }
 
-fn precision(view: View<'_>, ceiling: i32) -> Precision<'static> {
+fn precision(view: View<'_>, ceiling: i64) -> Precision<'static> {
     let clocks = view.projection.lasting_clocks().into_iter().map(|clock| (clock, ceiling, ceiling)).collect();
     Precision { clocks, ..Precision::default() }
 }
 
 /// Searches a side whose discrete states are known to be exact. It may take `room` times the zones of a small model.
-pub fn gather(view: View<'_>, ceiling: i32, room: usize, budget: &Budget) -> Result<Values, Obstacle> {
+pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Result<Values, Obstacle> {
     let precision = precision(view, ceiling);
     if precision.clocks.len().pow(2) > limits::COMPARED_CLOCK_BOUNDS / 256 {
         return Err(too_many());
@@ -151,7 +151,7 @@ impl Effort<'_> {
     }
 
     /// Constraints that hold somewhere in `zone`, and in no class that one of `others` meets.
-    fn unmatched(&mut self, zone: &Zone, others: &[Zone], ceiling: i32) -> Result<Option<Vec<Difference>>, Obstacle> {
+    fn unmatched(&mut self, zone: &Zone, others: &[Zone], ceiling: i64) -> Result<Option<Vec<Difference>>, Obstacle> {
         // Each entry has settled, for the first so many clocks, on which side of the ceiling they are.
         let mut pending = vec![(zone.clone(), others.to_vec(), Vec::<Difference>::new())];
         while let Some((zone, others, sides)) = pending.pop() {
@@ -188,7 +188,7 @@ impl Values {
         self.states.len() as u64
     }
 
-    pub fn beyond(&self, other: &Self, ceiling: i32, budget: &Budget) -> Result<Option<Surplus>, Obstacle> {
+    pub fn beyond(&self, other: &Self, ceiling: i64, budget: &Budget) -> Result<Option<Surplus>, Obstacle> {
         let mut effort = Effort { left: limits::COMPARED_ZONE_OPERATIONS, budget };
         for (&print, Reachable { clocks, zones }) in &self.states {
             let others = other.states.get(&print).map_or(&[][..], |reachable| &reachable.zones);
@@ -209,7 +209,7 @@ impl Values {
 
 impl Surplus {
     /// The state with its constraints in words, and a run to it.
-    pub fn shown(&self, view: View<'_>, ceiling: i32, schedule: &Schedule<'_>) -> Option<Shown> {
+    pub fn shown(&self, view: View<'_>, ceiling: i64, schedule: &Schedule<'_>) -> Option<Shown> {
         let goal = Formula::all(self.constraints.iter().copied().map(Formula::Fixed));
         let semantics = view.exact_semantics().ok()?;
         let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.print], &goal, schedule)?;

@@ -42,7 +42,7 @@ pub struct Pair<'a> {
 enum Progress {
     Open,
     /// The discrete states are exact and equal. It holds the greatest constant that a clock is compared with.
-    SameStates(i32),
+    SameStates(i64),
     /// There is a difference, or nothing is left that could show one.
     Done,
 }
@@ -137,7 +137,7 @@ impl<'a> First<'a> {
     }
 
     /// The number of discrete states, and the clock values that only one side reaches.
-    fn surplus(&mut self, views: [View<'_>; 2], ceiling: i32) -> Result<(u64, Option<Surplus>), Obstacle> {
+    fn surplus(&mut self, views: [View<'_>; 2], ceiling: i64) -> Result<(u64, Option<Surplus>), Obstacle> {
         let (budget, projection) = (&self.schedule.alone(self.schedule.share(0.1)), views[0].projection);
         let known = self.values.iter().find(|(known, _)| known == projection).map(|(_, values)| values.clone());
         let first = known.unwrap_or_else(|| {

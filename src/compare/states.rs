@@ -43,7 +43,7 @@ pub struct Reached {
     pub cut: Option<String>,
     /// Stopwatches were over-approximated.
     pub approximate: bool,
-    pub greatest_constant: i32,
+    pub greatest_constant: i64,
 }
 
 impl Reached {

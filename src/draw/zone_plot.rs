@@ -28,8 +28,8 @@ struct Half {
 }
 
 impl Axes {
-    pub fn new(names: Vec<String>, greatest: i32) -> Self {
-        let greatest = f64::from(greatest.max(1));
+    pub fn new(names: Vec<String>, greatest: i64) -> Self {
+        let greatest = greatest.max(1) as f64;
         let steps = (0..10).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
         let step = steps.into_iter().find(|step| greatest <= 6.0 * step).unwrap_or(greatest);
         Self { names, step, range: (greatest / step).ceil() * step + 0.9 * step }
@@ -126,7 +126,7 @@ fn halves(zone: &Zone, places: &[usize]) -> Vec<Half> {
 impl Half {
     /// How far outside `point` lies; 0 on the border, give or take rounding.
     fn excess(&self, point: Xy) -> f64 {
-        let excess = self.normal.dot(point) - f64::from(self.bound.value());
+        let excess = self.normal.dot(point) - self.bound.value() as f64;
         if excess.abs() < 1e-6 { 0.0 } else { excess }
     }
 
@@ -166,7 +166,7 @@ pub fn inequalities(zone: &Zone, clocks: &[(usize, &str)]) -> Vec<String> {
 /// `lower` bounds the negation of `term`.
 fn between(lower: Option<Bound>, term: &str, upper: Option<Bound>) -> Option<String> {
     let less = |bound: Bound| if bound.is_strict() { '<' } else { '≤' };
-    let number = |value: i32| value.to_string().replace('-', "−");
+    let number = |value: i64| value.to_string().replace('-', "−");
     Some(match (lower, upper) {
         (Some(lower), Some(upper)) if -lower.value() == upper.value() => format!("{term} = {}", number(upper.value())),
         (Some(lower), Some(upper)) => {

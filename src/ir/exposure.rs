@@ -69,6 +69,7 @@ impl Walk<'_> {
             }
             Expr::Quantified(all) => self.perhaps(|this| this.expr(&all.body)).map(drop),
             Expr::SetClock(parts, _) => self.locate(&parts.0).and_then(|()| self.expr(&parts.1)),
+            Expr::CopyClock(_) => self.exprs(expr.operands()),
             Expr::Assign(assign) => {
                 self.locate(&assign.place)?;
                 self.expr(&assign.value)?;

@@ -73,6 +73,7 @@ pub enum Expr {
     /// Whether two arrays or structs of so many cells are equal.
     Same(Box<[Place; 2]>, u32),
     SetClock(Box<(Place, Expr)>, Span),
+    CopyClock(Box<ClockCopy>),
     Call(Box<Call>),
     Quantified(Box<Quantified>),
     Fail(Box<Fault>),
@@ -121,6 +122,15 @@ pub struct Copy {
     pub size: u32,
     /// The range of each cell of the target, where the source's ranges differ.
     pub ranges: Option<Arc<[Interval]>>,
+    pub span: Span,
+}
+
+/// `to = from + offset`, where both are clocks.
+#[derive(Clone, Debug)]
+pub struct ClockCopy {
+    pub to: Place,
+    pub from: Place,
+    pub offset: Expr,
     pub span: Span,
 }
 
@@ -206,6 +216,33 @@ impl Place {
 impl Expr {
     pub const TRUE: Self = Self::Const(1);
     pub const FALSE: Self = Self::Const(0);
+
+    /// The expressions that stand directly in this one. The body of a function that it calls is not among them.
+    pub fn operands(&self) -> Vec<&Expr> {
+        fn of(place: &Place) -> impl Iterator<Item = &Expr> {
+            let base = if let Base::Via(address) = &place.base { Some(address) } else { None };
+            base.into_iter().chain(place.indices.iter().map(|index| &index.value))
+        }
+        match self {
+            Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) | Expr::Fail(_) => Vec::new(),
+            Expr::Load(place) | Expr::Address(place) => of(place).collect(),
+            Expr::Not(inner) => vec![inner],
+            Expr::Compare(_, two) | Expr::Arithmetic(_, two, _) => two.iter().collect(),
+            Expr::All(parts) | Expr::Any(parts) | Expr::Sequence(parts) | Expr::Maths(_, parts, _) => {
+                parts.iter().collect()
+            }
+            Expr::If(three) => three.iter().collect(),
+            Expr::Pick(index, options) => options.iter().chain([&**index]).collect(),
+            Expr::Within(parts, _) => vec![&parts.0],
+            Expr::Assign(assign) => of(&assign.place).chain([&assign.value]).collect(),
+            Expr::Copy(copy) => of(&copy.to).chain(of(&copy.from)).collect(),
+            Expr::Same(two, _) => two.iter().flat_map(of).collect(),
+            Expr::SetClock(parts, _) => of(&parts.0).chain([&parts.1]).collect(),
+            Expr::CopyClock(copy) => of(&copy.to).chain(of(&copy.from)).chain([&copy.offset]).collect(),
+            Expr::Call(call) => call.arguments.iter().map(|(_, argument)| argument).collect(),
+            Expr::Quantified(all) => vec![&all.body],
+        }
+    }
 
     pub fn constant(&self) -> Option<Value> {
         match self {

@@ -146,7 +146,7 @@ impl Formula {
     pub fn atom(atom: Atom) -> Self {
         match (&atom.left, &atom.right, atom.bound.constant()) {
             (&ClockRef::Fixed(left), &ClockRef::Fixed(right), Some(value)) if value.abs() <= limits::CLOCK_CONSTANT => {
-                let constraint = Constraint { left, right, value: value as i32, strict: atom.strict };
+                let constraint = Constraint { left, right, value, strict: atom.strict };
                 if left == right {
                     Self::Data(Expr::Const(constraint.holds_at_zero().into()))
                 } else {

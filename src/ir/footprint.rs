@@ -8,9 +8,11 @@ use rustc_hash::FxHashSet;
 
 use super::maths::arithmetic;
 use super::{
-    Base, Call, CellId, ClockId, ClockRef, Expr, Formula, FunctionId, Interval, Place, Program, Role, Statement, Value,
+    Base, Call, CellId, ClockId, ClockRef, ClockSetting, Expr, Formula, FunctionId, Interval, Place, Program, Role,
+    Statement, Value,
 };
 use crate::budget;
+use crate::source::Span;
 use crate::syntax::ast::Operator;
 
 /// A set of cells, as ordered ranges that neither touch nor overlap.
@@ -37,6 +39,11 @@ impl Cells {
 
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
         Self::new(sets.into_iter().flat_map(|set| set.0.iter().cloned()).collect())
+    }
+
+    /// Those of the cells that pass `test`.
+    pub fn retained(&self, test: impl Fn(CellId) -> bool) -> Self {
+        Self::of(self.iter().filter(|&cell| test(cell)))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -94,6 +101,7 @@ pub struct Surveyor<'a> {
     known: Vec<(u32, Interval)>,
     changed: &'a [Range<u32>],
     visited: FxHashSet<(FunctionId, Vec<(u32, Interval)>)>,
+    clock_settings: Vec<ClockSetting>,
 }
 
 /// The address of anything in a frame, which is no part of a footprint.
@@ -112,6 +120,7 @@ impl<'a> Surveyor<'a> {
             known: Vec::new(),
             changed: &[],
             visited: Default::default(),
+            clock_settings: Vec::new(),
         }
     }
 
@@ -124,9 +133,29 @@ impl<'a> Surveyor<'a> {
     /// The footprint of all that was surveyed since the last call.
     pub fn finish(&mut self) -> Footprint {
         self.visited.clear();
+        self.clock_settings.clear();
         Footprint {
             reads: Cells::new(std::mem::take(&mut self.reads)),
             writes: Cells::new(std::mem::take(&mut self.writes)),
+        }
+    }
+
+    /// What the labels since the last [`Self::finish`] may do to clocks, other than reset them to 0.
+    pub fn take_clock_settings(&mut self) -> Vec<ClockSetting> {
+        std::mem::take(&mut self.clock_settings)
+    }
+
+    /// Notes that the clocks among `targets` may be set from those among `sources`, or to a number if there are none.
+    fn note_settings(
+        &mut self,
+        targets: Vec<Range<u32>>,
+        sources: Option<Vec<Range<u32>>>,
+        offsets: Interval,
+        span: Span,
+    ) {
+        let sources = sources.map_or(vec![ClockId::ZERO], |cells| Cells::new(cells).clocks(self.program).collect());
+        for to in Cells::new(targets).clocks(self.program) {
+            self.clock_settings.extend(sources.iter().map(|&from| ClockSetting { to, from, offsets, span }));
         }
     }
 
@@ -219,16 +248,31 @@ impl<'a> Surveyor<'a> {
                 }
             }
             Expr::Copy(copy) => {
-                self.load(&copy.from, copy.size);
+                let source = self.locate(&copy.from, copy.size);
+                self.reads.extend_from_slice(&source);
                 let target = self.locate(&copy.to, 1);
                 let (more, end) = (copy.size - 1, self.program.roles.len() as u32);
-                self.writes.extend(target.iter().map(|starts| starts.start..(starts.end + more).min(end)));
+                let written = target.iter().map(|starts| starts.start..(starts.end + more).min(end));
+                self.writes.extend(written.clone());
+                if self.program.copies_clocks {
+                    self.note_settings(written.collect(), Some(source), Interval::new(0, 0), copy.span);
+                }
                 return hull(&target).unwrap_or(IN_FRAME);
             }
             Expr::Same(two, size) => two.iter().for_each(|place| _ = self.load(place, *size)),
-            Expr::SetClock(parts, _) => {
-                self.expr(&parts.1);
-                self.store(&parts.0);
+            Expr::SetClock(parts, span) => {
+                let values = self.expr(&parts.1);
+                let target = self.store(&parts.0);
+                if values != Interval::new(0, 0) {
+                    self.note_settings(target, None, values, *span);
+                }
+            }
+            Expr::CopyClock(copy) => {
+                let offsets = self.expr(&copy.offset);
+                let source = self.locate(&copy.from, 1);
+                self.reads.extend_from_slice(&source);
+                let target = self.store(&copy.to);
+                self.note_settings(target, Some(source), offsets, copy.span);
             }
             Expr::Call(call) => self.call(call),
             Expr::Quantified(all) => self.binding(all.slot, all.range, |this| _ = this.expr(&all.body)),
@@ -320,7 +364,7 @@ impl<'a> Surveyor<'a> {
         }
     }
 
-    fn statements(&mut self, statements: &[Statement]) {
+    pub fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
             match statement {
                 Statement::Do(expr) | Statement::Return(expr) => _ = self.expr(expr),

@@ -1,9 +1,9 @@
 //! Conditions that may mention clocks: guards, invariants and the state formulas of queries.
 
-use super::{Expr, Place};
+use super::{Cells, Expr, Place, Program, Surveyor};
 use crate::model::id;
 use crate::source::Span;
-use crate::syntax::ast::Operator;
+use crate::syntax::ast::{Operator, Sought};
 
 id!(
     /// A clock. Clock 0 is always zero, so that every bound is one on a difference.
@@ -23,13 +23,18 @@ impl ClockId {
 pub struct Constraint {
     pub left: ClockId,
     pub right: ClockId,
-    pub value: i32,
+    pub value: i64,
     pub strict: bool,
 }
 
 impl Constraint {
     pub fn negated(self) -> Self {
         Self { left: self.right, right: self.left, value: -self.value, strict: !self.strict }
+    }
+
+    /// This constraint or its negation, whichever has the lesser clock on the left. Both cut a zone in the same place.
+    pub fn oriented(self) -> Self {
+        if self.left < self.right { self } else { self.negated() }
     }
 
     /// Whether it is `x <= 0`, under which no time passes.
@@ -98,18 +103,44 @@ pub enum Property {
         premise: Formula,
         response: Formula,
     },
-    /// `sup` if `upper`, else `inf`.
+    /// `sup`, `inf` or `bounds`.
     Bound {
-        upper: bool,
+        sought: Sought,
         condition: Formula,
         measures: Vec<Measure>,
     },
 }
 
+/// An expression whose values a query asks for: `clock + offset`, or the integer `offset` alone.
 #[derive(Clone, Debug)]
-pub enum Measure {
+pub struct Measure {
+    pub clock: Option<ClockRef>,
+    pub offset: Expr,
+    pub span: Span,
+}
+
+/// A measure that an engine can follow as it is.
+#[derive(Clone, Debug)]
+pub enum Quantity {
     Integer(Expr),
     Clock(ClockId),
+}
+
+impl Measure {
+    pub fn quantity(&self) -> Option<Quantity> {
+        match (&self.clock, &self.offset) {
+            (None, integer) => Some(Quantity::Integer(integer.clone())),
+            (Some(ClockRef::Fixed(clock)), Expr::Const(0)) => Some(Quantity::Clock(*clock)),
+            _ => None,
+        }
+    }
+
+    /// The cells that it reads, clocks among them.
+    pub fn reads(&self, program: &Program) -> Cells {
+        let mut surveyor = Surveyor::new(program);
+        let clocks = self.clock.as_ref().map(|clock| surveyor.clocks(clock));
+        Cells::union(clocks.iter().chain([&surveyor.exprs([&self.offset]).finish().reads]))
+    }
 }
 
 impl Formula {
@@ -153,6 +184,16 @@ impl Formula {
         self.has(|leaf| matches!(leaf, Self::Fixed(_) | Self::Atom(_)))
     }
 
+    /// Whether it compares two clocks with each other.
+    pub fn has_diagonals(&self) -> bool {
+        let is_zero = |clock: &ClockRef| matches!(clock, ClockRef::Fixed(ClockId::ZERO));
+        self.has(|leaf| match leaf {
+            Self::Fixed(constraint) => constraint.is_diagonal(),
+            Self::Atom(atom) => !is_zero(&atom.left) && !is_zero(&atom.right),
+            _ => false,
+        })
+    }
+
     pub fn has_deadlock(&self) -> bool {
         self.has(|leaf| matches!(leaf, Self::Deadlock(_)))
     }
@@ -176,6 +217,17 @@ impl Property {
             Self::Reach { goal: p, .. } | Self::Persist { keep: p, .. } | Self::Bound { condition: p, .. } => vec![p],
             Self::LeadsTo { premise, response } => vec![premise, response],
         }
+    }
+
+    /// The cells that the query reads, clocks among them.
+    pub fn reads(&self, program: &Program) -> Cells {
+        let mut surveyor = Surveyor::new(program);
+        self.formulas().into_iter().for_each(|formula| _ = surveyor.formula(formula));
+        let mut sets = vec![surveyor.finish().reads];
+        if let Self::Bound { measures, .. } = self {
+            sets.extend(measures.iter().map(|measure| measure.reads(program)));
+        }
+        Cells::union(&sets)
     }
 
     /// Whether the answer depends on more than the set of reachable states.

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::maths::arithmetic;
 use super::{
-    Assign, Atom, Base, Call, CellId, ClockId, ClockRef, Constraint, Copy, Expr, Fault, Formula, Function, FunctionId,
-    Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
+    Assign, Atom, Base, Call, CellId, ClockCopy, ClockId, ClockRef, Constraint, Copy, Expr, Fault, Formula, Function,
+    FunctionId, Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
 };
 use crate::budget::{self, Culprit};
 use crate::limits;
@@ -22,11 +22,23 @@ const SUSPECT_ROUNDS: u64 = 1 << 8;
 /// An evaluation is blamed for a spent budget from so many steps on. A shorter one just happened to be running.
 const BLAMED_STEPS: u64 = 1 << 14;
 
-/// A clock is set to a value.
+/// A clock is set to `from + value`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Reset {
     pub clock: ClockId,
-    pub value: i32,
+    /// The clock that is copied, with the value that it had before the whole move. Mostly it is the zero clock.
+    pub from: ClockId,
+    pub value: i64,
+}
+
+impl Reset {
+    pub fn to_zero(clock: ClockId) -> Self {
+        Self { clock, from: ClockId::ZERO, value: 0 }
+    }
+
+    pub fn is_copy(&self) -> bool {
+        self.from != ClockId::ZERO
+    }
 }
 
 /// What a guard or invariant asks of the clocks in one discrete state.
@@ -44,10 +56,10 @@ pub struct Conjunction {
 #[derive(Clone, Debug, Default)]
 pub struct Seen {
     /// The greatest magnitude of each bound, by its `WatchId`.
-    pub peaks: Vec<i32>,
+    pub peaks: Vec<i64>,
     /// Each constraint on two clocks, with the lesser clock on the left.
     pub diagonals: FxHashSet<Constraint>,
-    pub highest_reset: i32,
+    pub highest_reset: i64,
     /// Whether any of the above has changed.
     pub grew: bool,
 }
@@ -58,8 +70,7 @@ impl Seen {
     }
 
     pub fn add_diagonal(&mut self, constraint: Constraint) {
-        self.grew |=
-            self.diagonals.insert(if constraint.left < constraint.right { constraint } else { constraint.negated() });
+        self.grew |= self.diagonals.insert(constraint.oriented());
     }
 
     pub fn absorb(&mut self, other: &Self) {
@@ -214,7 +225,7 @@ impl<'a> Machine<'a> {
         let peak = &mut self.seen.peaks[atom.watch.index()];
         if value.abs() > *peak && atom.bound.constant().is_none() {
             // Doubling keeps the number of new starts logarithmic.
-            *peak = value.abs().max((2 * *peak).min(limits::CLOCK_CONSTANT as i32));
+            *peak = value.abs().max((2 * *peak).min(limits::CLOCK_CONSTANT));
             self.seen.grew = true;
         }
         if constraint.is_diagonal() && left != right {
@@ -305,6 +316,7 @@ impl<'a> Machine<'a> {
                 (self.cells[a..a + size] == self.cells[b..b + size]).into()
             }
             Expr::SetClock(parts, span) => self.set_clock(&parts.0, &parts.1, *span)?,
+            Expr::CopyClock(copy) => self.copy_clock(copy)?,
             Expr::Quantified(quantified) => self.quantified(quantified)?,
             Expr::Fail(fault) => return Err(fault.clone()),
             _ => self.value(expr)?,
@@ -380,8 +392,8 @@ impl<'a> Machine<'a> {
             {
                 return Err(self.out_of_range(to + offset, value, range, copy.span));
             }
-            if let Some(Role::Clock(_)) = self.roles.get(to + offset) {
-                return Err(Fault::unsupported(copy.span, "a clock is set to the value of another"));
+            if let Some(&Role::Clock(clock)) = self.roles.get(to + offset) {
+                self.set_from_cell(clock, from + offset, 0, copy.span)?;
             }
             self.store(to + offset, value);
         }
@@ -400,12 +412,42 @@ impl<'a> Machine<'a> {
         if value < 0 {
             return Err(Fault::error(span, format!("a clock is set to the negative value {value}")));
         }
-        if value > self.seen.highest_reset {
-            self.seen.highest_reset = value;
+        self.push_reset(Reset { clock, from: ClockId::ZERO, value });
+        Ok(Maths::double(value as f64))
+    }
+
+    fn copy_clock(&mut self, copy: &ClockCopy) -> Evaluated {
+        let to = self.address(&copy.to)?;
+        let from = self.address(&copy.from)?;
+        let offset = clock_constant(self.value(&copy.offset)?, copy.span)?;
+        // As in `set_clock`, a hybrid clock is ignored.
+        if let Some(&Role::Clock(clock)) = self.roles.get(to) {
+            self.set_from_cell(clock, from, offset, copy.span)?;
+        }
+        Ok(Maths::UNKNOWN)
+    }
+
+    /// Sets `clock` to the present value of the clock at `address`, plus `offset`.
+    fn set_from_cell(&mut self, clock: ClockId, address: usize, offset: Value, span: Span) -> Evaluated<()> {
+        let Some(&Role::Clock(source)) = self.roles.get(address) else {
+            return Err(Fault::unsupported(span, "a clock is set to the value of a hybrid clock"));
+        };
+        if offset < 0 {
+            let message = "a clock is set to less than a clock's value, which makes reachability undecidable";
+            return Err(Fault::unsupported(span, message));
+        }
+        let earlier = self.resets.iter().rfind(|reset| reset.clock == source);
+        let (from, start) = earlier.map_or((source, 0), |reset| (reset.from, reset.value));
+        self.push_reset(Reset { clock, from, value: clock_constant(start + offset, span)? });
+        Ok(())
+    }
+
+    fn push_reset(&mut self, reset: Reset) {
+        if reset.value > self.seen.highest_reset {
+            self.seen.highest_reset = reset.value;
             self.seen.grew |= !self.seen.diagonals.is_empty();
         }
-        self.resets.push(Reset { clock, value });
-        Ok(Maths::double(value.into()))
+        self.resets.push(reset);
     }
 
     /// Spends steps for what has no place to blame. The next loop round or call meets the limit.
@@ -547,12 +589,12 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn clock_constant(value: Value, span: Span) -> Evaluated<i32> {
+fn clock_constant(value: Value, span: Span) -> Evaluated<i64> {
     if value.abs() > limits::CLOCK_CONSTANT {
         return Err(Fault::limit(
             span,
             format!("the clock constant {value} is beyond the limit of {}", limits::CLOCK_CONSTANT),
         ));
     }
-    Ok(value as i32)
+    Ok(value)
 }

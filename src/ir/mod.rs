@@ -3,6 +3,7 @@
 //! All data lives in one array of cells: variables, constant tables, the location of each process,
 //! and one placeholder for each clock and channel. A reference is an address in it.
 
+mod copies;
 mod exposure;
 mod expr;
 mod fold;
@@ -10,20 +11,25 @@ mod footprint;
 mod formula;
 mod machine;
 mod maths;
+mod meta;
 mod predicate;
 mod specialise;
 mod system;
 mod transition;
 mod types;
+mod values;
 
+pub use copies::{ClockSetting, diagonals_before};
 pub use exposure::Exposure;
 pub use expr::{
-    Assign, Base, Call, Copy, Expr, Fault, FaultKind, Function, FunctionId, Index, Place, Quantified, Statement,
+    Assign, Base, Call, ClockCopy, Copy, Expr, Fault, FaultKind, Function, FunctionId, Index, Place, Quantified,
+    Statement,
 };
 pub use footprint::{Cells, Footprint, Surveyor};
-pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, WatchId};
+pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, Quantity, WatchId};
 pub use machine::{Conjunction, Machine, Reset, Seen};
 pub use maths::Maths;
+pub use meta::LateRead;
 pub use predicate::{Bound, Case, Factor, Phrase, Predicates};
 pub use specialise::Specialiser;
 pub use system::{
@@ -31,3 +37,4 @@ pub use system::{
 };
 pub use transition::{Compiled, Transition, TransitionId};
 pub use types::{ArrayType, Field, Interval, Type, Value};
+pub use values::{Point, Values};

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 
 use super::{
-    Assign, Atom, Base, Call, CellId, ClockRef, Copy, Expr, Formula, Index, Place, Program, Quantified, Value,
+    Assign, Atom, Base, Call, CellId, ClockCopy, ClockRef, Copy, Expr, Formula, Index, Place, Program, Quantified,
+    Value,
 };
 use crate::budget;
 use crate::syntax::ast::Quantifier;
@@ -75,6 +76,10 @@ impl<'a> Specialiser<'a> {
             }
             Expr::Same(two, size) => Expr::Same(Box::new([self.place(&two[0]), self.place(&two[1])]), *size),
             Expr::SetClock(parts, span) => Expr::SetClock(Box::new((self.place(&parts.0), self.expr(&parts.1))), *span),
+            Expr::CopyClock(copy) => {
+                let (to, from) = (self.place(&copy.to), self.place(&copy.from));
+                Expr::CopyClock(Box::new(ClockCopy { to, from, offset: self.expr(&copy.offset), span: copy.span }))
+            }
             Expr::Call(call) => {
                 let arguments = call.arguments.iter().map(|(slot, value)| (*slot, self.expr(value))).collect();
                 Expr::Call(Box::new(Call { arguments, ..**call }))

@@ -40,6 +40,8 @@ pub struct Variable {
     pub owner: Option<ProcessId>,
     pub start: CellId,
     pub ty: Type,
+    /// It is declared `meta`.
+    pub meta: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,6 +54,8 @@ pub struct Program {
     /// The placeholder of each clock. That of clock 0 means nothing.
     pub clocks: List<ClockId, CellId>,
     pub watches: usize,
+    /// Some code sets a clock from another.
+    pub copies_clocks: bool,
 }
 
 /// What all processes of one template have in common.

@@ -1,8 +1,8 @@
 //! Edges made ready for a search: one transition for each selected value and each branch.
 
 use super::{
-    Cells, ClockId, Edge, Expr, Fault, Formula, Interval, Maths, NodeId, Process, ProcessId, Program, Role,
-    Specialiser, Surveyor, Sync, System, Value,
+    Cells, ClockId, ClockSetting, Edge, Expr, Fault, Formula, Interval, Maths, NodeId, Process, ProcessId, Program,
+    Role, Specialiser, Surveyor, Sync, System, Value,
 };
 use crate::budget::checkpoint;
 use crate::limits;
@@ -42,6 +42,8 @@ pub struct Compiled<'a> {
     pub processes: List<ProcessId, CompiledProcess>,
     pub before_update: Expr,
     pub after_update: Expr,
+    /// The updates that may set a clock from another.
+    pub clock_copies: Vec<ClockSetting>,
 }
 
 impl<'a> Compiled<'a> {
@@ -65,7 +67,17 @@ impl<'a> Compiled<'a> {
         }
         let hook = |updates: &[Expr]| Expr::sequence(updates.iter().map(|update| fixed.expr(update)));
         let (before_update, after_update) = (hook(&system.before_update), hook(&system.after_update));
-        Ok(Self { system, program, processes, before_update, after_update })
+        let mut compiled = Self { system, program, processes, before_update, after_update, clock_copies: Vec::new() };
+        if compiled.program.copies_clocks {
+            compiled.clock_copies = compiled.clock_settings().into_iter().filter(ClockSetting::is_copy).collect();
+        }
+        Ok(compiled)
+    }
+
+    /// The updates of all transitions, and those that run before and after each.
+    pub fn updates(&self) -> impl Iterator<Item = &Expr> {
+        let transitions = self.processes.iter().flat_map(|process| process.transitions.iter());
+        transitions.map(|transition| &transition.update).chain([&self.before_update, &self.after_update])
     }
 
     /// The clocks that `update` sets whenever it runs.

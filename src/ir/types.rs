@@ -124,6 +124,14 @@ impl Type {
         matches!(self, Self::Bool | Self::Int(_))
     }
 
+    /// Whether some cell of it is a clock.
+    pub fn holds_clocks(&self) -> bool {
+        match self.innermost() {
+            Self::Struct(fields, _) => fields.iter().any(|field| field.ty.holds_clocks()),
+            ty => matches!(ty, Self::Clock { .. }),
+        }
+    }
+
     pub fn is_aggregate(&self) -> bool {
         matches!(self, Self::Array(_) | Self::Struct(..))
     }

@@ -1,4 +1,4 @@
-//! `sup` and `inf`.
+//! `sup`, `inf` and `bounds`.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::NodeIndex;
@@ -9,8 +9,8 @@ use super::equivalence::Measured;
 use super::graph::{Graph, Request};
 use super::stepper::Stepper;
 use crate::budget::Budget;
-use crate::finding::{Extremum, Finding};
-use crate::ir::{ClockId, Expr, Formula, Measure};
+use crate::finding::{Extremum, Finding, Sighted};
+use crate::ir::{ClockId, Expr, Fault, Formula, Point, Quantity, Value, Values};
 use crate::semantics::Semantics;
 
 const CONDITION: usize = 0;
@@ -27,18 +27,44 @@ pub fn extrema(
     semantics: &dyn Semantics,
     upper: bool,
     condition: &Formula,
-    measures: &[Measure],
+    measures: &[Quantity],
     budget: &Budget,
 ) -> Finding {
     let question = Question { semantics, upper, condition, budget };
     let values = measures.iter().filter_map(|measure| {
         match measure {
-            Measure::Integer(expr) => question.of_integer(expr),
-            Measure::Clock(clock) => question.of_clock(*clock),
+            Quantity::Integer(expr) => question.of_integer(expr),
+            Quantity::Clock(clock) => question.of_clock(*clock),
         }
         .transpose()
     });
     values.collect::<Result<_, _>>().map_or_else(|why| why, |values| Finding::Extrema { values, approximate: false })
+}
+
+/// Values that `quantity` takes where `condition` holds: all those of an integer, and those of a clock at least up
+/// to `horizon`.
+pub fn values(
+    semantics: &dyn Semantics,
+    condition: &Formula,
+    quantity: &Quantity,
+    horizon: Value,
+    budget: &Budget,
+) -> Result<Sighted, Finding> {
+    let question = Question { semantics, upper: true, condition, budget };
+    let mut values = Values::default();
+    match *quantity {
+        Quantity::Integer(ref expr) => question.integers(expr)?.into_iter().for_each(|n| values.insert_integer(n)),
+        Quantity::Clock(clock) => {
+            let graph = question.graph(Some(Measured { clock, ceiling: horizon }))?;
+            // Each node has a valuation that a run reaches, also beyond the ceiling.
+            for node in graph.satisfying(CONDITION) {
+                let reading = graph.nodes[node].valuation.0[clock];
+                let point = Point::from(reading.whole, reading.rank > 0);
+                values.insert(point, point);
+            }
+        }
+    }
+    Ok(Sighted { values, approximate: false })
 }
 
 impl Question<'_> {
@@ -52,13 +78,17 @@ impl Question<'_> {
         if self.upper { values.into_iter().max() } else { values.into_iter().min() }
     }
 
-    fn of_integer(&self, expr: &Expr) -> Result<Option<Extremum>, Finding> {
+    fn integers(&self, expr: &Expr) -> Result<Vec<Value>, Finding> {
         let (graph, mut stepper) = (self.graph(None)?, Stepper::new(self.semantics));
         let values = graph.satisfying(CONDITION).map(|node| {
             stepper.go_to(&graph.nodes[node].key);
             stepper.state.machine.run(expr).map_err(|fault| Finding::Faulted(fault, graph.path_to(node)))
         });
-        Ok(self.best(values.collect::<Result<Vec<_>, _>>()?).map(|value| Extremum::At { value, strict: false }))
+        values.collect()
+    }
+
+    fn of_integer(&self, expr: &Expr) -> Result<Option<Extremum>, Finding> {
+        Ok(self.best(self.integers(expr)?).map(|value| Extremum::At { value, strict: false }))
     }
 
     /// Doubles the clock's ceiling until the bound lies below it, or is seen not to exist.
@@ -76,7 +106,12 @@ impl Question<'_> {
                 Some((false, whole, strict)) => {
                     return Ok(Some(Extremum::At { value: whole + i64::from(strict && self.upper), strict }));
                 }
-                Some(_) if self.upper && grows_for_ever(&graph, clock) => return Ok(Some(Extremum::Unbounded)),
+                Some(_) if self.upper && grows_for_ever(&graph, clock) => {
+                    let copy = self.semantics.compiled().clock_copies.iter().find(|copy| copy.to == clock);
+                    let Some(copy) = copy else { return Ok(Some(Extremum::Unbounded)) };
+                    let message = "regions cannot tell whether a clock that is set from another grows for ever";
+                    return Err(Finding::Faulted(Fault::unsupported(copy.span, message), Vec::new()));
+                }
                 Some(_) => ceiling = 2 * graph.equivalence.ceiling(clock),
             }
         }

@@ -3,13 +3,15 @@
 //! Two valuations are equivalent if they are so in Alur and Dill's sense, with a greatest constant
 //! for each clock, and satisfy the same diagonal constraints. Delay keeps the truth of `x - y < c`,
 //! and setting `y` to `k` turns it into `x < c + k`; so with that constant counted for `x`, the
-//! equivalence is a bisimulation.
+//! equivalence is a bisimulation. A clock that is copied takes on the constants and the diagonal
+//! constraints of the clock that it is copied to.
 
 use std::collections::BTreeSet;
 
 use super::valuation::{Reading, Valuation, close_gaps};
-use crate::ir::{ClockId, Compiled, Constraint, Formula, Seen, Surveyor};
-use crate::model::List;
+use crate::ir::{ClockId, Compiled, Constraint, Formula, Seen, Surveyor, diagonals_before};
+use crate::model::{Id, List};
+use crate::semantics::Outcome;
 
 /// A clock whose value is asked for. It is exact up to `ceiling`, and keeps its fraction beyond.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +20,7 @@ pub struct Measured {
     pub ceiling: i64,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Equivalence {
     /// The greatest constant of each clock; -1 for one that nothing reads.
     ceilings: List<ClockId, i64>,
@@ -34,7 +36,12 @@ pub struct Region {
 
 impl Equivalence {
     /// The constants that depend on data are those `seen` so far.
-    pub fn new(compiled: &Compiled<'_>, queries: &[&Formula], measured: Option<Measured>, seen: &Seen) -> Self {
+    pub fn new(
+        compiled: &Compiled<'_>,
+        queries: &[&Formula],
+        measured: Option<Measured>,
+        seen: &Seen,
+    ) -> Outcome<Self> {
         let program = &compiled.program;
         let mut ceilings: List<ClockId, i64> = (0..program.clocks.len().max(1)).map(|_| -1).collect();
         let mut raise = |clock: ClockId, constant: i64| ceilings[clock] = ceilings[clock].max(constant);
@@ -46,10 +53,10 @@ impl Equivalence {
             formula.leaves(&mut |leaf| match leaf {
                 Formula::Fixed(constraint) if constraint.is_diagonal() => _ = diagonals.insert(*constraint),
                 Formula::Fixed(Constraint { left, right, value, .. }) => {
-                    raise(*left.max(right), value.abs().into());
+                    raise(*left.max(right), value.abs());
                 }
                 Formula::Atom(atom) => {
-                    let constant = atom.bound.constant().unwrap_or(seen.peaks[atom.watch.0 as usize].into());
+                    let constant = atom.bound.constant().unwrap_or(seen.peaks[atom.watch.0 as usize]);
                     for side in [&atom.left, &atom.right] {
                         let cells = Surveyor::new(program).clocks(side);
                         cells.clocks(program).for_each(|clock| raise(clock, constant.abs()));
@@ -58,22 +65,26 @@ impl Equivalence {
                 _ => {}
             });
         }
-        let highest_reset = i64::from(seen.highest_reset);
+        diagonals.extend(diagonals_before(&compiled.clock_copies, diagonals.clone())?);
+        let highest_reset = seen.highest_reset;
         for Constraint { left, right, value, .. } in &diagonals {
-            [left, right].into_iter().for_each(|&clock| raise(clock, i64::from(value.abs()) + highest_reset));
+            [left, right].into_iter().for_each(|&clock| raise(clock, value.abs() + highest_reset));
         }
         if let Some(Measured { clock, ceiling }) = measured {
             raise(clock, ceiling.max(highest_reset));
         }
-        Self { ceilings, diagonals, measured: measured.map(|measured| measured.clock) }
+        while let Some(copy) = compiled.clock_copies.iter().find(|copy| ceilings[copy.from] < ceilings[copy.to]) {
+            ceilings[copy.from] = ceilings[copy.to];
+        }
+        Ok(Self { ceilings, diagonals, measured: measured.map(|measured| measured.clock) })
     }
 
     pub fn ceiling(&self, clock: ClockId) -> i64 {
-        self.ceilings[clock]
+        self.ceilings.get(clock.index()).copied().unwrap_or(-1)
     }
 
     pub fn exceeds(&self, valuation: &Valuation, clock: ClockId) -> bool {
-        valuation.0[clock] > Reading { whole: self.ceilings[clock], rank: 0 }
+        valuation.0[clock] > Reading { whole: self.ceiling(clock), rank: 0 }
     }
 
     /// Whether no delay changes the truth of any constraint.

@@ -83,16 +83,18 @@ impl Graph {
         'again: loop {
             let mut graph = Self {
                 nodes: DiGraph::new(),
-                equivalence: equivalence(&stepper),
+                equivalence: Equivalence::default(),
                 known: FxHashMap::default(),
                 model_fault: None,
                 formula_faults: vec![None; request.formulas.len()],
                 spent: None,
             };
+            let made = equivalence(&stepper).map(|equivalence| graph.equivalence = equivalence);
             graph.intern(start.clone(), zero.clone(), None);
             stepper.go_to(&start);
             let broken = || Err(Fault::error(Span::default(), "the initial state breaks an invariant"));
-            if let Err(fault) = stepper.admits(&zero).and_then(|holds| if holds { Ok(()) } else { broken() }) {
+            let started = made.and_then(|()| if stepper.admits(&zero)? { Ok(()) } else { broken() });
+            if let Err(fault) = started {
                 graph.model_fault = Some((fault, Self::initial()));
                 return graph;
             }
@@ -115,7 +117,7 @@ impl Graph {
                 }
                 let seen = &mut stepper.state.machine.seen;
                 let grew = std::mem::take(&mut seen.grew) || seen.highest_reset != highest_reset;
-                if grew && equivalence(&stepper) != graph.equivalence {
+                if grew && equivalence(&stepper).ok().is_none_or(|finer| finer != graph.equivalence) {
                     continue 'again;
                 }
                 open.retain(|&formula| !graph.holds(node, formula));

@@ -10,7 +10,7 @@ mod runs;
 mod stepper;
 mod valuation;
 
-pub use bounds::extrema;
+pub use bounds::{extrema, values};
 pub use runs::{leads_to, persists};
 
 use rustc_hash::FxHashSet;

@@ -26,7 +26,7 @@ impl Valuation {
 
     pub fn meets(&self, constraint: Constraint) -> bool {
         let (left, right) = (self.0[constraint.left], self.0[constraint.right]);
-        match (left.whole - right.whole).cmp(&constraint.value.into()).then(left.rank.cmp(&right.rank)) {
+        match (left.whole - right.whole).cmp(&constraint.value).then(left.rank.cmp(&right.rank)) {
             Ordering::Less => true,
             Ordering::Equal => !constraint.strict,
             Ordering::Greater => false,
@@ -39,7 +39,10 @@ impl Valuation {
 
     pub fn after(&self, resets: &[Reset]) -> Self {
         let mut next = self.clone();
-        resets.iter().for_each(|reset| next.0[reset.clock] = Reading { whole: reset.value.into(), rank: 0 });
+        for reset in resets {
+            let from = self.0[reset.from];
+            next.0[reset.clock] = Reading { whole: from.whole + reset.value, rank: from.rank };
+        }
         close_gaps(&mut next.0);
         next
     }

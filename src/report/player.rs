@@ -84,8 +84,8 @@ impl<'a> Clocks<'a> {
         let mut changed = Vec::new();
         for (&name, value) in &mut self.values {
             let is_running = !step.delay.is_zero() && !self.stopped.iter().any(|stopped| stopped == name);
-            match step.clocks.get(name) {
-                Some(&set) => *value = Time::from(set),
+            match step.clocks.get(name).map(|&number| Time::from(number)).or_else(|| step.copied.get(name).cloned()) {
+                Some(set) => *value = set,
                 None if is_running => *value = &*value + &step.delay,
                 None => continue,
             }

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget;
-use crate::ir::{ClockId, ClockRef, Formula, NodeId, Program, Seen, Surveyor};
+use crate::ir::{ClockId, ClockRef, ClockSetting, Formula, NodeId, Program, Seen, Surveyor};
 use crate::model::{Id, List};
 use crate::semantics::Control;
 use crate::zone::NO_BOUND;
@@ -15,8 +15,8 @@ use crate::zone::NO_BOUND;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ClockBound {
     pub clock: ClockId,
-    pub lower: i32,
-    pub upper: i32,
+    pub lower: i64,
+    pub upper: i64,
 }
 
 pub struct Analysis<'a> {
@@ -32,7 +32,7 @@ impl Analysis<'_> {
         let clocks = |clock: &ClockRef| -> Vec<ClockId> {
             Surveyor::new(self.program).clocks(clock).clocks(self.program).collect()
         };
-        let mut add = |left: &[ClockId], right: &[ClockId], magnitude: i32| {
+        let mut add = |left: &[ClockId], right: &[ClockId], magnitude: i64| {
             budget::checkpoint();
             // Setting one clock of a difference turns it into a bound on the other.
             let diagonal = !left.is_empty() && !right.is_empty();
@@ -51,11 +51,37 @@ impl Analysis<'_> {
                 );
             }
             Formula::Atom(atom) => {
-                let known = atom.bound.constant().map(|value| value.abs().min(crate::limits::CLOCK_CONSTANT) as i32);
+                let known = atom.bound.constant().map(|value| value.abs().min(crate::limits::CLOCK_CONSTANT));
                 add(&clocks(&atom.left), &clocks(&atom.right), known.unwrap_or(self.seen.peaks[atom.watch.index()]));
             }
             _ => {}
         });
+    }
+
+    /// Makes each clock that is copied live everywhere, with bounds as high as any of the clocks that it reaches.
+    ///
+    /// `known` are all other bounds of the model. An offset only adds to a clock, so it asks for no higher ones.
+    pub fn cover_copies<'b>(copies: &[ClockSetting], known: impl Iterator<Item = &'b ClockBound>) -> Vec<ClockBound> {
+        let mut highest = FxHashMap::<ClockId, [i64; 2]>::default();
+        let raise = |own: &mut [i64; 2], other: [i64; 2]| {
+            let raised = [own[0].max(other[0]), own[1].max(other[1])];
+            std::mem::replace(own, raised) != raised
+        };
+        for bound in known {
+            raise(highest.entry(bound.clock).or_insert([NO_BOUND; 2]), [bound.lower, bound.upper]);
+        }
+        let mut sources = FxHashMap::<ClockId, [i64; 2]>::default();
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            budget::checkpoint();
+            for copy in copies {
+                for needed in [highest.get(&copy.to).copied(), sources.get(&copy.to).copied()].into_iter().flatten() {
+                    changed |= !sources.contains_key(&copy.from);
+                    changed |= raise(sources.entry(copy.from).or_insert([NO_BOUND; 2]), needed);
+                }
+            }
+        }
+        sources.into_iter().map(|(clock, [lower, upper])| ClockBound { clock, lower, upper }).collect()
     }
 
     /// The least bounds for each node that cover its invariant, its guards, and its successors' bounds up to a reset.
@@ -81,7 +107,7 @@ impl Analysis<'_> {
             );
         }
         seeds.sort_unstable_by(|a, b| b.cmp(a));
-        let mut found = FxHashMap::<(NodeId, ClockId), [i32; 2]>::default();
+        let mut found = FxHashMap::<(NodeId, ClockId), [i64; 2]>::default();
         let mut pending = Vec::new();
         for (constant, clock, side, seed) in seeds.into_iter().filter(|seed| seed.0 != NO_BOUND) {
             pending.push(seed);

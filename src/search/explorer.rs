@@ -82,7 +82,8 @@ impl<'a> Explorer<'a> {
     /// Goes to the initial state, and returns its zone before any delay.
     pub fn start(&mut self) -> Outcome<Zone> {
         let holds = self.load(&self.initial.clone())?;
-        let zone = holds.then(|| Zone::origin(self.frame.dim()).within(self.frame.invariant.iter().copied())).flatten();
+        let zone =
+            holds.then(|| self.space.origin(self.frame.dim()).within(self.frame.invariant.iter().copied())).flatten();
         zone.ok_or_else(|| Fault::error(self.violated_at_start(), "the initial state violates an invariant"))
     }
 

@@ -28,6 +28,8 @@ pub struct Frame {
     diagonals: Vec<Difference>,
     required: Conjunction,
     sides: Vec<bool>,
+    /// As [`Space::exact_up_to`].
+    exact_up_to: i64,
 }
 
 impl Frame {
@@ -42,6 +44,7 @@ impl Frame {
         if self.places.is_empty() {
             // One more, for a clock that measures the time since the start.
             self.places.resize(space.semantics.compiled().program.clocks.len() + 1, 0);
+            self.exact_up_to = space.exact_up_to;
         }
         self.clocks.drain(..).for_each(|clock| self.places[clock.index()] = 0);
         self.clocks.push(ClockId::ZERO);
@@ -114,7 +117,7 @@ impl Frame {
             origin.copy(place, source.places[clock.index()]);
         }
         for reset in resets.iter().filter(|reset| self.place(reset.clock) != 0) {
-            origin.set(self.place(reset.clock), reset.value);
+            origin.set(self.place(reset.clock), source.place(reset.from) as u32, reset.value);
         }
     }
 
@@ -184,8 +187,8 @@ impl Frame {
     }
 
     /// Zones stay exact as long as their numbers are far from overflow. This widens one that is not, and says so.
-    pub fn tame(&self, zone: &mut Zone, magnitude: i32) -> bool {
-        let wild = i64::from(magnitude) > crate::limits::CLOCK_CONSTANT + 1;
+    pub fn tame(&self, zone: &mut Zone, magnitude: i64) -> bool {
+        let wild = magnitude > self.exact_up_to;
         if wild {
             let sides: Vec<_> =
                 self.diagonals.iter().map(|&side| if zone.satisfies(side) { side } else { side.negated() }).collect();

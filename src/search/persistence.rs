@@ -243,8 +243,11 @@ impl<'a> Persistence<'a> {
 
 fn packed(frame: &Frame, zone: &mut Zone) -> Vec<u8> {
     budget::checkpoint();
-    let (magnitude, mut packed) = (zone.magnitude(), Vec::new());
-    frame.tame(zone, magnitude);
-    zone.pack(magnitude < 16_000, &mut packed);
+    let mut magnitude = zone.magnitude();
+    if frame.tame(zone, magnitude) {
+        magnitude = zone.magnitude();
+    }
+    let mut packed = Vec::new();
+    zone.pack(magnitude, &mut packed);
     packed
 }

@@ -369,9 +369,9 @@ impl<'a> Search<'a> {
             if at.frame.tame(zone, magnitude) {
                 self.widened.store(true, Relaxed);
                 worker.local.iter_mut().for_each(|local| local.begin(at.frame, zone));
-                magnitude = i32::MAX;
+                magnitude = worker.local.as_ref().map_or(&*zone, |local| &local.zone).magnitude();
             }
-            worker.local.as_ref().map_or(&*zone, |local| &local.zone).pack(magnitude < 16_000, bytes);
+            worker.local.as_ref().map_or(&*zone, |local| &local.zone).pack(magnitude, bytes);
         });
         let Some((visit, waiting)) = inserted else { return };
         worker.found.extend(waiting.map(|state| (at.cost, state)));

@@ -4,10 +4,10 @@ use super::bounds::{Analysis, ClockBound};
 use super::order;
 use crate::budget::{self, Spent};
 use crate::finding::Finding;
-use crate::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, Seen};
+use crate::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, Seen, diagonals_before};
 use crate::model::List;
-use crate::semantics::{Key, Layout, Semantics};
-use crate::zone::{Scale, Width};
+use crate::semantics::{Key, Layout, Outcome, Semantics};
+use crate::zone::{NARROW_MAGNITUDE, Scale, WIDE_MAGNITUDE, Width, Zone};
 
 /// What the abstraction must keep apart, besides what the model itself does.
 #[derive(Clone, Default)]
@@ -20,7 +20,7 @@ pub struct Precision<'a> {
     /// real ones, but a deadlock or a run that is found may not be real.
     pub widened: bool,
     /// Clocks that are live everywhere, with their least lower and upper bounds (`NO_BOUND` for none).
-    pub clocks: Vec<(ClockId, i32, i32)>,
+    pub clocks: Vec<(ClockId, i64, i64)>,
 }
 
 /// Why a search ends without a result.
@@ -44,7 +44,9 @@ pub struct Space<'a> {
     pub width: Width,
     pub(super) widened: bool,
     /// The greatest constant that any clock is compared with.
-    pub greatest: i32,
+    pub greatest: i64,
+    /// The magnitude up to which zones are kept exact. It is higher if the constants call for wide zones.
+    pub(super) exact_up_to: i64,
 }
 
 /// What the search knows of one process being in one node.
@@ -63,7 +65,7 @@ impl<'a> Space<'a> {
     ) -> Result<T, Halt> {
         let mut seen = Seen::new(&semantics.compiled().program);
         loop {
-            match search(&Self::new(semantics, precision, seen)) {
+            match search(&Self::new(semantics, precision, seen)?) {
                 Err(Halt::Grew(more)) => seen = *more,
                 result => return result,
             }
@@ -74,7 +76,7 @@ impl<'a> Space<'a> {
         Scale { width: self.width, greatest: self.greatest }
     }
 
-    fn new(semantics: &'a dyn Semantics, precision: &Precision<'_>, mut seen: Seen) -> Self {
+    fn new(semantics: &'a dyn Semantics, precision: &Precision<'_>, mut seen: Seen) -> Outcome<Self> {
         let compiled = semantics.compiled();
         let controls: List<ProcessId, _> = compiled.processes.ids().map(|process| semantics.control(process)).collect();
         let invariants = controls.iter().flat_map(|control| control.nodes.iter().flat_map(|node| &node.invariants));
@@ -85,6 +87,7 @@ impl<'a> Space<'a> {
                 _ => {}
             });
         }
+        let implied = diagonals_before(&compiled.clock_copies, seen.diagonals.iter().copied())?;
         seen.grew = false;
         let widened = precision.widened && seen.diagonals.is_empty();
         let analysis = Analysis {
@@ -95,6 +98,12 @@ impl<'a> Space<'a> {
         let mut everywhere: Vec<_> =
             precision.clocks.iter().map(|&(clock, lower, upper)| ClockBound { clock, lower, upper }).collect();
         precision.formulas.iter().for_each(|formula| analysis.gather(formula, false, &mut everywhere));
+        implied.iter().for_each(|&diagonal| analysis.gather(&Formula::Fixed(diagonal), false, &mut everywhere));
+        let mut bounds: List<ProcessId, _> = controls.iter().map(|control| analysis.process(control)).collect();
+        if !compiled.clock_copies.is_empty() {
+            let known = bounds.iter().flat_map(|nodes| nodes.iter()).flatten().chain(&everywhere);
+            everywhere.extend(Analysis::cover_copies(&compiled.clock_copies, known));
+        }
         everywhere.sort_unstable_by_key(|bound| bound.clock);
         everywhere.dedup_by(|next, kept| {
             let same = next.clock == kept.clock;
@@ -105,10 +114,9 @@ impl<'a> Space<'a> {
         });
         let sites = controls.pairs().map(|(process, control)| {
             budget::checkpoint();
-            let (mut bounds, ranks) =
-                (analysis.process(control), order::ranks(control, compiled.system.shape(process).initial));
+            let ranks = order::ranks(control, compiled.system.shape(process).initial);
             let site = |(id, node): (NodeId, &crate::semantics::ControlNode<'_>)| {
-                let bounds = std::mem::take(&mut bounds[id]);
+                let bounds = std::mem::take(&mut bounds[process][id]);
                 Site { awake: !node.passive || !bounds.is_empty(), bounds, rank: ranks[id] }
             };
             control.nodes.pairs().map(site).collect::<List<NodeId, _>>()
@@ -116,9 +124,12 @@ impl<'a> Space<'a> {
         let sites: List<ProcessId, _> = sites.collect();
         let all = sites.iter().flat_map(|sites| sites.iter()).flat_map(|site| &site.bounds).chain(&everywhere);
         let greatest = all.map(|bound| bound.lower.max(bound.upper)).max().unwrap_or(0);
-        let mut diagonals: Vec<_> = seen.diagonals.iter().copied().collect();
+        let mut diagonals: Vec<_> = seen.diagonals.iter().copied().chain(implied).collect();
         diagonals.sort_unstable();
-        Self {
+        diagonals.dedup();
+        // Diagonal constraints outlast extrapolation, and their constants add up along a chain of clocks.
+        let chained = greatest + longest_chain(&diagonals);
+        Ok(Self {
             semantics,
             layout: Layout::new(&compiled.program),
             seen,
@@ -128,8 +139,24 @@ impl<'a> Space<'a> {
             widened,
             width: Width::holding(greatest),
             greatest,
-        }
+            exact_up_to: if chained > NARROW_MAGNITUDE { WIDE_MAGNITUDE } else { NARROW_MAGNITUDE },
+        })
     }
+
+    /// The zone in which all of `dim` clocks are 0, with entries that are wide enough for the whole search.
+    pub(super) fn origin(&self, dim: usize) -> Zone {
+        let mut zone = Zone::origin(dim);
+        if self.exact_up_to > NARROW_MAGNITUDE {
+            zone.make_wide();
+        }
+        zone
+    }
+}
+
+/// A bound on the sum of the constants along a chain of sorted `diagonals` that passes no clock twice.
+fn longest_chain(diagonals: &[Constraint]) -> i64 {
+    let greatest = |group: &[Constraint]| group.iter().map(|diagonal| diagonal.value.abs()).max();
+    diagonals.chunk_by(|a, b| (a.left, a.right) == (b.left, b.right)).filter_map(greatest).sum()
 }
 
 impl From<Box<Fault>> for Halt {

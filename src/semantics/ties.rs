@@ -42,9 +42,13 @@ pub struct Channel {
 type Two = [ProcessId; 2];
 
 impl Ties {
-    /// None if everything depends on everything, as it does with priorities. Stopwatches also end here.
+    /// None if everything depends on everything, as it does with priorities. Stopwatches and clock copies
+    /// also end here.
     pub fn new(semantics: &dyn Semantics) -> Option<Self> {
         let (coupling, compiled) = (semantics.coupling()?, semantics.compiled());
+        if !compiled.clock_copies.is_empty() {
+            return None;
+        }
         let (mut footprints, mut channels) = (List::default(), FxHashMap::<CellId, Channel>::default());
         let (mut writers, mut users, mut room) = (FxHashMap::default(), FxHashMap::default(), SURVEYED_CELLS);
         let mut surveyor = Surveyor::new(&compiled.program);

@@ -279,10 +279,29 @@ pub enum Query {
     Eventually(Expr),
     /// `p --> q`
     LeadsTo(Expr, Expr),
-    /// `sup{p}: e, ...` or `inf{p}: e, ...`; `keyword` is the first word.
-    Bound { upper: bool, keyword: Extent, condition: Option<Expr>, values: Vec<Expr> },
+    /// `sup{p}: e, ...`, and the same with `inf` or `bounds`; `keyword` is that first word.
+    Bound { sought: Sought, keyword: Extent, condition: Option<Expr>, values: Vec<Expr> },
     /// A query that no symbolic search answers, and its kind.
     Other(&'static str),
+}
+
+/// What a query asks about the values of its expressions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sought {
+    Supremum,
+    Infimum,
+    /// The separate intervals that they fill.
+    Intervals,
+}
+
+impl Sought {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Supremum => "sup",
+            Self::Infimum => "inf",
+            Self::Intervals => "bounds",
+        }
+    }
 }
 
 impl Expr {

@@ -1,6 +1,6 @@
 //! Queries. Those that no symbolic search answers are only told apart by kind.
 
-use super::ast::Query;
+use super::ast::{Query, Sought};
 use super::{Kind, Parsed, Parser, Syntax, Token, tokens};
 use crate::source::stray_character;
 
@@ -18,7 +18,7 @@ impl Syntax for Query {
             return Ok(Self::Other(kind));
         }
         let text = parser.text.as_str();
-        let is_bound = ["sup", "inf"].contains(&parser.peek(0)) && parser.peek(1) == ":";
+        let is_bound = ["sup", "inf", "bounds"].contains(&parser.peek(0)) && parser.peek(1) == ":";
         if text.ends_with(".q") && !text.contains(['>', ']', '}']) && !is_bound {
             return Err(parser.error(parser.text.whole(), "expected a formula, but this is the name of a file"));
         }
@@ -27,7 +27,9 @@ impl Syntax for Query {
             ["A", "[", "]"] => Self::Invariantly,
             ["E", "[", "]"] => Self::PotentiallyAlways,
             ["A", "<", ">"] => Self::Eventually,
-            [word @ ("sup" | "inf"), ":" | "{", _] => return bound(parser, word == "sup"),
+            ["sup", ":" | "{", _] => return bound(parser, Sought::Supremum),
+            ["inf", ":" | "{", _] => return bound(parser, Sought::Infimum),
+            ["bounds", ":" | "{", _] => return bound(parser, Sought::Intervals),
             _ => {
                 let premise = parser.expression()?;
                 if parser.kind() == Kind::End {
@@ -58,7 +60,7 @@ fn refuse_what_is_no_formula(parser: &mut Parser<'_>) -> Parsed<()> {
     }
 }
 
-fn bound(parser: &mut Parser<'_>, upper: bool) -> Parsed<Query> {
+fn bound(parser: &mut Parser<'_>, sought: Sought) -> Parsed<Query> {
     let keyword = parser.bump();
     let mut condition = None;
     if parser.eat(Kind::OpenBrace) {
@@ -66,7 +68,7 @@ fn bound(parser: &mut Parser<'_>, upper: bool) -> Parsed<Query> {
         parser.expect("}")?;
     }
     parser.expect(":")?;
-    Ok(Query::Bound { upper, keyword, condition, values: parser.expressions()? })
+    Ok(Query::Bound { sought, keyword, condition, values: parser.expressions()? })
 }
 
 fn other_kind(parser: &Parser<'_>) -> Option<&'static str> {
@@ -83,7 +85,6 @@ fn other_kind(parser: &Parser<'_>) -> Option<&'static str> {
         }
         [.., "under", last] if super::words::is_identifier(last) => STRATEGY,
         ["sat", ":", ..] => "a query about a sequence chart",
-        ["bounds", ":" | "{", ..] => "a `bounds` query",
         _ => return None,
     })
 }

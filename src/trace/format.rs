@@ -56,9 +56,12 @@ pub struct Step {
     /// The variables that change, with their new values.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub variables: BTreeMap<String, Value>,
-    /// The clocks that are set.
+    /// The clocks that are set to a number.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub clocks: BTreeMap<String, i32>,
+    pub clocks: BTreeMap<String, i64>,
+    /// The clocks that are set from another clock, with the values that they get.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub copied: BTreeMap<String, Time>,
     /// The clocks that stand still from now on, if they are not the same as before.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped: Option<Vec<String>>,
@@ -156,6 +159,14 @@ struct Holder<T> {
 #[derive(Deserialize)]
 struct Answers {
     queries: Vec<Holder<Trace>>,
+}
+
+impl Step {
+    /// Each clock that the step sets, with its new value.
+    pub fn set_clocks(&self) -> BTreeMap<&String, Time> {
+        let numbers = self.clocks.iter().map(|(name, &value)| (name, Time::from(value)));
+        numbers.chain(self.copied.iter().map(|(name, value)| (name, value.clone()))).collect()
+    }
 }
 
 impl Trace {

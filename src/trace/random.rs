@@ -10,7 +10,7 @@ use crate::source::Sources;
 use crate::valid::Timed;
 
 /// How far past its start a delay without an upper bound may reach.
-const PATIENCE: i32 = 10;
+const PATIENCE: i64 = 10;
 
 /// Picks delays and moves. The same seed gives the same choices.
 pub struct Dice {

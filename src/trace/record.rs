@@ -12,11 +12,12 @@ use crate::semantics::{self, Depth, MoveKind, Outcome, Part, Semantics};
 use crate::valid::Timed;
 
 /// The semantics on which traces are recorded: events start and finish, and every clock that is shown is exact.
+/// `meta` counters count there, as they do in Uppaal's traces.
 pub fn shown(model: &Timed, max_dim: u32) -> Outcome<Box<dyn Semantics + '_>> {
     let system = model.system();
     let clocks = clock_names(system);
     let cells = clocks.pairs().filter(|(_, name)| name.is_some()).map(|(clock, _)| system.program.clocks[clock]);
-    semantics::of(model, Depth::Cubes(max_dim), &Cells::of(cells))
+    semantics::of(model, Depth::Cubes(max_dim), &Cells::union([&Cells::of(cells), &system.program.meta_cells()]))
 }
 
 /// The clocks that `formula` holds at 0.
@@ -97,7 +98,11 @@ impl<'a> Recorder<'a> {
             self.stopped = runner.clocks().stopped().to_vec();
             self.stopped.iter().filter_map(|&clock| self.clocks[clock].clone()).collect()
         });
-        let (changes, resets) = (effect.changes.iter(), effect.resets.iter());
+        let changes = effect.changes.iter();
+        // The last reset of a clock counts.
+        let resets: BTreeMap<_, _> =
+            effect.resets.iter().filter_map(|reset| Some((self.clocks[reset.clock].clone()?, reset))).collect();
+        let (copies, numbers): (Vec<_>, Vec<_>) = resets.into_iter().partition(|(_, reset)| reset.is_copy());
         self.steps.push(Step {
             delay: self.since_last_step(runner),
             time: runner.now().clone(),
@@ -117,7 +122,8 @@ impl<'a> Recorder<'a> {
             variables: changes
                 .filter_map(|&(cell, value)| Some((variable_name(self.compiled, cell)?, value)))
                 .collect(),
-            clocks: resets.filter_map(|reset| Some((self.clocks[reset.clock].clone()?, reset.value))).collect(),
+            clocks: numbers.into_iter().map(|(name, reset)| (name, reset.value)).collect(),
+            copied: copies.into_iter().map(|(name, reset)| (name, runner.clocks().value(reset.clock))).collect(),
             stopped,
         });
     }

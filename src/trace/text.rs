@@ -53,14 +53,12 @@ impl Table {
                 self.more(format!("{:1$}{text}", "", word.len()));
             }
         }
-        self.list(equations(&step.variables).chain(equations(&step.clocks)));
+        self.list(equations(&step.variables).chain(equations(step.set_clocks())));
         step.stopped.iter().for_each(|clocks| self.stopped(clocks));
     }
 }
 
-fn equations<'a, T: Display + 'a>(
-    values: impl IntoIterator<Item = (&'a String, &'a T)>,
-) -> impl Iterator<Item = String> {
+fn equations<'a, T: Display>(values: impl IntoIterator<Item = (&'a String, T)>) -> impl Iterator<Item = String> {
     values.into_iter().map(|(name, value)| format!("{name} = {value}"))
 }
 

@@ -29,7 +29,7 @@ impl Time {
     }
 
     fn from_small(ratio: Ratio<i64>) -> Self {
-        if ratio.numer().abs().max(*ratio.denom()) <= i32::MAX.into() {
+        if ratio.numer().saturating_abs().max(*ratio.denom()) <= i32::MAX.into() {
             Self(Number::Small(ratio))
         } else {
             Self(Number::Big(widened(ratio).into()))
@@ -118,9 +118,9 @@ impl Default for Time {
     }
 }
 
-impl From<i32> for Time {
-    fn from(value: i32) -> Self {
-        Self::from_small(Ratio::from_integer(value.into()))
+impl From<i64> for Time {
+    fn from(value: i64) -> Self {
+        Self::from_small(Ratio::from_integer(value))
     }
 }
 

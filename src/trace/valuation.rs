@@ -67,7 +67,9 @@ impl Valuation {
     }
 
     pub(super) fn reset(&mut self, resets: &[Reset]) {
-        resets.iter().for_each(|reset| self.zeros[reset.clock] = self.now() - &reset.value.into());
+        // All of them read the clocks as they were before the move.
+        let zeros: Vec<_> = resets.iter().map(|reset| &self.zeros[reset.from] - &reset.value.into()).collect();
+        resets.iter().zip(zeros).for_each(|(reset, zero)| self.zeros[reset.clock] = zero);
     }
 
     fn difference(&self, constraint: &Constraint) -> Time {

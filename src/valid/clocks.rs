@@ -2,7 +2,7 @@
 
 use super::checker::{Checker, Lowered};
 use super::term::{ClockTerm, Form, Located, Term};
-use crate::ir::{Atom, Base, CellId, ClockId, ClockRef, Expr, Formula, Maths, Place, Role, Type};
+use crate::ir::{Atom, Base, CellId, ClockCopy, ClockId, ClockRef, Expr, Formula, Maths, Place, Role, Type};
 use crate::source::Extent;
 use crate::syntax::ast::{Operator, Relation};
 
@@ -14,7 +14,7 @@ impl Checker<'_> {
                 && self.system.program.roles[CellId(place.offset)] == Role::HybridClock)
     }
 
-    fn clock_term(&mut self, (term, at): (Term, Extent)) -> Lowered<ClockTerm> {
+    pub fn clock_term(&mut self, (term, at): (Term, Extent)) -> Lowered<ClockTerm> {
         Ok(match term {
             Term::Clocks(clocks) => *clocks,
             Term::Place(located) if matches!(located.ty, Type::Clock { .. }) => {
@@ -23,6 +23,29 @@ impl Checker<'_> {
             }
             term => ClockTerm { plus: None, minus: None, offset: self.as_whole(term, at)? },
         })
+    }
+
+    /// `target = value`, where the target is a symbolic clock.
+    pub fn set_clock(&mut self, target: Place, value: Term, value_at: Extent, at: Extent) -> Lowered<Expr> {
+        let span = self.span(at);
+        Ok(match self.clock_term((value, value_at))? {
+            ClockTerm { plus: None, minus: None, offset } => Expr::SetClock(Box::new((target, offset)), span),
+            ClockTerm { plus: Some(source), minus: None, offset } => {
+                self.note_clock_copy();
+                Expr::CopyClock(Box::new(ClockCopy { to: target, from: source.place, offset, span }))
+            }
+            _ => {
+                let value = self.unsupported(value_at, "a clock is set to a difference of clocks");
+                Expr::SetClock(Box::new((target, value)), span)
+            }
+        })
+    }
+
+    pub fn note_clock_copy(&mut self) {
+        if self.query.is_none() {
+            self.feature("clock copies");
+            self.system.to_mut().program.copies_clocks = true;
+        }
     }
 
     /// `a + b` or `a - b`, unless that adds two clocks.

@@ -287,7 +287,7 @@ impl Checker<'_> {
             features.extend(feature.filter(|feature| !features.contains(feature)));
         });
         program.initial.extend(values);
-        program.variables.push(Variable { name: name.name.clone(), owner, start, ty: ty.clone() });
+        program.variables.push(Variable { name: name.name.clone(), owner, start, ty: ty.clone(), meta });
         features.into_iter().for_each(|feature| self.feature(feature));
         if started {
             self.not_symbolic(Fault::unsupported(span, "a clock starts at another value than 0"));

@@ -155,14 +155,16 @@ impl Checker<'_> {
                 Ok(Term::Value(Expr::sequence([Expr::address(located.place), value]), Type::Double))
             }
             Type::Clock { .. } => {
-                let value = self.as_whole(value, value_at)?;
                 if self.frame.result.is_some() {
                     self.feature("clocks set in functions");
                 }
-                Ok(Term::Value(Expr::SetClock(Box::new((located.place, value)), span), Type::Double))
+                Ok(Term::Value(self.set_clock(located.place, value, value_at, at)?, Type::Double))
             }
             ty if ty.is_aggregate() => {
                 let from = self.as_aggregate(value, ty, value_at)?;
+                if ty.holds_clocks() && !self.system.hybrid {
+                    self.note_clock_copy();
+                }
                 let mut ranges = Vec::new();
                 if !from.mutable || !alike(&from.ty, ty, true) {
                     self.grow(ty.size() / 8, at)?;

@@ -33,7 +33,8 @@ pub struct Exposure {
     pub process: ProcessId,
     pub cube: NodeId,
     pub clock: ClockId,
-    /// The factor itself if the cube's own `inv` reads the clock, or else another that has it in some `inv`.
+    /// The factor itself if the cube's own `inv` reads the clock, or else another that has it in some `inv`, or
+    /// copies it.
     pub reader: Option<ProcessId>,
 }
 
@@ -43,7 +44,9 @@ impl Valid<Hdta> {
         if system.processes.len() < 2 {
             return Vec::new();
         }
-        let readers = Users::new(system, |_, process| Cells::union(&reads_by_cube(system, process)));
+        let readers = Users::new(system, |_, process| {
+            Cells::union(reads_by_cube(system, process).iter().chain([&copied_clocks(system, process)]))
+        });
         let (highest, mut found) = (self.restrictions.max_dim.map_or(usize::MAX, |bound| bound as usize), Vec::new());
         for (id, process) in system.processes.pairs() {
             let waits = |cube: &NodeId| system.shape(id).nodes[*cube].faces.len() < highest;
@@ -81,6 +84,17 @@ impl Valid<Hdta> {
                 .push(Diagnostic::warning(span, message).hint("the exit set of a tensor is the union of its factors'"));
         }
     }
+}
+
+/// Cells that include the clocks from which the updates of `process` set others.
+fn copied_clocks(system: &System, process: &Process) -> Cells {
+    if !system.program.copies_clocks {
+        return Cells::default();
+    }
+    let mut surveyor = Surveyor::new(&system.program);
+    surveyor.exprs(system.before_update.iter().chain(&system.after_update));
+    process.edges.iter().for_each(|edge| _ = surveyor.selecting(&edge.select_ranges()).exprs(&edge.updates));
+    surveyor.finish().reads
 }
 
 fn reads_by_cube(system: &System, process: &Process) -> Vec<Cells> {

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use super::Checked;
 use super::checker::{Checker, InQuery, Lowered};
 use super::names::{ProcessSet, suggestion};
-use super::term::{Located, Term};
+use super::term::{ClockTerm, Located, Term};
 use super::types::alike;
-use crate::ir::{ClockRef, Expr, Formula, Interval, Measure, Place, ProcessId, Property, Type};
+use crate::ir::{Cells, ClockRef, Expr, Formula, Interval, Measure, Place, ProcessId, Property, Type};
 use crate::model::{self, Id};
 use crate::source::{Diagnostics, Extent, Refused};
 use crate::syntax::Code;
@@ -37,6 +37,16 @@ impl Checked {
     /// As [`Self::question`], but quicker: of the meaning, only its kind is reliable.
     pub fn outline(&self, query: &model::Query, diagnostics: &mut Diagnostics) -> Result<Question, Refused> {
         self.lower(query, true, diagnostics)
+    }
+
+    /// The cells, clocks among them, that those of `queries` read which a search answers.
+    pub fn read_by(&self, queries: &[model::Query]) -> Cells {
+        let questions = queries.iter().filter_map(|query| self.question(query, &mut Diagnostics::default()).ok());
+        let reads = questions.filter_map(|question| match question.meaning {
+            Meaning::Symbolic(property) => Some(property.reads(&self.system.program)),
+            Meaning::Other(_) => None,
+        });
+        Cells::union(&reads.collect::<Vec<_>>())
     }
 
     fn lower(&self, query: &model::Query, shallow: bool, diagnostics: &mut Diagnostics) -> Result<Question, Refused> {
@@ -78,8 +88,8 @@ impl<'a> Checker<'a> {
             PotentiallyAlways(p) => Property::Persist { keep: self.state_formula(p)?, negated: false },
             Eventually(p) => Property::Persist { keep: self.state_formula(p)?.negated(), negated: true },
             LeadsTo(p, q) => Property::LeadsTo { premise: self.state_formula(p)?, response: self.state_formula(q)? },
-            Bound { upper, condition, values, .. } => Property::Bound {
-                upper: *upper,
+            Bound { sought, condition, values, .. } => Property::Bound {
+                sought: *sought,
                 condition: condition.as_ref().map_or(Ok(Formula::TRUE), |p| self.state_formula(p))?,
                 measures: self.each(values, Self::measure)?,
             },
@@ -88,20 +98,19 @@ impl<'a> Checker<'a> {
     }
 
     fn measure(&mut self, expr: &ast::Expr) -> Lowered<Measure> {
-        match self.term(expr)? {
-            Term::Place(Located { place, ty: Type::Clock { .. }, .. }) => {
-                match ClockRef::new(place, &self.system.program) {
-                    ClockRef::Fixed(clock) => Ok(Measure::Clock(clock)),
-                    ClockRef::Indexed(_) => {
-                        Ok(Measure::Integer(self.unsupported(expr.at, "this is not one fixed, symbolic clock")))
-                    }
-                }
-            }
-            term if term.is_real() => {
-                Ok(Measure::Integer(self.unsupported(expr.at, "only integers and single clocks have bounds")))
-            }
-            term => self.as_integer(term, expr.at).map(Measure::Integer),
+        let term = self.term(expr)?;
+        let span = self.span(expr.at);
+        let refusal = self.unsupported(expr.at, "only integers, and clocks with an integer added, have bounds");
+        if !term.is_clocks() {
+            let offset = if term.is_real() { refusal } else { self.as_integer(term, expr.at)? };
+            return Ok(Measure { clock: None, offset, span });
         }
+        Ok(match self.clock_term((term, expr.at))? {
+            ClockTerm { plus: Some(clock), minus: None, offset } if !self.is_hybrid(&clock.place) => {
+                Measure { clock: Some(ClockRef::new(clock.place, &self.system.program)), offset, span }
+            }
+            _ => Measure { clock: None, offset: refusal, span },
+        })
     }
 
     /// `@dim` or `@accepting`.

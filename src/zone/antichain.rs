@@ -23,7 +23,7 @@ pub struct Antichain {
 pub struct Scale {
     pub width: Width,
     /// The greatest constant that any clock is compared with.
-    pub greatest: i32,
+    pub greatest: i64,
 }
 
 impl Scale {
@@ -39,11 +39,17 @@ impl Scale {
             }
             sums
         }
-        let limit = self.greatest.saturating_mul(2).saturating_add(3);
+        let limit = 2 * self.greatest + 3;
         match self.width {
-            Width::One => sums(signature, limit, |bytes| i8::from_le_bytes(bytes).into()),
-            Width::Two => sums(signature, limit, |bytes| i16::from_le_bytes(bytes).into()),
-            Width::Four => sums(signature, limit, i32::from_le_bytes),
+            Width::One => sums(signature, limit as i32, |bytes| i8::from_le_bytes(bytes).into()),
+            Width::Two => sums(signature, limit as i32, |bytes| i16::from_le_bytes(bytes).into()),
+            Width::Four => sums(signature, limit as i32, i32::from_le_bytes),
+            Width::Eight => {
+                // Dropping the low bits keeps the order too, and leaves numbers of 32 bits.
+                let shift = limit.ilog2().saturating_sub(28);
+                let shortened = |entry: i64| (entry.clamp(-limit, limit) >> shift) as i32;
+                sums(signature, shortened(limit), |bytes| shortened(i64::from_le_bytes(bytes)))
+            }
         }
     }
 }
@@ -111,12 +117,12 @@ mod tests {
     #[test]
     fn it_keeps_what_a_plain_list_keeps() {
         let mut random = fastrand::Rng::with_seed(2);
-        for greatest in [5, 900, 1 << 26] {
+        for greatest in [5, 900, 1 << 26, 1 << 40] {
             let (scale, mut antichain) = (Scale { width: Width::holding(greatest), greatest }, Antichain::default());
-            let mut plain: Vec<(u32, Vec<i32>)> = Vec::new();
-            let below = |a: &[i32], b: &[i32]| a.iter().zip(b).all(|(a, b)| a <= b);
+            let mut plain: Vec<(u32, Vec<i64>)> = Vec::new();
+            let below = |a: &[i64], b: &[i64]| a.iter().zip(b).all(|(a, b)| a <= b);
             for tag in 0..600 {
-                let free: Vec<_> = (0..7).map(|_| random.i32(-2..=2) * greatest).collect();
+                let free: Vec<_> = (0..7).map(|_| random.i64(-2..=2) * greatest).collect();
                 let entries: Vec<_> = (0..48).map(|index| free[index % 7]).collect();
                 let bytes: Vec<_> =
                     entries.iter().flat_map(|e| e.to_le_bytes().into_iter().take(scale.width as usize)).collect();

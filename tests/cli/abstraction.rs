@@ -50,11 +50,11 @@ fn a_bound_stays_in_doubt_when_the_search_starts_again() {
 }
 
 #[test]
-fn a_least_value_beyond_the_limit_is_not_taken_for_a_small_one() {
+fn a_least_value_beyond_all_constants_is_not_taken_for_a_small_one() {
     let model = "clock x, t; const int K = 100000000; process P() { state a { x <= K }, b { x <= K }, c; init a;
         trans a -> b { guard x == K; assign x = 0; }, b -> c { guard x == K; assign x = 0; }; } system P;";
     assert_eq!(verdict(model, "inf{P.b}: t"), ">= 100000000");
-    assert_eq!(verdict(model, "inf{P.c}: t"), "unknown");
+    assert_eq!(verdict(model, "inf{P.c}: t"), ">= 200000000");
 }
 
 #[test]

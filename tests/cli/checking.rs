@@ -99,3 +99,14 @@ fn a_premise_with_clocks_shields_its_conclusion() {
         &[("A[] n > 0 && x > 2 imply q[n - 1] == 7", YES), ("A[] x > 2 imply q[n - 1] == 7", "error")],
     );
 }
+
+#[test]
+fn a_query_that_compares_a_stopped_clock_with_a_running_one_leaves_the_others_decided() {
+    // The edge to c needs x == 2 and y == 3, and from there on both run, so y stays ahead.
+    let model = "clock x, y;
+        process P() { state a { x' == 0 && y <= 3 }, b { y' == 0 && x <= 2 }, c; init a;
+          trans a -> b { guard y >= 1; }, b -> a { guard x >= 1; assign y = 0; }, a -> c { guard x == 2 && y == 3; }; }
+        system P;
+        query { E<> P.c && x - y > 0 } query { E<> P.c && x > 3 && y < 4 }";
+    assert_eq!(crate::verdicts::own_answers(model), ["unsupported", "not_satisfied"]);
+}

@@ -3,8 +3,10 @@
 mod abstraction;
 mod batch;
 mod batch_recovery;
+mod bounds;
 mod budgets;
 mod checking;
+mod clock_values;
 mod commands;
 mod compare;
 mod compare_outside;
@@ -21,6 +23,7 @@ mod import;
 mod installed;
 mod layout;
 mod limits;
+mod meta;
 mod mistaken;
 mod overlaps;
 mod overwriting;

@@ -214,6 +214,9 @@ impl<'a> Inliner<'a> {
             Expr::Copy(copy) => self.copy(copy)?,
             Expr::Same(two, size) => self.same(two, *size as usize)?,
             Expr::SetClock(parts, _) => self.set_clock(&parts.0, &parts.1)?,
+            Expr::CopyClock(copy) => {
+                return Err(Fault::unsupported(copy.span, "a clock is set to the value of another"));
+            }
             Expr::Call(call) => self.call(call)?,
             Expr::Quantified(quantified) => self.quantified(quantified)?,
             Expr::Fail(fault) if fault.kind != FaultKind::Error => return Err(fault.clone()),

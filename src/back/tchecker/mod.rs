@@ -91,7 +91,10 @@ fn note<T: Default>(result: Lowered<T>, faults: &mut Vec<Fault>) -> Lowered<T> {
 
 fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mut Diagnostics) -> Lowered<Export> {
     let (system, mut names) = (network.system(), Names::default());
-    let compiled = Compiled::new(system)?;
+    let mut compiled = Compiled::new(system)?;
+    if system.program.has_meta_variables() {
+        compiled.drop_meta_counters(&network.checked().read_by(&network.setting.queries));
+    }
     let storage = Storage::new(&compiled, &mut names);
     let (model, mut file) = (Model { compiled: &compiled, storage: &storage }, File::new(system, &storage, names));
     let (mut moves, mut monitors, mut weight) = (Moves::default(), Monitors::default(), 0);

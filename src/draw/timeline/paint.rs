@@ -119,7 +119,7 @@ fn step(column: &Column, step: &Step, heights: &[f64]) -> Element {
 fn described(number: usize, step: &Step) -> String {
     let moves = step.participants.iter().map(|part| format!("{}: {} -> {}", part.process, part.from, part.to));
     let variables = step.variables.iter().map(|(name, value)| format!("{name} = {value}"));
-    let clocks = step.clocks.iter().map(|(name, value)| format!("{name} = {value}"));
+    let clocks = step.set_clocks().into_iter().map(|(name, value)| format!("{name} = {value}"));
     let lines =
         [format!("step {number}, at time {}", step.time)].into_iter().chain(moves).chain(variables).chain(clocks);
     clipped(&lines.collect::<Vec<_>>().join("\n"))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Base, Cells, Expr, FunctionId, Maths, Place, Program, Quantified, Role, Statement, Value};
+use crate::ir::{Cells, Expr, FunctionId, Maths, Program, Quantified, Role, Statement, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Quantifier, Relation};
 use crate::valid::Hdha;
@@ -59,7 +59,7 @@ fn collect<'e>(expr: &'e Expr, is_truth: bool, room: usize, bound: &[(u32, Value
             collect(&all.body, is_truth, room, &[bound, &[(all.slot, value)]].concat(), found);
         }
     } else {
-        operands(expr).into_iter().for_each(|operand| collect(operand, is_truth, room, bound, found));
+        expr.operands().into_iter().for_each(|operand| collect(operand, is_truth, room, bound, found));
     }
 }
 
@@ -97,7 +97,7 @@ impl Search<'_> {
             }
             _ => false,
         };
-        here || operands(expr).into_iter().any(|operand| self.hides(operand, room))
+        here || expr.operands().into_iter().any(|operand| self.hides(operand, room))
     }
 
     fn block(&mut self, statements: &[Statement]) -> bool {
@@ -108,30 +108,5 @@ impl Search<'_> {
             Statement::Loop { test, body, .. } => self.hides(test, None) || self.block(body),
             Statement::ForEach { body, .. } => self.block(body),
         })
-    }
-}
-
-fn operands(expr: &Expr) -> Vec<&Expr> {
-    fn of(place: &Place) -> impl Iterator<Item = &Expr> {
-        let base = if let Base::Via(address) = &place.base { Some(address) } else { None };
-        base.into_iter().chain(place.indices.iter().map(|index| &index.value))
-    }
-    match expr {
-        Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) | Expr::Fail(_) => Vec::new(),
-        Expr::Load(place) | Expr::Address(place) => of(place).collect(),
-        Expr::Not(inner) => vec![inner],
-        Expr::Compare(_, two) | Expr::Arithmetic(_, two, _) => two.iter().collect(),
-        Expr::All(parts) | Expr::Any(parts) | Expr::Sequence(parts) | Expr::Maths(_, parts, _) => {
-            parts.iter().collect()
-        }
-        Expr::If(three) => three.iter().collect(),
-        Expr::Pick(index, options) => options.iter().chain([&**index]).collect(),
-        Expr::Within(parts, _) => vec![&parts.0],
-        Expr::Assign(assign) => of(&assign.place).chain([&assign.value]).collect(),
-        Expr::Copy(copy) => of(&copy.to).chain(of(&copy.from)).collect(),
-        Expr::Same(two, _) => two.iter().flat_map(of).collect(),
-        Expr::SetClock(parts, _) => of(&parts.0).chain([&parts.1]).collect(),
-        Expr::Call(call) => call.arguments.iter().map(|(_, argument)| argument).collect(),
-        Expr::Quantified(all) => vec![&all.body],
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Node};
 use super::{Run, Stop};
-use crate::syntax::ast::{Expr, Query};
+use crate::syntax::ast::{Expr, Query, Sought};
 
 #[derive(Debug, PartialEq)]
 pub struct Expected {
@@ -31,7 +31,9 @@ impl Graph<'_> {
                 let avoids = self.lasting(negated(self.truths(q)?));
                 !self.truths(p)?.into_iter().zip(avoids).any(|(premise, avoids)| premise && avoids)
             }
-            Query::Bound { upper, condition, values, .. } => return self.extremes(*upper, condition.as_ref(), values),
+            Query::Bound { sought, condition, values, .. } if *sought != Sought::Intervals => {
+                return self.extremes(*sought == Sought::Supremum, condition.as_ref(), values);
+            }
             _ => return Err(Stop::Beyond("this kind of query")),
         };
         Ok(Expected { satisfied, values: Vec::new() })

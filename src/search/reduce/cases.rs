@@ -13,7 +13,7 @@ pub struct Cut {
     pub components: Vec<Vec<ProcessId>>,
     pub cases: Vec<Case>,
     /// The greatest constant that the goals compare the time since the start with.
-    pub horizon: Option<i32>,
+    pub horizon: Option<i64>,
 }
 
 /// One way for a goal to hold.

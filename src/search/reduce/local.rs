@@ -140,8 +140,7 @@ impl<'a> LocalTime<'a> {
             self.origin.copy(time_of(line, frame) as usize, time_of(line, source));
         }
         for reset in arrival.state.machine.resets.iter().filter(|reset| frame.place(reset.clock) != 0) {
-            self.origin.set(frame.place(reset.clock), reset.value);
-            self.origin.copy(frame.place(reset.clock), first);
+            self.origin.set(frame.place(reset.clock), first, reset.value);
         }
         self.guarded.project(&self.origin, &mut self.zone);
         // No time passes while any process is urgent, so afterwards all have to catch up.

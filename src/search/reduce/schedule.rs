@@ -87,10 +87,10 @@ impl Strand {
     }
 
     /// `set` says when each clock was last set, and to what.
-    fn require(&mut self, constraint: &Constraint, now: Moment, set: &FxHashMap<ClockId, (Moment, i32)>) {
+    fn require(&mut self, constraint: &Constraint, now: Moment, set: &FxHashMap<ClockId, (Moment, i64)>) {
         let since = |clock| if clock == ClockId::ZERO { (now, 0) } else { *set.get(&clock).unwrap_or(&(START, 0)) };
         let (left, right) = (since(constraint.left), since(constraint.right));
-        let units = i64::from(constraint.value) - i64::from(left.1) + i64::from(right.1);
+        let units = constraint.value - left.1 + right.1;
         self.limits.push((right.0, left.0, (units, -i64::from(constraint.strict))));
     }
 }

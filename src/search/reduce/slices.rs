@@ -9,12 +9,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::cases::{Case, Cut};
-use super::times::Times;
+use super::times::{blurred, showing};
 use super::{Strand, weave};
 use crate::budget::Spent;
 use crate::finding::{Ending, Finding, Witness};
-use crate::ir::{ClockId, Compiled, Formula, ProcessId};
+use crate::ir::{ClockId, Compiled, Formula, Point, ProcessId, Values};
 use crate::search::race::{Plan, explore};
+use crate::search::values::clock_range;
 use crate::search::{Goal, Halt, Observer, Precision, Sight};
 use crate::semantics::{Control, ControlNode, Moves, Outcome, Semantics, State, Ties, delegate};
 use crate::zone::NO_BOUND;
@@ -47,9 +48,9 @@ fn time(compiled: &Compiled<'_>) -> ClockId {
 
 /// When a case can hold, as far as the components searched so far are concerned.
 struct Window {
-    sure: Times,
+    sure: Values,
     /// Also all that the abstraction of time hides.
-    possible: Times,
+    possible: Values,
 }
 
 /// Collects the times at which each part holds in one component.
@@ -58,7 +59,7 @@ struct Timetable<'a> {
     goals: &'a [&'a Goal],
     windows: &'a [Window],
     /// Each formula, the cases that ask it, and its times.
-    parts: Vec<(Formula, Vec<usize>, Mutex<Times>)>,
+    parts: Vec<(Formula, Vec<usize>, Mutex<Values>)>,
     time: ClockId,
     /// In the last component, a goal that may be reachable needs no more searching.
     last: bool,
@@ -73,8 +74,9 @@ impl Observer for Timetable<'_> {
         for (formula, cases, times) in &self.parts {
             for zone in sight.satisfying(formula)? {
                 let mut times = times.lock().unwrap_or_else(PoisonError::into_inner);
-                if times.add(&zone, sight.frame.place(self.time)) && self.last {
-                    let blurred = times.blurred(self.cut.horizon);
+                let (first, last) = clock_range(&zone, sight.frame.place(self.time));
+                if times.insert(first, last) && self.last {
+                    let blurred = blurred(&times, self.cut.horizon);
                     for &case in cases.iter().filter(|&&case| !blurred.and(&self.windows[case].possible).is_empty()) {
                         self.met[self.cut.cases[case].goal].store(true, Relaxed);
                     }
@@ -98,7 +100,8 @@ pub fn decide(
 ) -> Option<Vec<Option<Finding>>> {
     let (compiled, formulas) = (semantics.compiled(), goals.iter().map(|goal| &goal.formula));
     let (cut, time) = (Cut::new(compiled, ties, formulas)?, time(compiled));
-    let mut windows: Vec<_> = cut.cases.iter().map(|_| Window { sure: Times::all(), possible: Times::all() }).collect();
+    let mut windows: Vec<_> =
+        cut.cases.iter().map(|_| Window { sure: Values::not_negative(), possible: Values::not_negative() }).collect();
     let mut exhausted = true;
     for (index, members) in cut.components.iter().enumerate() {
         let parts = cut.parts(index).into_iter().map(|(formula, cases)| (formula, cases, Mutex::default())).collect();
@@ -114,7 +117,8 @@ pub fn decide(
             let times = times.into_inner().unwrap_or_else(PoisonError::into_inner);
             for case in cases {
                 let Window { sure, possible } = &windows[case];
-                windows[case] = Window { sure: sure.and(&times), possible: possible.and(&times.blurred(cut.horizon)) };
+                windows[case] =
+                    Window { sure: sure.and(&times), possible: possible.and(&blurred(&times, cut.horizon)) };
             }
         }
     }
@@ -123,7 +127,7 @@ pub fn decide(
         // Components do not take turns freely while one is committed.
         let sure = own.clone().find_map(|(case, window)| Some((case, window.sure.first()?)));
         if let Some((case, moment)) = sure.filter(|_| !ties.has_committed) {
-            let found = plan.paths.then(|| plan.budget.run(|| path(semantics, &cut, case, &moment, plan)).ok()?);
+            let found = plan.paths.then(|| plan.budget.run(|| path(semantics, &cut, case, moment, plan)).ok()?);
             let path = found.flatten().unwrap_or_default();
             return Some(Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate: false }));
         }
@@ -156,13 +160,13 @@ fn path(
     semantics: &dyn Semantics,
     cut: &Cut,
     case: &Case,
-    moment: &super::times::Moment,
+    moment: Point,
     plan: &Plan<'_>,
 ) -> Option<Vec<crate::semantics::Key>> {
     let time = time(semantics.compiled());
     let strands = cut.components.iter().enumerate().map(|(index, members)| {
         let own = case.part(index);
-        let seek = Seek { goal: Formula::all([own.clone(), moment.formula(time)]), strand: OnceLock::new() };
+        let seek = Seek { goal: Formula::all([own.clone(), showing(time, moment)]), strand: OnceLock::new() };
         let precision = Precision {
             formulas: vec![&own],
             clocks: vec![(time, moment.ceiling(), moment.ceiling())],

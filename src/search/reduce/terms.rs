@@ -269,6 +269,9 @@ impl<'a> Speller<'a> {
             }
             Expr::Same(two, size) => list!("same", self.place(&two[0], *size)?, self.place(&two[1], *size)?),
             Expr::SetClock(parts, _) => list!("reset", self.place(&parts.0, 1)?, self.expr(&parts.1)?),
+            Expr::CopyClock(copy) => {
+                list!("copy clock", self.place(&copy.to, 1)?, self.place(&copy.from, 1)?, self.expr(&copy.offset)?)
+            }
             Expr::Call(call) => {
                 let mut arguments = Vec::new();
                 for (slot, argument) in &call.arguments {

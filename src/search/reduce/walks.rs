@@ -78,7 +78,7 @@ impl<'a> Walker<'a> {
         self.path.extend(&self.explorer.key);
         // Nothing is abstracted here, so no constant is too great. But nothing keeps the numbers small either.
         self.explorer.state.machine.seen.grew = false;
-        if i64::from(self.zone.magnitude()) > crate::limits::CLOCK_CONSTANT {
+        if self.zone.magnitude() > self.explorer.space.exact_up_to {
             return Ok(false);
         }
         if !self.explorer.space.semantics.is_observed(&self.explorer.state) {

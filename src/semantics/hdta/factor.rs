@@ -1,7 +1,7 @@
 //! One factor's cubes, indexed for the moves out of each.
 
 use crate::ir::{
-    CellId, Cells, ClockId, Compiled, Constraint, Expr, Formula, NodeId, ProcessId, Role, Surveyor, Transition,
+    CellId, Cells, ClockId, Compiled, Constraint, Expr, Formula, NodeId, ProcessId, Reset, Role, Surveyor, Transition,
     TransitionId,
 };
 use crate::model::{Id, List, LocationKind, Restrictions};
@@ -69,9 +69,15 @@ pub fn factors(compiled: &Compiled<'_>, restrictions: &Restrictions, observed: &
     observed.clocks(&compiled.program).for_each(|clock| readers[clock.index()].0 += 2);
     for (id, code) in compiled.processes.pairs() {
         let formulas = code.invariants.iter().chain(code.transitions.iter().map(|transition| &transition.guard));
-        clocks_read(compiled, formulas)
-            .into_iter()
-            .for_each(|clock| readers[clock.index()] = (readers[clock.index()].0 + 1, id));
+        let mut clocks = clocks_read(compiled, formulas);
+        if !compiled.clock_copies.is_empty() {
+            let updates = code.transitions.iter().map(|transition| &transition.update);
+            let updates = updates.chain([&compiled.before_update, &compiled.after_update]);
+            clocks.extend(Surveyor::new(&compiled.program).exprs(updates).finish().reads.clocks(&compiled.program));
+            clocks.sort_unstable();
+            clocks.dedup();
+        }
+        clocks.into_iter().for_each(|clock| readers[clock.index()] = (readers[clock.index()].0 + 1, id));
     }
     let shared = |clock: ClockId, id| !matches!(readers[clock.index()], (0, _)) && readers[clock.index()] != (1, id);
     compiled.processes.ids().map(|id| Factor::new(compiled, id, restrictions, &|clock| shared(clock, id))).collect()
@@ -83,7 +89,7 @@ fn after_exit(formula: &Formula, exit: &[ClockId]) -> Formula {
     match formula {
         Formula::Fixed(constraint) => {
             let mut rest = vec![*constraint];
-            let possible = before(&mut rest, 0, |clock| exit.contains(&clock).then_some(0));
+            let possible = before(&mut rest, 0, |clock| exit.contains(&clock).then_some(Reset::to_zero(clock)));
             rest.pop().map_or(Formula::Data(Expr::Const(possible.into())), Formula::Fixed)
         }
         Formula::All(parts) => Formula::all(each(parts)),

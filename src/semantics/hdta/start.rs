@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::HdtaSemantics;
 use super::factor::{Factor, Step};
 use crate::budget;
-use crate::ir::{CellId, Compiled, Constraint, Fault, NodeId, ProcessId, Surveyor};
+use crate::ir::{CellId, Compiled, Constraint, Fault, NodeId, ProcessId, Reset, Surveyor};
 use crate::limits;
 use crate::model::{List, LocationKind};
 use crate::semantics::constraints::before;
@@ -111,7 +111,7 @@ impl HdtaSemantics<'_> {
         let is_reset = |clock| {
             exit.contains(&clock) || (self.has_noise && self.cubes(state).any(|cube| cube.noise.contains(&clock)))
         };
-        if !before(&mut round.moves.guard.constraints, from, |clock| is_reset(clock).then_some(0)) {
+        if !before(&mut round.moves.guard.constraints, from, |clock| is_reset(clock).then_some(Reset::to_zero(clock))) {
             return Ok(false);
         }
         holds.or_else(|fault| round.moves.excuse(fault, round.clocks).map(|()| false))

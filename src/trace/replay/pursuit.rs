@@ -126,10 +126,10 @@ impl<'a> Pursuit<'a> {
     /// In how many clocks, and in how many edges, a move differs from the saved steps.
     fn straying(&self, saved: &[&Step], runner: &Runner<'_>, effect: &Effect) -> (usize, usize) {
         let clocks = &self.likeness.clocks;
-        let set = saved.iter().flat_map(|step| &step.clocks);
-        let theirs: BTreeSet<_> = set.filter_map(|(name, value)| Some((*clocks.get(&**name)?, *value))).collect();
+        let set = saved.iter().flat_map(|step| step.set_clocks());
+        let theirs: BTreeSet<_> = set.filter_map(|(name, value)| Some((*clocks.get(&**name)?, value))).collect();
         let own = effect.resets.iter().filter(|reset| clocks.values().any(|&clock| clock == reset.clock));
-        let own: BTreeSet<_> = own.map(|reset| (reset.clock, reset.value)).collect();
+        let own: BTreeSet<_> = own.map(|reset| (reset.clock, runner.clocks().value(reset.clock))).collect();
         let compiled = runner.semantics.compiled();
         let other_edges = effect.action.parts.iter().filter(|part| {
             let transition = &compiled.processes[part.process].transitions[part.transition];

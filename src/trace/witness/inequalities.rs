@@ -5,15 +5,15 @@ use rustc_hash::FxHashMap;
 use super::course::Stage;
 use super::simplex;
 use crate::budget::{self, Budget, Spent};
-use crate::ir::{ClockId, Constraint};
+use crate::ir::{ClockId, Constraint, Reset};
 use crate::trace::Time;
 
 /// A linear function of the times of the stages.
 #[derive(Clone, Debug, Default)]
 pub struct Form {
     /// Stages in ascending order, with factors that are not 0. Stage 0 is at time 0, and never among them.
-    pub terms: Vec<(usize, i32)>,
-    pub constant: i32,
+    pub terms: Vec<(usize, i64)>,
+    pub constant: i64,
 }
 
 /// `form < 0`, or `<= 0`.
@@ -31,7 +31,7 @@ impl Form {
         Self { terms: (stage > 0).then_some((stage, 1)).into_iter().collect(), constant: 0 }
     }
 
-    pub fn plus(&self, factor: i32, other: &Self) -> Self {
+    pub fn plus(&self, factor: i64, other: &Self) -> Self {
         let scaled = other.terms.iter().map(|&(stage, own)| (stage, factor * own));
         let mut terms: Vec<_> = self.terms.iter().copied().chain(scaled).collect();
         terms.sort_unstable();
@@ -73,7 +73,7 @@ impl Inequality {
     /// Positive exactly if the inequality fails.
     pub fn excess(&self, times: &[Nudged]) -> Nudged {
         let [plain, nudge] = [0, 1].map(|part| self.form.slope(|stage| &times[stage][part]));
-        [&plain + &self.form.constant.into(), &nudge + &i32::from(self.strict).into()]
+        [&plain + &self.form.constant.into(), &nudge + &i64::from(self.strict).into()]
     }
 }
 
@@ -123,9 +123,13 @@ impl Inequalities {
         }
         self.now = time;
         self.constrain(&stage.before);
-        for reset in &stage.resets {
-            self.zeros.insert(reset.clock, Form { terms: self.now.terms.clone(), constant: -reset.value });
-        }
+        // All resets read the clocks as they were before the move.
+        let zero_after = |reset: &Reset| {
+            let from = self.zero(reset.from);
+            (reset.clock, Form { terms: from.terms.clone(), constant: from.constant - reset.value })
+        };
+        let zeros: Vec<_> = stage.resets.iter().map(zero_after).collect();
+        self.zeros.extend(zeros);
         self.constrain(&stage.after);
     }
 
@@ -155,7 +159,7 @@ impl Inequalities {
             budget.spend(0)?;
             let mut changed = false;
             for (row, &(a, b)) in rows().chain(rows().rev()) {
-                let least = (times[a].0 + i64::from(row.form.constant), times[a].1 + i64::from(row.strict));
+                let least = (times[a].0 + row.form.constant, times[a].1 + i64::from(row.strict));
                 if times[b] < least {
                     (times[b], changed) = (least, true);
                 }

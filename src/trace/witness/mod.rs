@@ -15,11 +15,12 @@ mod walker;
 use super::Trace;
 use crate::budget::Budget;
 use crate::finding::{Extremum, Witness};
-use crate::ir::{ClockId, Constraint, Expr, Formula, Measure, Property};
+use crate::ir::{Atom, ClockId, ClockRef, Expr, Formula, Measure, Property, WatchId};
+use crate::limits;
 use crate::search::{Halt, Precision, Space};
 use crate::semantics::Semantics;
 use crate::source::Sources;
-use crate::syntax::ast::Relation;
+use crate::syntax::ast::{Operator, Relation, Sought};
 use crate::valid::Timed;
 
 /// What a trace is to show.
@@ -50,27 +51,33 @@ impl Aim {
     pub fn error_in(property: &Property) -> Self {
         let mut formulas: Vec<_> = property.formulas().into_iter().cloned().collect();
         if let Property::Bound { condition, measures, .. } = property {
-            formulas.extend(measures.iter().filter_map(|measure| match measure {
-                Measure::Integer(expr) => Some(Formula::All([condition.clone(), Formula::Data(expr.clone())].into())),
-                Measure::Clock(_) => None,
-            }));
+            let evaluating = |measure: &Measure| {
+                let address = match &measure.clock {
+                    Some(ClockRef::Indexed(place)) => Some(Expr::address(place.clone())),
+                    _ => None,
+                };
+                let evaluated = Expr::sequence(address.into_iter().chain([measure.offset.clone()]));
+                Formula::All([condition.clone(), Formula::Data(evaluated)].into())
+            };
+            formulas.extend(measures.iter().map(evaluating));
         }
         Self::Error(formulas)
     }
 
     /// For each bound of a `sup` or `inf`, the states that attain it. None if one is strict or infinite.
     pub fn attaining(property: &Property, bounds: &[Extremum]) -> Option<Vec<Self>> {
-        let Property::Bound { upper, condition, measures } = property else { return None };
+        let Property::Bound { sought, condition, measures } = property else { return None };
+        let upper = *sought == Sought::Supremum;
         let aim = |(measure, bound): (&Measure, &Extremum)| {
             let Extremum::At { value, strict: false } = *bound else { return None };
-            let attained = match *measure {
-                Measure::Integer(ref expr) => {
-                    Formula::Data(Expr::compare(Relation::Equal, expr.clone(), Expr::Const(value)))
-                }
-                Measure::Clock(left) => {
-                    let below =
-                        Constraint { left, right: ClockId::ZERO, value: value.try_into().ok()?, strict: *upper };
-                    Formula::Fixed(if *upper { below.negated() } else { below })
+            let attained = match &measure.clock {
+                None => Formula::Data(Expr::compare(Relation::Equal, measure.offset.clone(), Expr::Const(value))),
+                Some(_) if value.abs() > limits::CLOCK_CONSTANT => return None,
+                Some(clock) => {
+                    let (left, right, span) = (clock.clone(), ClockRef::Fixed(ClockId::ZERO), measure.span);
+                    let bound = Expr::binary(Operator::Subtract, Expr::Const(value), measure.offset.clone(), span);
+                    let below = Formula::atom(Atom { left, right, bound, strict: upper, watch: WatchId(0), span });
+                    if upper { below.negated() } else { below }
                 }
             };
             Some(Self::Goal(Formula::all([condition.clone(), attained])))

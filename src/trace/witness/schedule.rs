@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::course::{Finish, Stage};
 use super::inequalities::{Form, Inequalities};
 use crate::budget::{Budget, Spent};
-use crate::ir::{ClockId, Constraint};
+use crate::ir::{ClockId, ClockSetting, Constraint, Interval, Reset, diagonals_before};
 use crate::limits;
+use crate::source::Span;
 use crate::trace::Time;
 
 pub struct Schedule<'c> {
@@ -31,8 +32,11 @@ pub fn of<'c>(course: &'c [Stage], finish: Finish, budget: &Budget) -> Result<Op
         stages.push(round[0]);
         round.rotate_left(1);
     }
+    // A value that is copied from clock to clock may take many rounds to settle, so `periodic` does not apply.
+    let may_be_periodic = !round.iter().flat_map(|stage| &stage.resets).any(Reset::is_copy);
     let lasso = Lasso { lead: stages, round, budget };
-    for rounds in [1, 2, 5].into_iter().filter(|&rounds| lasso.unrolled(rounds).len() <= limits::SIMPLEX_STEPS) {
+    let is_worth_trying = |&rounds: &usize| may_be_periodic && lasso.unrolled(rounds).len() <= limits::SIMPLEX_STEPS;
+    for rounds in [1, 2, 5].into_iter().filter(is_worth_trying) {
         if let Some(schedule) = lasso.periodic(rounds)? {
             return Ok(Some(schedule));
         }
@@ -109,7 +113,7 @@ impl<'c> Lasso<'c, '_> {
 
 /// The region equivalence for the constraints of one round.
 struct Regions {
-    ceilings: BTreeMap<ClockId, i32>,
+    ceilings: BTreeMap<ClockId, i64>,
     diagonals: Vec<Constraint>,
 }
 
@@ -119,26 +123,41 @@ type Region = (Vec<Option<(Time, usize)>>, Vec<bool>);
 impl Regions {
     /// None if some clocks run while others stand still: regions do not survive that.
     fn of(round: &[&Stage]) -> Option<Self> {
-        let highest_reset = round.iter().flat_map(|stage| &stage.resets).map(|reset| reset.value).max().unwrap_or(0);
-        let (mut ceilings, constraints) = (BTreeMap::new(), || round.iter().flat_map(|stage| stage.constraints()));
-        for constraint in constraints() {
+        let resets = || round.iter().flat_map(|stage| &stage.resets);
+        let highest_reset = resets().map(|reset| reset.value).max().unwrap_or(0);
+        let setting = |&Reset { clock, from, value }: &Reset| ClockSetting {
+            to: clock,
+            from,
+            offsets: Interval::new(value, value),
+            span: Span::default(),
+        };
+        let copies: Vec<_> = resets().filter(|reset| reset.is_copy()).map(setting).collect();
+        let (mut diagonals, plain): (Vec<Constraint>, Vec<Constraint>) = round
+            .iter()
+            .flat_map(|stage| stage.constraints())
+            .partition(|constraint: &&Constraint| constraint.is_diagonal());
+        diagonals.extend(diagonals_before(&copies, diagonals.clone()).ok()?);
+        let mut ceilings = BTreeMap::new();
+        for constraint in plain.iter().chain(&diagonals) {
             let constant = constraint.value.abs() + if constraint.is_diagonal() { highest_reset } else { 0 };
             for clock in [constraint.left, constraint.right].into_iter().filter(|&clock| clock != ClockId::ZERO) {
                 ceilings.entry(clock).and_modify(|ceiling| *ceiling = constant.max(*ceiling)).or_insert(constant);
             }
         }
+        while let Some(copy) = copies.iter().find(|copy| ceilings.get(&copy.from) < ceilings.get(&copy.to)) {
+            ceilings.insert(copy.from, ceilings[&copy.to]);
+        }
         let is_mixed = |stage: &&Stage| {
             let stopped = ceilings.keys().filter(|clock| stage.stopped.contains(clock)).count();
             !stage.urgent && 0 < stopped && stopped < ceilings.len()
         };
-        let diagonals = constraints().copied().filter(|constraint| constraint.is_diagonal()).collect();
         (!round.iter().any(is_mixed)).then_some(Self { ceilings, diagonals })
     }
 
     /// The region of a valuation, and the values that are not beyond their ceilings.
     fn of_clocks(&self, value: impl Fn(ClockId) -> Time) -> (Region, Vec<Option<Time>>) {
         let bounded =
-            |(&clock, &ceiling): (&ClockId, &i32)| Some(value(clock)).filter(|value| *value <= ceiling.into());
+            |(&clock, &ceiling): (&ClockId, &i64)| Some(value(clock)).filter(|value| *value <= ceiling.into());
         let (values, fraction): (Vec<_>, _) = (self.ceilings.iter().map(bounded).collect(), |v: &Time| v - &v.floor());
         let mut fractions: Vec<_> = values.iter().flatten().map(fraction).chain([Time::ZERO]).collect();
         fractions.sort_unstable();

@@ -15,7 +15,7 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
     // The solutions lie in the cone that `rays` span from `apex`, and every ray is lexicographically positive.
     budget::reserve(stages * stages * size_of::<Time>());
     let mut apex = vec![Nudged::default(); stages];
-    let ray = |from: usize| (0..stages).map(|stage| i32::from(stage >= from).into()).collect();
+    let ray = |from: usize| (0..stages).map(|stage| i64::from(stage >= from).into()).collect();
     let (mut rays, mut satisfied): (Vec<Vec<Time>>, _) = ((1..stages).map(ray).collect(), 0);
     for row in rows.iter().cycle() {
         budget::checkpoint();

@@ -152,8 +152,7 @@ impl Builder<'_, '_> {
 
     /// The conditions beyond the invariants, one for each way in which the source starts the event of `side`.
     fn conditions(&mut self, vertex: VertexId, side: &Side) -> Vec<Vec<Constraint>> {
-        let resets: Vec<_> =
-            self.graph.exit(side.faces[0]).into_iter().map(|clock| Reset { clock, value: 0 }).collect();
+        let resets: Vec<_> = self.graph.exit(side.faces[0]).into_iter().map(Reset::to_zero).collect();
         let (lower, plain) = (&self.graph.vertices[side.faces[0]], vec![Vec::new()]);
         let Some(mut known) = self.graph.vertices[vertex].invariant.clone().filter(|_| lower.reached) else {
             return plain;
@@ -195,7 +194,7 @@ impl Builder<'_, '_> {
 
     fn check_finishes(&self, vertex: VertexId, survey: &mut Survey) -> Outcome<()> {
         for side in survey.sides.iter().filter(|_| self.graph.vertices[vertex].reached) {
-            for &Reset { clock, value } in &side.resets {
+            for &Reset { clock, value, .. } in &side.resets {
                 let name = || self.graph.system.clock_name(clock);
                 if value != 0 {
                     let message = format!("this event sets the clock `{}` to {value}", name());

@@ -74,7 +74,12 @@ pub struct Graph<'a> {
 /// The successor relation that skips no cube and no reset.
 pub fn semantics(hdta: &Valid<Hdta>) -> Outcome<HdtaSemantics<'_>> {
     let clocks = Cells::of(hdta.system().program.clocks.iter().skip(1).copied());
-    Ok(HdtaSemantics::new(hdta, Compiled::new(hdta.system())?, Depth::Cubes(u32::MAX), &clocks))
+    let mut compiled = Compiled::new(hdta.system())?;
+    if let Some(copy) = compiled.clock_copies.first() {
+        return Err(Fault::unsupported(copy.span, "this sets a clock from another"));
+    }
+    compiled.drop_meta_counters(&queries::observed(hdta));
+    Ok(HdtaSemantics::new(hdta, compiled, Depth::Cubes(u32::MAX), &clocks))
 }
 
 impl Lead {

@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 
 use super::{Graph, Spelling, VertexId};
-use crate::ir::{Cells, Expr, Fault, Formula, Machine, Measure, Property, Surveyor};
+use crate::ir::{Cells, ClockRef, Expr, Fault, Formula, Machine, Property};
 use crate::model::{Hdta, Query};
 use crate::semantics::Outcome;
 use crate::source::{Diagnostics, Span, Text};
-use crate::valid::{Meaning, Question, Valid};
+use crate::valid::{Question, Valid};
 
 /// Distinct values of an integer under `sup` or `inf`. Each nests the expression that stands for it once more.
 const VALUES: usize = crate::limits::NESTING / 4;
@@ -21,19 +21,7 @@ pub fn question(hdta: &Valid<Hdta>, query: &Query) -> Option<Question> {
 
 /// The cells, clocks among them, that the model's queries read.
 pub fn observed(hdta: &Valid<Hdta>) -> Cells {
-    let mut surveyor = Surveyor::new(&hdta.system().program);
-    for question in hdta.setting.queries.iter().filter_map(|query| question(hdta, query)) {
-        let Meaning::Symbolic(property) = &question.meaning else { continue };
-        property.formulas().into_iter().for_each(|formula| _ = surveyor.formula(formula));
-        if let Property::Bound { measures, .. } = property {
-            measures.iter().for_each(|measure| match measure {
-                Measure::Integer(expr) => _ = surveyor.expr(expr),
-                Measure::Clock(clock) => _ = surveyor.write_clocks(&[*clock]),
-            });
-        }
-    }
-    let footprint = surveyor.finish();
-    Cells::union([&footprint.reads, &footprint.writes])
+    hdta.checked().read_by(&hdta.setting.queries)
 }
 
 pub struct Rewriter<'r, 'a> {
@@ -63,13 +51,17 @@ impl Rewriter<'_, '_> {
             Property::LeadsTo { premise, response } => {
                 format!("({}) --> ({})", self.formula(premise)?, self.formula(response)?)
             }
-            Property::Bound { upper, condition, measures } => {
-                let values = measures.iter().map(|measure| match measure {
-                    Measure::Clock(clock) => Ok(self.spelling.clock(*clock).to_owned()),
-                    Measure::Integer(expr) => self.integer(expr, condition),
+            Property::Bound { sought, condition, measures } => {
+                let values = measures.iter().map(|measure| match (&measure.clock, &measure.offset) {
+                    (None, integer) => self.integer(integer, condition),
+                    (Some(ClockRef::Fixed(clock)), Expr::Const(0)) => Ok(self.spelling.clock(*clock).to_owned()),
+                    (Some(ClockRef::Fixed(clock)), offset) => {
+                        Ok(format!("{} + ({})", self.spelling.clock(*clock), self.integer(offset, condition)?))
+                    }
+                    (Some(ClockRef::Indexed(_)), _) => Err(Fault::unsupported(measure.span, "data picks the clock")),
                 });
                 let values = values.collect::<Outcome<Vec<_>>>()?.join(", ");
-                format!("{}{{{}}}: {values}", if *upper { "sup" } else { "inf" }, self.formula(condition)?)
+                format!("{}{{{}}}: {values}", sought.keyword(), self.formula(condition)?)
             }
         })
     }

@@ -42,7 +42,8 @@ struct View<'a> {
 
 impl View<'_> {
     fn sees(&self, property: &Property, clock: ClockId) -> bool {
-        let is_measured = |measure: &Measure| matches!(measure, Measure::Clock(own) if *own == clock);
+        let is_measured =
+            |measure: &Measure| measure.reads(&self.system.program).contains(self.system.program.clocks[clock]);
         property.formulas().into_iter().any(|formula| self.reads(formula, clock))
             || matches!(property, Property::Bound { condition, measures, .. }
                 if measures.iter().any(is_measured) && self.decides(condition) != Some(false))

@@ -1,0 +1,180 @@
+//! The operations of a zone on a matrix with entries of one size. [`Zone`](super::Zone) says what each of them does.
+
+use super::entry::Entry;
+use super::vector::LANES;
+use super::{Bound, Bounds, Difference, Origin};
+
+/// A closed difference-bound matrix.
+#[derive(Clone, Debug, Default)]
+pub struct Matrix<E> {
+    /// The number of clocks, the zero clock included.
+    pub dim: usize,
+    /// Row `i`, column `j` bounds `x_i - x_j`. Rows are padded with infinite bounds.
+    pub cells: Vec<E>,
+}
+
+/// Every row and column of a matrix for `dim` clocks.
+pub fn positions(dim: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..dim).flat_map(move |i| (0..dim).map(move |j| (i, j)))
+}
+
+impl<E: Entry> Matrix<E> {
+    pub fn filled(dim: usize, bound: impl Fn(usize, usize) -> Bound) -> Self {
+        let stride = dim.next_multiple_of(LANES);
+        let cell = |at: usize| if at % stride < dim { E::of(bound(at / stride, at % stride)) } else { E::INFINITE };
+        Self { dim, cells: (0..dim * stride).map(cell).collect() }
+    }
+
+    /// Becomes a copy of `other`, in the memory that it has already.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.dim = other.dim;
+        self.cells.clone_from(&other.cells);
+    }
+
+    #[inline]
+    pub fn stride(&self) -> usize {
+        self.dim.next_multiple_of(LANES)
+    }
+
+    #[inline]
+    pub fn get(&self, i: usize, j: usize) -> Bound {
+        self.cells[i * self.stride() + j].bound()
+    }
+
+    #[inline]
+    fn put(&mut self, i: usize, j: usize, bound: Bound) {
+        let at = i * self.stride() + j;
+        self.cells[at] = E::of(bound);
+    }
+
+    #[inline]
+    pub fn includes(&self, other: &Self) -> bool {
+        self.cells.iter().zip(&other.cells).all(|(own, other)| own >= other)
+    }
+
+    /// Intersects with a constraint that some, but not all, valuations satisfy.
+    #[inline]
+    pub fn tighten(&mut self, constraint: Difference) {
+        let stride = self.stride();
+        let Difference { left, right, bound } = constraint;
+        E::tighten(&mut self.cells, stride, left as usize, right as usize, E::of(bound));
+    }
+
+    #[inline]
+    pub fn delay(&mut self, invariant: &[Difference]) {
+        let stride = self.stride();
+        for row in self.cells.chunks_exact_mut(stride).skip(1) {
+            let ceilings = invariant.iter().filter(|constraint| constraint.right == 0);
+            let by_way_of = |ceiling: &Difference| E::of(ceiling.bound).sum(row[ceiling.left as usize]);
+            row[0] = ceilings.map(by_way_of).fold(E::INFINITE, E::min);
+        }
+        debug_assert!(self.is_closed());
+    }
+
+    #[inline]
+    pub fn advance(&mut self, time: u32, invariant: &[Difference]) {
+        let stride = self.stride();
+        let column = time as usize;
+        self.cells.chunks_exact_mut(stride).for_each(|row| row[column] = E::INFINITE);
+        for ceiling in invariant.iter().filter(|constraint| constraint.right == time) {
+            let bound = E::of(ceiling.bound);
+            for row in self.cells.chunks_exact_mut(stride) {
+                row[column] = row[column].min(bound.sum(row[ceiling.left as usize]));
+            }
+        }
+        self.put(column, column, Bound::ZERO);
+        debug_assert!(self.is_closed());
+    }
+
+    /// The clocks from `dim` on merge with the zero clock, and a shortest path passes that at most once.
+    pub fn synchronise(&self, dim: usize, target: &mut Self) {
+        let stride = self.stride();
+        let target_stride = dim.next_multiple_of(LANES);
+        target.dim = dim;
+        target.cells.clear();
+        target.cells.resize(dim * target_stride, E::INFINITE);
+        let (zero, rows) = target.cells.split_at_mut(target_stride);
+        zero[..dim].copy_from_slice(&self.cells[..dim]);
+        for row in self.cells.chunks_exact(stride).skip(dim) {
+            zero.iter_mut().zip(&row[..dim]).for_each(|(least, &cell)| *least = cell.min(*least));
+        }
+        zero[0] = E::of(Bound::ZERO);
+        for (row, own) in rows.chunks_exact_mut(target_stride).zip(self.cells.chunks_exact(stride).skip(1)) {
+            let ceiling = own[dim..self.dim].iter().copied().fold(own[0], E::min);
+            row[..dim].copy_from_slice(&own[..dim]);
+            if ceiling != E::INFINITE {
+                row.iter_mut().zip(&*zero).for_each(|(cell, &floor)| *cell = ceiling.sum(floor).min(*cell));
+            }
+        }
+        debug_assert!(target.is_closed());
+    }
+
+    pub fn delay_stopped(&mut self, stopped: &[u32]) {
+        let stands = |clock: usize| clock == 0 || stopped.contains(&(clock as u32));
+        for (i, j) in positions(self.dim).filter(|&(i, j)| !stands(i) && stands(j)) {
+            self.put(i, j, Bound::INFINITE);
+        }
+        debug_assert!(self.is_closed());
+    }
+
+    pub fn rewind(&mut self) {
+        for j in 1..self.dim {
+            self.put(0, j, (1..self.dim).map(|i| self.get(i, j)).fold(Bound::ZERO, Bound::min));
+        }
+        debug_assert!(self.is_closed());
+    }
+
+    /// Overwrites `target` with the rows and columns that `origin` picks. Its offsets are not added.
+    #[inline]
+    pub fn select(&self, origin: &Origin, target: &mut Self) {
+        target.dim = origin.dim;
+        target.cells.resize(origin.dim * origin.picks.len(), E::default());
+        E::select(&self.cells, self.stride(), &origin.picks, origin.dim, &mut target.cells);
+    }
+
+    /// Adds `offset` to the value of one clock.
+    pub fn shift(&mut self, clock: usize, offset: i64) {
+        for other in (0..self.dim).filter(|&other| other != clock) {
+            self.put(clock, other, self.get(clock, other) + Bound::new(offset, false));
+            self.put(other, clock, self.get(other, clock) + Bound::new(-offset, false));
+        }
+    }
+
+    #[inline]
+    pub fn magnitude(&self) -> i64 {
+        let finite = self.cells.iter().map(|&cell| if cell == E::INFINITE { E::default() } else { cell.abs() });
+        finite.max().unwrap_or_default().bound().value()
+    }
+
+    pub fn extrapolate(&mut self, bounds: &Bounds) {
+        let stride = self.stride();
+        let (lower, upper) = (bounds.lower(), bounds.upper());
+        let (floors, rows) = self.cells.split_at_mut(stride);
+        let least = |floors: &[E], clock: usize| -floors[clock].bound().value();
+        let mut changed = false;
+        for (i, row) in (1..).zip(rows.chunks_exact_mut(stride)) {
+            for (j, cell) in row[..self.dim].iter_mut().enumerate().filter(|(j, _)| *j != i) {
+                let beyond = cell.bound().value().max(least(floors, i)) > lower[i] || least(floors, j) > upper[j];
+                changed |= beyond && *cell != E::INFINITE;
+                *cell = if beyond { E::INFINITE } else { *cell };
+            }
+        }
+        for j in 1..self.dim {
+            if least(floors, j) > upper[j] {
+                floors[j] = E::of(Bound::new(-upper[j], true).min(Bound::ZERO));
+                changed = true;
+            }
+        }
+        if changed {
+            E::close(&mut self.cells, stride);
+        }
+        debug_assert!(self.is_closed());
+    }
+
+    /// The invariant of the type. Only small matrices are checked, as the test is cubic.
+    fn is_closed(&self) -> bool {
+        let is_tight = |(i, j)| (0..self.dim).all(|k| self.get(i, j) <= self.get(i, k) + self.get(k, j));
+        self.dim > 5 || positions(self.dim).all(is_tight)
+    }
+}

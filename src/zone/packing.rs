@@ -1,0 +1,62 @@
+//! Zones that wait to be expanded, stored in as few bytes as their bounds allow.
+
+use super::dbm::Zone;
+use super::entry::{Entry, NARROW_MAGNITUDE};
+use super::matrix::Matrix;
+
+/// Bounds of a smaller magnitude fit two bytes, with their strictness and a code for infinity.
+const SHORT_MAGNITUDE: i64 = 16_000;
+
+impl Zone {
+    /// Appends the zone to `into`. `magnitude` must be at least its [`Self::magnitude`].
+    #[inline]
+    pub fn pack(&self, magnitude: i64, into: &mut Vec<u8>) {
+        match self {
+            Self::Narrow(matrix) if magnitude < SHORT_MAGNITUDE => {
+                matrix.pack(into, |cell| (cell.min(i16::MAX.into()) as i16).to_le_bytes())
+            }
+            Self::Narrow(matrix) if magnitude <= NARROW_MAGNITUDE => matrix.pack(into, i32::to_le_bytes),
+            Self::Narrow(matrix) => matrix.pack(into, |cell| cell.bound().0.to_le_bytes()),
+            Self::Wide(matrix) => matrix.pack(into, i64::to_le_bytes),
+        }
+    }
+
+    /// Overwrites the zone with one of `dim` clocks that [`Self::pack`] wrote.
+    #[inline]
+    pub fn unpack(&mut self, dim: usize, packed: &[u8]) {
+        let short = |bytes| match i16::from_le_bytes(bytes) {
+            i16::MAX => i32::INFINITE,
+            cell => cell.into(),
+        };
+        if packed.len() == 2 * dim * dim {
+            self.narrow_buffer().unpack(dim, packed, short);
+        } else if packed.len() == 4 * dim * dim {
+            self.narrow_buffer().unpack(dim, packed, i32::from_le_bytes);
+        } else {
+            self.wide_buffer().unpack(dim, packed, i64::from_le_bytes);
+        }
+    }
+}
+
+impl<E: Entry> Matrix<E> {
+    #[inline]
+    fn pack<const SIZE: usize>(&self, into: &mut Vec<u8>, write: impl Fn(E) -> [u8; SIZE]) {
+        let start = into.len();
+        into.resize(start + self.dim * self.dim * SIZE, 0);
+        let packed_rows = into[start..].as_chunks_mut().0.chunks_exact_mut(self.dim);
+        for (row, packed) in self.cells.chunks_exact(self.stride()).zip(packed_rows) {
+            packed.iter_mut().zip(row).for_each(|(bytes, &cell)| *bytes = write(cell));
+        }
+    }
+
+    #[inline]
+    fn unpack<const SIZE: usize>(&mut self, dim: usize, packed: &[u8], read: impl Fn([u8; SIZE]) -> E) {
+        self.dim = dim;
+        let stride = self.stride();
+        self.cells.clear();
+        self.cells.resize(dim * stride, E::INFINITE);
+        for (row, packed) in self.cells.chunks_exact_mut(stride).zip(packed.as_chunks().0.chunks_exact(dim)) {
+            row.iter_mut().zip(packed).for_each(|(cell, &bytes)| *cell = read(bytes));
+        }
+    }
+}
