@@ -83,6 +83,15 @@ fn group(figure: &Figure) -> Element {
         .children(entry.map(|line| Element::path("line", &line, false)))
         .children(entry.map(|[tail, tip]| Element::arrowhead(tail, tip)))
         .children(states.into_iter().map(|index| node(figure, index, tint)))
+        .children(struck_captions(figure))
+}
+
+/// A caption that could not be kept off the lines lies on top of them all, with a rim that hides them.
+fn struck_captions(figure: &Figure) -> impl Iterator<Item = Element> {
+    let of_nodes = figure.nodes.iter().zip(&figure.sketch.nodes).map(|((part, _), node)| (part, &node.captions));
+    let of_arrows = figure.arrows.iter().zip(&figure.sketch.arrows).map(|(part, arrow)| (part, &arrow.captions));
+    let struck = of_nodes.chain(of_arrows).filter(|(_, all)| all.iter().any(|caption| caption.is_struck));
+    struck.map(|(part, all)| part_group("rimmed", part).children(captions(figure.manner, all, true)))
 }
 
 fn radius(figure: &Figure, node: usize) -> f64 {
@@ -131,7 +140,7 @@ fn node(figure: &Figure, index: usize, tint: f64) -> Element {
             .child(Element::rect(body, node.rect().min, node.size).with("rx", 6))
             .child(content.clone().with("transform", format!("translate({})", pair(centre)))),
     };
-    group.children(captions(figure.manner, &node.captions))
+    group.children(captions(figure.manner, &node.captions, false))
 }
 
 fn arrow(figure: &Figure, index: usize) -> Element {
@@ -156,11 +165,12 @@ fn arrow(figure: &Figure, index: usize) -> Element {
             Element::new("g").child(Element::new("path").with("class", class).with("d", rounded(&line))),
         ),
     };
-    group.child(coloured(stroke.child(head), "color", part)).children(captions(figure.manner, &arrow.captions))
+    group.child(coloured(stroke.child(head), "color", part)).children(captions(figure.manner, &arrow.captions, false))
 }
 
-fn captions(manner: Manner, captions: &[Caption]) -> impl Iterator<Item = Element> {
-    captions.iter().flat_map(move |caption| {
+/// Those of the captions that are `struck`, or else the others.
+fn captions(manner: Manner, captions: &[Caption], struck: bool) -> impl Iterator<Item = Element> {
+    captions.iter().filter(move |caption| caption.is_struck == struck).flat_map(move |caption| {
         let side = match caption.align {
             Align::Left => "",
             Align::Centre => " centre",

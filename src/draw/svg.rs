@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use quick_xml::escape::escape;
 
-use crate::layout::Xy;
+use crate::layout::{Xy, curve_ends};
 
 /// The style sheet of all pictures. They are white, but dark below an element of class `hdta-dark`, and as the
 /// reader prefers below one of class `hdta-auto`. A part that is given the class `lit` stands out.
@@ -137,10 +137,7 @@ pub fn pair(point: Xy) -> String {
 /// The path data of a line with its bends rounded off.
 pub fn rounded(line: &[Xy]) -> String {
     let bend = |points: &[Xy]| {
-        let [before, after] = [points[0], points[2]].map(|end| {
-            let leg = end - points[1];
-            pair(points[1] + leg.unit() * (leg.length() / 2.0).min(22.0))
-        });
+        let [before, after] = curve_ends([points[0], points[1], points[2]]).map(pair);
         format!("L{before}Q{} {after}", pair(points[1]))
     };
     format!("M{}{}L{}", pair(line[0]), line.windows(3).map(bend).collect::<String>(), pair(line[line.len() - 1]))

@@ -18,7 +18,7 @@ pub fn figure(template: &Template) -> Figure {
             *caption = Caption { wish: caption.at, ..Caption::new(caption.kind, clipped(&caption.text)) };
         }
     }
-    let sketch = arranged(&sketch);
+    let sketch = arranged(&sketch).cleared();
 
     let node = |(id, location): (LocationId, &Location)| {
         let shape = match location.kind {

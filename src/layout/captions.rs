@@ -113,7 +113,9 @@ impl<'a> Placer<'a> {
     fn settle(&mut self, sketch: &Sketch, owner: usize) {
         let is_open = |captions: &[Caption]| self.settled[owner].is_none() && captions.iter().any(|it| it.at.is_none());
         let demand = match owner.checked_sub(sketch.nodes.len()).map(|index| &sketch.arrows[index]) {
-            Some(arrow) if is_open(&arrow.captions) => Demand::of_arrow(arrow, &sketch.nodes, |at| self.favoured(at)),
+            Some(arrow) if is_open(&arrow.captions) => {
+                Demand::of_arrow(arrow, arrow.stroke(&sketch.nodes, sketch.for_print), |at| self.favoured(at))
+            }
             None if is_open(&sketch.nodes[owner].captions) => {
                 Demand::of_node(&sketch.nodes[owner], self.favoured(sketch.nodes[owner].centre()))
             }

@@ -2,6 +2,7 @@
 
 use super::geometry::Xy;
 use super::grid::Grid;
+use super::routes;
 use super::sketch::{Arrow, Caption, Node, Sketch, block};
 use super::template::LOCATION;
 use crate::model::{Automaton, CubeId, Id, List};
@@ -48,13 +49,16 @@ impl Cubes {
 
         let largest = |size: Xy, captions: &Vec<Caption>| size.max(block(captions));
         let inside = texts.iter().fold(Xy::default(), largest);
-        let faces =
-            higher.iter().filter(|(_, cube)| cube.dim() == 2).flat_map(|(_, square)| square.faces.as_flattened());
-        let around = faces.map(|&side| &sketch.arrows[places[side]].captions).fold(Xy::default(), largest);
+        let sides = sketch.arrows.iter().filter(|arrow| grid.joins(arrow.ends));
+        let around = sides.map(|side| &side.captions).fold(Xy::default(), largest);
         // In a grid of several squares, the captions of a side lie inside one of them.
-        let crowding = if higher.len() > 1 { 2.0 } else { 1.0 };
+        let crowding = if grid.has_several_cells() { 2.0 } else { 1.0 };
         let cell = cell.max(inside + around * crowding + Xy::new(60.0, 80.0));
+        let is_authored = sketch.nodes.iter().any(|node| node.at.is_some());
         sketch.place_nodes(|_| grid.blocks(cell));
+        if !is_authored && grid.is_one_plane() {
+            routes::bypass(&mut sketch, cell, around);
+        }
 
         for ((id, cube), captions) in higher.into_iter().zip(texts) {
             let centre = |face: CubeId| match &automaton.cubes[face].faces[..] {

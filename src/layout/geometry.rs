@@ -148,6 +148,13 @@ pub fn segments(line: &[Xy]) -> impl Iterator<Item = [Xy; 2]> + Clone {
     line.windows(2).map(|pair| [pair[0], pair[1]])
 }
 
+/// Where the curve that rounds off the middle one of three points leaves the first leg, and where it joins the second.
+pub fn curve_ends([before, bend, after]: [Xy; 3]) -> [Xy; 2] {
+    /// Enough to look smooth, and little enough to keep the shape of a small loop.
+    const REACH: f64 = 22.0;
+    [before - bend, after - bend].map(|leg| bend + leg.unit() * (leg.length() / 2.0).min(REACH))
+}
+
 pub fn length(line: &[Xy]) -> f64 {
     segments(line).map(|[from, to]| (to - from).length()).sum()
 }

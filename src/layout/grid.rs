@@ -1,16 +1,18 @@
 //! Puts the corners of squares on a grid, so that every square is a parallelogram.
 //!
-//! Opposite sides of a square are one event, and the events of one cube get different axes. States that only
-//! events of other axes lie between have the same coordinate on an axis.
+//! A product of chains and cycles lies on one lattice. In any other automaton, states that only events of other
+//! axes lie between form a slice, and each slice gets a coordinate of its own.
 
 use std::collections::VecDeque;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::events::{self, Events};
 use super::geometry::Xy;
+use super::lattice;
 use super::layers::Block;
-use crate::model::{Automaton, CubeId, Id, List};
+use crate::model::{Automaton, CubeId, List};
 
 /// The sides of squares, as arrows between nodes.
 struct Side {
@@ -21,18 +23,35 @@ struct Side {
 pub struct Grid {
     /// For each set of nodes that squares hold together: each node, and its coordinate on each axis.
     parts: Vec<Vec<(usize, Vec<usize>)>>,
+    /// For each node, a number that it shares with the others of its part.
+    part_of: Vec<usize>,
 }
 
 impl Grid {
     /// `nodes` numbers the states, of which there are `count`.
     pub fn new(automaton: &Automaton, nodes: &List<CubeId, usize>, count: usize) -> Self {
-        let sides = sides(automaton, nodes);
+        let squares = events::squares(automaton);
+        let events = Events::new(automaton, &squares);
+        if let Some(points) = lattice::points(automaton, &squares, &events) {
+            let whole = points.into_iter().map(|(state, point)| (nodes[state], point)).collect();
+            return Self { parts: vec![whole], part_of: vec![0; count] };
+        }
+        let side = |(edge, ends): (CubeId, [CubeId; 2])| {
+            Some(Side { ends: ends.map(|end| nodes[end]), axis: events.axes[events.of(edge)]? })
+        };
+        // Empty squares alone are no reason to give up the layers.
+        let has_squares = automaton.dim() > 1;
+        let sides: Vec<_> = events::edges(automaton).filter(|_| has_squares).filter_map(side).collect();
+        Self::of_slices(&sides, visiting_order(automaton, nodes), count)
+    }
+
+    fn of_slices(sides: &[Side], order: Vec<usize>, count: usize) -> Self {
         let joined_by = |wanted: &dyn Fn(&Side) -> bool| {
             let mut sets = UnionFind::new(count);
             sides.iter().filter(|side| wanted(side)).for_each(|side| _ = sets.union(side.ends[0], side.ends[1]));
             sets.into_labeling()
         };
-        let (order, part_of) = (visiting_order(automaton, nodes), joined_by(&|_| true));
+        let part_of = joined_by(&|_| true);
         let mut coordinates = vec![Vec::new(); count];
         for axis in 0..sides.iter().map(|side| side.axis + 1).max().unwrap_or(0) {
             let (slice_of, mut places) = (joined_by(&|side| side.axis != axis), vec![None; count]);
@@ -65,12 +84,27 @@ impl Grid {
             parts[part_of[node]].push((node, place));
         }
         parts.retain(|part| !part.is_empty());
-        Self { parts }
+        Self { parts, part_of }
     }
 
     /// Whether more than two axes are in use.
     pub fn has_depth(&self) -> bool {
         self.parts.iter().flatten().any(|(_, place)| place.iter().skip(2).any(|&step| step > 0))
+    }
+
+    /// Whether all nodes lie on one grid of two axes.
+    pub fn is_one_plane(&self) -> bool {
+        self.parts.len() == 1 && !self.has_depth()
+    }
+
+    /// Whether some part has more nodes than the corners of one square.
+    pub fn has_several_cells(&self) -> bool {
+        self.parts.iter().any(|part| part.len() > 4)
+    }
+
+    /// Whether an arrow with these ends runs within one part.
+    pub fn joins(&self, [source, target]: [usize; 2]) -> bool {
+        source != target && self.part_of[source] == self.part_of[target]
     }
 
     /// `cell` is the size of one square. The second axis points up, as in the paper, unless layers run down around it.
@@ -98,45 +132,10 @@ impl Grid {
     }
 }
 
-fn sides(automaton: &Automaton, nodes: &List<CubeId, usize>) -> Vec<Side> {
-    let cubes = &automaton.cubes;
-    let squares = || cubes.iter().filter(|cube| cube.dim() == 2);
-    let mut events = UnionFind::new(cubes.len());
-    squares()
-        .flat_map(|square| &square.faces)
-        .for_each(|[lower, upper]| _ = events.union(lower.index(), upper.index()));
-    let events = events.into_labeling();
-    let (mut rivals, mut order) = (vec![Vec::new(); cubes.len()], Vec::new());
-    for square in squares() {
-        let [first, second] = [1, 0].map(|axis| events[square.faces[axis][0].index()]);
-        rivals[first].push(second);
-        rivals[second].push(first);
-        order.push([first, second]);
-    }
-    // The events of the highest cube choose first, in the order of its axes.
-    let dim = automaton.dim();
-    let highest =
-        cubes.pairs().filter(|(_, cube)| cube.dim() == dim && dim > 1).min_by_key(|(id, _)| automaton.labels(*id));
-    let first =
-        highest.into_iter().flat_map(|(id, _)| (0..dim).map(move |axis| automaton.edge_along(id, axis).index()));
-    let mut axes = vec![None; cubes.len()];
-    for event in first.map(|edge| events[edge]).chain(order.into_iter().flatten()) {
-        if axes[event].is_none() {
-            let taken: FxHashSet<usize> = rivals[event].iter().filter_map(|&rival| axes[rival]).collect();
-            axes[event] = (0..=taken.len()).find(|axis| !taken.contains(axis));
-        }
-    }
-    let edges = cubes.pairs().filter(|(_, cube)| cube.dim() == 1);
-    let side = |(id, ends): (CubeId, [CubeId; 2])| {
-        Some(Side { ends: ends.map(|end| nodes[end]), axis: axes[events[id.index()]]? })
-    };
-    edges.map(|(id, edge)| (id, edge.faces[0])).filter_map(side).collect()
-}
-
 /// The nodes of all states, breadth first from the initial one.
 fn visiting_order(automaton: &Automaton, nodes: &List<CubeId, usize>) -> Vec<usize> {
     let mut targets: List<CubeId, Vec<CubeId>> = automaton.cubes.ids().map(|_| Vec::new()).collect();
-    for [source, target] in automaton.cubes.iter().filter(|cube| cube.dim() == 1).map(|edge| edge.faces[0]) {
+    for (_, [source, target]) in events::edges(automaton) {
         targets[source].push(target);
     }
     let (mut order, mut met) = (Vec::new(), FxHashSet::default());

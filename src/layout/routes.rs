@@ -12,7 +12,7 @@ pub const LOOP_REACH: f64 = 40.0;
 
 /// Routes all arrows but the loops that have no nails, and enters them in `plane`.
 pub fn bend(sketch: &mut Sketch, plane: &mut Plane) {
-    let Sketch { nodes, arrows, .. } = sketch;
+    let Sketch { nodes, arrows, for_print, .. } = sketch;
     let centre = Xy::mean(nodes.iter().map(Node::centre)).unwrap_or_default();
     // For each pair of nodes, how far the arrows between them bulge to either side.
     let mut lanes: FxHashMap<[usize; 2], [f64; 2]> = FxHashMap::default();
@@ -27,7 +27,7 @@ pub fn bend(sketch: &mut Sketch, plane: &mut Plane) {
                 arrow.nails = detour(arrow, [line[0], line[1]], normal, centre, taken, plane);
             }
         }
-        plane.add_line(&arrow.line(nodes));
+        plane.add_line(&arrow.stroke(nodes, *for_print));
     }
 }
 
@@ -48,6 +48,41 @@ fn detour(arrow: &Arrow, [from, to]: [Xy; 2], normal: Xy, centre: Xy, taken: &mu
     let Some((_, side, bulge, nails)) = lanes.min_by(|one, other| one.0.total_cmp(&other.0)) else { return Vec::new() };
     taken[side] = bulge + (width - 30.0).max(0.0);
     nails.into()
+}
+
+/// Leads an arrow around the outside of a grid, if it would cut across several squares from border to border.
+/// `cell` is the size of a square, and `captions` that of the captions which stand along the border.
+pub fn bypass(sketch: &mut Sketch, cell: Xy, captions: Xy) {
+    /// The room between the captions and the first such arrow, and between one such arrow and the next.
+    const LANE: f64 = 50.0;
+    let Sketch { nodes, arrows, .. } = sketch;
+    let Some(grid) = nodes.iter().map(|node| Rect::point(node.centre())).reduce(Rect::union) else { return };
+    let outwards = |at: f64, low: f64, high: f64| (at == low).then_some(-1.0).or((at == high).then_some(1.0));
+    // The way out of the grid, if `level` is on its top or bottom and `upright` on one of its sides.
+    let corner = |level: Xy, upright: Xy| {
+        Some(Xy::new(outwards(upright.x, grid.min.x, grid.max.x)?, outwards(level.y, grid.min.y, grid.max.y)?))
+    };
+    let mut margin = captions;
+    for arrow in arrows.iter_mut().filter(|arrow| arrow.nails.is_empty()) {
+        let [source, target] = arrow.ends.map(|end| nodes[end].centre());
+        let cells = [(target.x - source.x) / cell.x, (target.y - source.y) / cell.y].map(|span| span.abs().round());
+        if cells.contains(&0.0) || cells == [1.0, 1.0] {
+            continue;
+        }
+        let mut ends = [[source, target], [target, source]].into_iter();
+        let Some((level, upright, way)) = ends.find_map(|[one, other]| Some((one, other, corner(one, other)?))) else {
+            continue;
+        };
+        margin = margin + Xy::new(LANE, LANE);
+        let turn = Xy::new(upright.x + way.x * margin.x, level.y + way.y * margin.y);
+        // It leaves and arrives at a slant, so that it is not taken for the next side of the grid.
+        let leaving = Xy::new(level.x + way.x * LANE, turn.y);
+        let arriving = Xy::new(turn.x, upright.y + way.y * LANE);
+        arrow.nails = [leaving, turn, arriving].map(Xy::round).into();
+        if level != source {
+            arrow.nails.reverse();
+        }
+    }
 }
 
 /// The tail of the arrow that marks the initial node: on its left, or else where fewest lines are near.

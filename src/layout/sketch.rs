@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::geometry::{Rect, Xy};
+use super::geometry::{Rect, Xy, curve_ends};
 use super::layers::{self, Block};
 use super::plane::Plane;
 use super::spots::wished;
@@ -54,6 +54,8 @@ pub struct Caption {
     /// Where its author had it. It goes there unless something is in the way.
     pub wish: Option<Xy>,
     pub align: Align,
+    /// A line runs through it, and no better place was found.
+    pub is_struck: bool,
 }
 
 /// The side of its box that a caption's text keeps to.
@@ -79,7 +81,7 @@ impl Caption {
         let boldness = if kind == LabelKind::Name { 1.07 } else { 1.0 };
         let width = text.lines().map(Self::width).fold(0.0, f64::max) * boldness;
         let size = Xy::new(width.ceil(), text.lines().count() as f64 * Self::LINE);
-        Self { kind, text, size, at: None, wish: None, align: Align::Left }
+        Self { kind, text, size, at: None, wish: None, align: Align::Left, is_struck: false }
     }
 
     /// Enough for a line in a sans-serif font of 14 pixels, or in Times of 16. The reader's font is not known.
@@ -133,6 +135,20 @@ impl Arrow {
         let [source, target] = self.ends.map(|end| nodes[end].centre());
         [&[source], &self.nails[..], &[target]].concat()
     }
+
+    /// The [line](Self::line) as it is drawn. In print its bends are rounded off, which takes room on their inside.
+    pub(super) fn stroke(&self, nodes: &[Node], for_print: bool) -> Vec<Xy> {
+        let line = self.line(nodes);
+        // The captions of a loop stand outside it, so its corners may as well stay.
+        if !for_print || self.is_loop() {
+            return line;
+        }
+        let bends = line.windows(3).flat_map(|points| {
+            let [before, after] = curve_ends([points[0], points[1], points[2]]);
+            [before, (before + after) * 0.25 + points[1] * 0.5, after]
+        });
+        [line[0]].into_iter().chain(bends).chain([line[line.len() - 1]]).collect()
+    }
 }
 
 impl Sketch {
@@ -145,7 +161,7 @@ impl Sketch {
     /// Moves nodes and nails apart. The captions of each owner follow, and keep together.
     pub fn stretch(&mut self, factor: f64) {
         let places = self.nodes.iter_mut().filter_map(|node| node.at.as_mut());
-        let nails = self.arrows.iter_mut().flat_map(|arrow| &mut arrow.nails);
+        let nails = self.arrows.iter_mut().flat_map(|arrow| arrow.nails.iter_mut().chain(&mut arrow.middle));
         places.chain(nails).for_each(|at| *at = (*at * factor).round());
         let anchors: Vec<_> = self.nodes.iter().map(|node| node.at.map(|at| at * factor.recip())).collect();
         for (owner, captions) in self.owners().enumerate() {

@@ -8,8 +8,9 @@ use super::sketch::{Align, Arrow, Caption, Node, block};
 
 /// The distances from its owner at which a block is tried.
 const GAPS: [f64; 8] = [0.0, 8.0, 18.0, 32.0, 50.0, 76.0, 110.0, 160.0];
-/// The cost of a line through a block, and of one between the block and its owner.
-const CROSSED: f64 = 60.0;
+/// The cost of a line through a block. A block would rather stand at the fifth of the gaps, beyond another line.
+const CROSSED: f64 = 200.0;
+/// The cost of a line between a block and its owner.
 const CUT_OFF: f64 = 70.0;
 /// The cost of a line so near that it may seem the owner.
 const GRAZED: f64 = 10.0;
@@ -86,9 +87,9 @@ impl Demand {
         Self::new(&node.captions, Vec::new(), ways.map(ray).collect())
     }
 
-    /// On either side of the arrow, anywhere along it.
-    pub fn of_arrow(arrow: &Arrow, nodes: &[Node], favoured: impl Fn(Xy) -> Xy) -> Self {
-        let (line, middle) = (arrow.line(nodes), arrow.middle.or(wished(&arrow.captions).map(Rect::centre)));
+    /// On either side of the arrow, whose `line` this is, anywhere along it.
+    pub fn of_arrow(arrow: &Arrow, line: Vec<Xy>, favoured: impl Fn(Xy) -> Xy) -> Self {
+        let middle = arrow.middle.or(wished(&arrow.captions).map(Rect::centre));
         let margin = if arrow.middle.is_some() { 0.05 } else { 0.15 };
         let (best, length) =
             (middle.map_or(0.5, |middle| nearest(&line, middle).clamp(margin, 1.0 - margin)), length(&line));

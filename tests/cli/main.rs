@@ -12,6 +12,7 @@ mod compare;
 mod compare_outside;
 mod diagnostics;
 mod flat;
+mod grids;
 mod harness;
 mod hdta_format;
 mod hdta_json;

@@ -98,22 +98,74 @@ pub fn in_uppaal(xml: &str) -> Vec<String> {
 /// The circles and texts that overlap within one figure, other than a circle and the text inside it.
 pub fn in_svg(svg: &str) -> Vec<String> {
     let document = parse(svg);
-    let has_class =
-        |node: &Node, class| node.attribute("class").is_some_and(|all| all.split(' ').any(|it| it == class));
     let figure = |figure: Node| {
         let bodies = tagged(figure, "circle").filter(|circle| has_class(circle, "body"));
         // The square that a text can be sure to miss the circle by is a little smaller than the circle's own.
         let bodies = bodies
             .map(|body| Blot::circle("a circle", (number(body, "cx"), number(body, "cy")), number(body, "r") * 0.9));
-        let texts = tagged(figure, "text").filter(|text| !has_class(text, "mark")).map(|text| {
-            let anchor = if has_class(&text, "right") { 1.0 } else { f64::from(has_class(&text, "centre")) / 2.0 };
-            Blot::line(&text_of(text), point(text), anchor)
-        });
-        pairs(bodies.chain(texts).collect())
+        pairs(bodies.chain(tagged(figure, "text").filter_map(label)).collect())
     };
-    let figures =
-        document.descendants().filter(|node| node.has_attribute("data-template") || has_class(node, "timeline"));
-    figures.flat_map(figure).collect()
+    figures(&document).flat_map(figure).collect()
+}
+
+/// The labels that the line of an arrow runs through.
+pub fn struck_in_svg(svg: &str) -> Vec<String> {
+    let document = parse(svg);
+    let mut struck = Vec::new();
+    for figure in figures(&document) {
+        // The content of a zone's box has coordinates of its own.
+        let is_direct =
+            |node: &Node| node.ancestors().take_while(|it| *it != figure).all(|it| !it.has_attribute("transform"));
+        let lines = tagged(figure, "path").filter(|path| has_class(path, "line")).filter(is_direct);
+        let dots: Vec<_> = lines.flat_map(|line| dots(line.attribute("d").unwrap())).collect();
+        for blot in tagged(figure, "text").filter(is_direct).filter_map(label) {
+            let is_inside = |&(x, y): &Point| blot.min.0 < x && x < blot.max.0 && blot.min.1 < y && y < blot.max.1;
+            if dots.iter().any(is_inside) {
+                struck.push(blot.what);
+            }
+        }
+    }
+    struck
+}
+
+/// Points along a path of lines and quadratic curves, at most two pixels apart.
+pub fn dots(path: &str) -> Vec<Point> {
+    let mut dots: Vec<Point> = Vec::new();
+    for command in path.split(['M', 'L', 'Q']).skip(1) {
+        let numbers: Vec<f64> = command.split(' ').map(|number| number.parse().unwrap()).collect();
+        let end = (numbers[numbers.len() - 2], numbers[numbers.len() - 1]);
+        let start = dots.last().copied().unwrap_or(end);
+        // A straight line is a curve whose control point is its end.
+        let control = (numbers[0], numbers[1]);
+        let count = (start.0 - control.0).hypot(start.1 - control.1) + (end.0 - control.0).hypot(end.1 - control.1);
+        for step in 0..=count as u32 + 1 {
+            let t = f64::from(step) / (count.floor() + 1.0);
+            let mix = |a: f64, b: f64, c: f64| (1.0 - t) * (1.0 - t) * a + 2.0 * t * (1.0 - t) * b + t * t * c;
+            dots.push((mix(start.0, control.0, end.0), mix(start.1, control.1, end.1)));
+        }
+    }
+    dots
+}
+
+fn has_class(node: &Node, class: &str) -> bool {
+    node.attribute("class").is_some_and(|all| all.split(' ').any(|it| it == class))
+}
+
+fn figures<'a, 'i>(svg: &'a Document<'i>) -> impl Iterator<Item = Node<'a, 'i>> {
+    svg.descendants().filter(|node| node.has_attribute("data-template") || has_class(node, "timeline"))
+}
+
+/// None for the text inside a circle.
+fn label(text: Node) -> Option<Blot> {
+    let anchor = if has_class(&text, "right") { 1.0 } else { f64::from(has_class(&text, "centre")) / 2.0 };
+    (!has_class(&text, "mark")).then(|| Blot::line(&text_of(text), point(text), anchor))
+}
+
+#[test]
+fn the_measure_finds_a_line_and_a_curve_through_a_label() {
+    let svg = r#"<svg><g data-template="T"><path class="line" d="M0 0L100 0Q200 0 200 100"/>
+        <text x="30" y="4">line</text><text x="165" y="30">curve</text><text x="195" y="4">corner</text></g></svg>"#;
+    assert_eq!(struck_in_svg(svg), ["line", "curve"]);
 }
 
 #[test]

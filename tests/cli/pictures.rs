@@ -6,7 +6,7 @@ use roxmltree::{Document, Node};
 
 use crate::harness::{Folder, fixture, run};
 use crate::layout::timed_fixtures;
-use crate::overlaps::{in_svg, number, parse, tagged, text_of};
+use crate::overlaps::{in_svg, number, parse, struck_in_svg, tagged, text_of};
 
 fn drawn(name: &str, flags: &[&str]) -> String {
     run(&[&["draw", &fixture(name)], flags].concat(), "").success()
@@ -50,6 +50,35 @@ fn nothing_overlaps_in_the_pictures_of_the_fixtures() {
             assert_eq!(in_svg(&run(&["draw", "-"], model).success()), [""; 0], "{name}");
         }
     }
+}
+
+#[test]
+fn no_line_strikes_through_a_label_of_the_fixtures() {
+    for entry in std::fs::read_dir(fixture("")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        assert_eq!(struck_in_svg(&drawn(&name, &[])), [""; 0], "{name}");
+    }
+    for (name, model) in timed_fixtures() {
+        let to = |format, model: &str| run(&["convert", "-", "--to", format], model).success();
+        let hdta = to("hdta", &model);
+        for (form, model) in [("HDTA", &hdta), ("split", &to("uppaal", &hdta)), ("XTA", &to("xta", &model))] {
+            assert_eq!(struck_in_svg(&run(&["draw", "-"], model).success()), [""; 0], "{name} as {form}");
+        }
+    }
+    for name in ["example1.hdta", "fischer.xml", "train-gate.xml"] {
+        assert_eq!(struck_in_svg(&drawn(name, &["--zones", "--nodes", "30"])), [""; 0], "the zones of {name}");
+    }
+}
+
+#[test]
+fn in_a_tangle_the_labels_that_lines_cross_lie_on_top_with_a_rim() {
+    let svg = drawn("fischer.xml", &["--flat"]);
+    let document = parse(&svg);
+    let rimmed: Vec<_> = classed(document.root(), "rimmed").collect();
+    assert!(classed(document.root(), "line").all(|line| line.range().end < rimmed[0].range().start));
+    let mut others = svg.clone();
+    rimmed.iter().rev().for_each(|group| others.replace_range(group.range(), ""));
+    assert_eq!(struck_in_svg(&others), [""; 0]);
 }
 
 #[test]
