@@ -121,7 +121,7 @@ test("a comparison shows the source beside the translation that is picked", asyn
     const texts = () => page.locator("#sides pre:visible").allTextContents();
     assert.equal((await texts())[0], LAMP);
     assert.match((await texts())[1] ?? "", /restrict independent/);
-    await page.getByLabel("Translation").selectOption({ label: "Uppaal XML with split edges" });
+    await page.getByLabel("Translation").selectOption({ label: "split (Uppaal XML with split edges)" });
     assert.match((await texts())[1] ?? "", /<nta>/);
     assert.equal(await page.locator("#sides svg:visible").count(), 2);
   });
@@ -189,5 +189,177 @@ test("a batch of 1,000 is filtered and sorted", async (context) => {
       return Math.round(performance.now() - start);
     });
     context.diagnostic(`sorting 1,000 rows took ${milliseconds} ms, layout included`);
+  });
+});
+
+/** Two processes take turns 40 times, so the timeline is wider than any window. */
+const RELAY = `int n; clock x; chan baton;
+process Sender() { state Waiting { x <= 1 }; init Waiting; trans Waiting -> Waiting { guard x == 1; sync baton!; assign n++, x = 0; }; }
+process Receiver() { state Listening; init Listening; trans Listening -> Listening { sync baton?; }; }
+system Sender, Receiver;`;
+
+const WIDTHS = [400, 800, 1280];
+
+/**
+ * Leaves the page and comes back. Playwright keeps no page alive in the history, so it is loaded anew.
+ * @param {Page} page
+ */
+async function leaveAndReturn(page) {
+  await page.goto("about:blank");
+  await page.goBack({ waitUntil: "load" });
+}
+
+/**
+ * Whether all of `part` shows within the width of the timeline, and is not under the names of the lanes.
+ * @param {import("playwright-core").Locator} part
+ */
+function isInTimeline(part) {
+  return part.evaluate((inner) => {
+    const box = /** @type {Element} */ (inner.closest(".picture")).getBoundingClientRect();
+    const names = inner.closest(".lane-names") ? null : document.querySelector(".lane-names");
+    const { left, right } = inner.getBoundingClientRect();
+    return left >= (names?.getBoundingClientRect().right ?? box.left) && right <= box.right;
+  });
+}
+
+/**
+ * The page, and the tables and runs in it, that are wider than their room.
+ * @param {Page} page
+ */
+function cutOff(page) {
+  return page.locator("html, .table, .run-text, .message, .files td, .files summary").evaluateAll((boxes) => {
+    const wide = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1);
+    return wide.map((box) => `${box.tagName}.${box.className} at ${innerWidth}`);
+  });
+}
+
+test("in a narrow window, each picture and text names its side", async () => {
+  write("lamp.xta", LAMP);
+  write("other.xta", LAMP.replace("n = 1", "n = 1 + 0"));
+  await report(["compare", "lamp.xta", "other.xta", "--no-outside"], 0, async (page) => {
+    await page.setViewportSize({ width: 800, height: 800 });
+    const captions = await page.locator("#sides :is(figcaption, h3):visible").allTextContents();
+    assert.deepEqual(captions, ["A (lamp.xta) Lamp", "B (other.xta) Lamp", "A (lamp.xta) Text", "B (other.xta) Text"]);
+    assert.match((await page.locator("#sides figure").last().textContent()) ?? "", /n = 1 \+ 0/);
+  });
+});
+
+test("after going back, the run and the side are those that were chosen", async () => {
+  write("lamp.xta", LAMP);
+  await report(["compare", "lamp.xta", "--no-outside", "-q", "E<> Lamp.Off", "-q", "E<> Lamp.On"], 0, async (page) => {
+    await page.locator("#run").selectOption("query-1");
+    await page.locator("#side").selectOption({ label: "flat (flat HDTA with clocks only)" });
+    await page.locator(".run:visible").getByRole("button", { name: "Next" }).click();
+    await leaveAndReturn(page);
+    assert.equal(await page.locator("#run").inputValue(), "query-1");
+    assert.equal(await page.locator(".run:visible").getAttribute("id"), "query-1");
+    assert.equal(await page.locator(".run:visible input").inputValue(), "0");
+    assert.equal(await page.locator(".run:visible output").textContent(), "start, time 0");
+    assert.match((await page.locator("#side option:checked").textContent()) ?? "", /^flat/);
+    assert.match((await page.locator("#sides figcaption:visible").last().textContent()) ?? "", /^flat/);
+  });
+});
+
+test("the timeline follows to both ends, keeps its names in view, and leaves the keys to the steps", async () => {
+  write("relay.xta", RELAY);
+  await report(["check", "relay.xta", "-q", "A[] n < 40"], 0, async (page) => {
+    const marks = page.locator(".timeline [data-step] .point");
+    const names = await page.locator(".timeline .process").all();
+    assert.equal(names.length, 2);
+    for (const width of WIDTHS) {
+      await page.setViewportSize({ width, height: 800 });
+      await page.getByRole("button", { name: "Last" }).click();
+      assert.deepEqual([await isInTimeline(marks.first()), await isInTimeline(marks.last())], [false, true]);
+      assert.ok(await isInTimeline(page.locator(".timeline .note", { hasText: "`n < 40` is false here" })));
+      await marks.last().click();
+      for (let step = 38; step > 20; step--) {
+        await page.keyboard.press("ArrowLeft");
+        assert.equal(await page.locator(".timeline .step.lit").getAttribute("data-step"), String(step));
+        assert.ok(await isInTimeline(page.locator(".timeline .lit .point").first()));
+      }
+      for (const name of names) assert.ok(await isInTimeline(name));
+      await page.keyboard.press("Home");
+      assert.ok(await isInTimeline(marks.first()));
+      await page.keyboard.press("End");
+      assert.ok(await isInTimeline(marks.last()));
+    }
+  });
+});
+
+test("false queries are counted, filtered and searched for, also after going back", async () => {
+  const queries = { false: "A[] Lamp.Off", true: "A[] not deadlock or Lamp.On", faulty: "E<> Lamp.Dim" };
+  for (const [name, query] of Object.entries(queries)) {
+    write(`verdicts/${name}.xta`, LAMP);
+    write(`verdicts/${name}.q`, query);
+  }
+  await report(["batch", "check", "verdicts", "-o", "verdicts-results"], 2, async (page) => {
+    const names = () => page.locator(".files > table > tbody > tr:not([hidden]) > th").allTextContents();
+    assert.match((await page.locator("header .counts").textContent()) ?? "", /1 query not satisfied, in 1 file/);
+    await page.locator("#verdict").selectOption("not satisfied");
+    assert.deepEqual(await names(), ["false.xta"]);
+    await leaveAndReturn(page);
+    assert.deepEqual([await page.locator("#verdict").inputValue(), await names()], ["not satisfied", ["false.xta"]]);
+    await page.locator("#verdict").selectOption("");
+    await page.locator("#search").fill("Not satisfied");
+    assert.deepEqual(await names(), ["false.xta"]);
+    await leaveAndReturn(page);
+    assert.deepEqual([await page.locator("#search").inputValue(), await names()], ["Not satisfied", ["false.xta"]]);
+    await page.locator("#search").fill('"not deadlock" lamp');
+    assert.deepEqual(await names(), ["true.xta"]);
+  });
+});
+
+test("nothing is cut off at any width, and details take all of it", async () => {
+  const long = `wide/${"a_long_name_without_a_break_".repeat(3)}.xta`;
+  write(long, RELAY.replaceAll("Sender", "A_sender_with_quite_a_long_name"));
+  write(long.replace(".xta", ".q"), "A[] n < 3\nE<> a_name_that_the_model_does_not_have_anywhere_at_all");
+  const [ball, gate] = [join(root, "fixtures/ball.hdta"), join(root, "fixtures/train-gate.xml")];
+  /** @type {[string[], number][]} */
+  const commands = [
+    [["batch", "check", long, "-o", "wide-results", "--trace"], 2],
+    [["batch", "compare", gate, "-o", "wide-results", "--no-outside"], 0],
+    [["check", ball], 0],
+    [["check", long], 2],
+    [["compare", gate, "--no-outside"], 0],
+  ];
+  for (const [words, status] of commands) {
+    await report(words, status, async (page) => {
+      for (const summary of await page.locator("summary").all()) await summary.click();
+      for (const width of WIDTHS) {
+        await page.setViewportSize({ width, height: 800 });
+        assert.deepEqual(await cutOff(page), [], words.join(" "));
+        for (const details of await page.locator("details > .table, .run-text").all()) {
+          assert.ok(((await details.boundingBox())?.width ?? 0) > 0.8 * width, `${words.join(" ")} at ${width}`);
+        }
+      }
+    });
+  }
+});
+
+test("what stands inside a state can be read on its colour, lit or not, in light and in dark", async () => {
+  const locations = ["#ffa500", "#ffff00", "#000080", ""].map((colour, number) => {
+    const place = `id="l${number}" x="${100 * number}" y="0" ${colour && `color="${colour}"`}`;
+    return `<location ${place}><name>l${number}</name>${number % 3 ? "" : "<urgent/>"}</location>`;
+  });
+  const template = `<template><name>P</name>${locations.join("")}<init ref="l0"/></template>`;
+  write("colours.xml", `<nta>${template}<system>system P;</system></nta>`);
+  await report(["check", "colours.xml"], 0, async (page) => {
+    /** The relative luminance of WCAG 2. */
+    const luminance = (/** @type {string} */ colour) => {
+      const channels = (colour.match(/\d+/g) ?? []).map((channel) => Number(channel) / 255);
+      const [red = 0, green = 0, blue = 0] = channels.map((it) => (it <= 0.04045 ? it / 12.92 : ((it + 0.055) / 1.055) ** 2.4));
+      return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+    };
+    for (const colorScheme of /** @type {const} */ (["light", "dark"])) {
+      await page.emulateMedia({ colorScheme });
+      const pairs = await page.locator(".mark").evaluateAll((marks) =>
+        marks.map((mark) => [mark, mark.parentElement?.querySelector(".body") ?? mark].map((it) => getComputedStyle(it).fill)),
+      );
+      assert.equal(pairs.length, 8);
+      for (const pair of pairs) {
+        const shades = pair.map((colour) => luminance(colour) + 0.05);
+        assert.ok(Math.max(...shades) / Math.min(...shades) >= 4.5, `${pair.join(" on ")} in ${colorScheme}`);
+      }
+    }
   });
 });

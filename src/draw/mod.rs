@@ -43,8 +43,8 @@ pub struct TooLarge {
     most: usize,
 }
 
-/// One template of a network, or one automaton of an HDTA. [`picture`] makes it SVG for a page.
-pub fn figure(model: &Timed, id: TemplateId) -> Result<Figure, TooLarge> {
+/// Fails if [`figure`] would.
+pub fn check_size(model: &Timed, id: TemplateId) -> Result<(), TooLarge> {
     let (size, parts) = match model {
         Timed::Network(network) => {
             (network.templates[id].locations.len() + network.templates[id].edges.len(), "locations and edges")
@@ -55,6 +55,12 @@ pub fn figure(model: &Timed, id: TemplateId) -> Result<Figure, TooLarge> {
         let what = format!("`{}`", model.system().shapes[id].name);
         return Err(TooLarge { what, size, parts, most: limits::DRAWN });
     }
+    Ok(())
+}
+
+/// One template of a network, or one automaton of an HDTA. [`picture`] makes it SVG for a page.
+pub fn figure(model: &Timed, id: TemplateId) -> Result<Figure, TooLarge> {
+    check_size(model, id)?;
     Ok(match model {
         Timed::Network(network) => template::figure(&network.templates[id]),
         Timed::Hdta(hdta) => automaton::figure(&hdta.automata[id]),

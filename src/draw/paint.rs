@@ -11,6 +11,10 @@ const TITLE: f64 = 30.0;
 const SPILL: f64 = 0.16;
 /// A row of a sheet ends before it would be wider than this, unless there is much to show.
 const SHEET_WIDTH: f64 = 1300.0;
+/// Black and white stand out equally well on a colour of this luminance.
+const MID_LUMINANCE: f64 = 0.18;
+/// A line that is darker than this has less than half the contrast on the dark canvas that text needs.
+const DIM_LUMINANCE: f64 = 0.08;
 
 /// An `svg` element for a page that holds [`super::STYLE`]. It has no ids, so a page can hold any number.
 ///
@@ -120,8 +124,39 @@ fn part_group(class: &str, part: &Part) -> Element {
     if tooltip.trim().is_empty() { group } else { group.tooltip(tooltip.trim()) }
 }
 
-fn coloured(element: Element, property: &str, part: &Part) -> Element {
-    part.colour.iter().fold(element, |element, colour| element.with("style", format!("{property}:{colour}")))
+/// The relative luminance of `#rrggbb`, from 0 for black to 1 for white, as WCAG 2 defines it.
+fn luminance(colour: &str) -> f64 {
+    let linear = |at: usize| {
+        let channel = f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap_or(0)) / 255.0;
+        if channel <= 0.04045 { channel / 12.92 } else { libm::pow((channel + 0.055) / 1.055, 2.4) }
+    };
+    0.2126 * linear(1) + 0.7152 * linear(3) + 0.0722 * linear(5)
+}
+
+/// A state's circle, in its author's colour.
+fn filled(circle: Element, part: &Part) -> Element {
+    part.colour.iter().fold(circle, |circle, colour| circle.with("style", format!("fill:{colour}")))
+}
+
+/// What stands inside a state. On its author's colour it is black or white, whatever the colour of the page.
+fn inlaid(element: Element, part: &Part) -> Element {
+    match part.colour.as_deref().filter(|_| !part.unreachable) {
+        Some(colour) => {
+            element.with("style", if luminance(colour) > MID_LUMINANCE { "color:#000" } else { "color:#fff" })
+        }
+        None => element,
+    }
+}
+
+/// An arrow, in its author's colour. On a dark page, which alone sets `--hdta-ink`, a dark colour gives way to that.
+fn inked(arrow: Element, part: &Part) -> Element {
+    match &part.colour {
+        Some(colour) if luminance(colour) < DIM_LUMINANCE => {
+            arrow.with("style", format!("color:{colour};color:var(--hdta-ink,{colour})"))
+        }
+        Some(colour) => arrow.with("style", format!("color:{colour}")),
+        None => arrow,
+    }
 }
 
 fn node(figure: &Figure, index: usize, tint: f64) -> Element {
@@ -131,9 +166,12 @@ fn node(figure: &Figure, index: usize, tint: f64) -> Element {
     let body = if part.dashed { "body dashed" } else { "body" };
     let group = match shape {
         Shape::Round { mark, ringed } => group
-            .child(coloured(Element::circle(body, centre, radius), "fill", part))
-            .children(ringed.then(|| Element::circle("ring", centre, radius - 3.0)))
-            .children((!mark.is_empty()).then(|| text(figure.manner, "mark centre", centre + Xy::new(0.0, 5.0), mark))),
+            .child(filled(Element::circle(body, centre, radius), part))
+            .children(ringed.then(|| inlaid(Element::circle("ring", centre, radius - 3.0), part)))
+            .children(
+                (!mark.is_empty())
+                    .then(|| inlaid(text(figure.manner, "mark centre", centre + Xy::new(0.0, 5.0), mark), part)),
+            ),
         Shape::Branchpoint => group.child(Element::circle("body", centre, radius)),
         Shape::Shaded { dim, squares } => group.children(shading::shade(&figure.sketch, *dim, squares, tint)),
         Shape::Panel { content, .. } => group
@@ -165,7 +203,7 @@ fn arrow(figure: &Figure, index: usize) -> Element {
             Element::new("g").child(Element::new("path").with("class", class).with("d", rounded(&line))),
         ),
     };
-    group.child(coloured(stroke.child(head), "color", part)).children(captions(figure.manner, &arrow.captions, false))
+    group.child(inked(stroke.child(head), part)).children(captions(figure.manner, &arrow.captions, false))
 }
 
 /// Those of the captions that are `struck`, or else the others.

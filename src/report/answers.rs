@@ -1,35 +1,41 @@
 //! The page of `check`.
 
 use super::html::{Tag, tag};
-use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, section, table};
+use super::hybrid;
+use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, run_text, section, table};
 use super::player::{self, Run};
 use super::sides::{self, Side};
 use crate::check::{Answer, Verdict, tally};
 use crate::convert::{ConvertOptions, Format, convert};
 use crate::document::{Document, Loaded};
 use crate::source::{Diagnostics, Refused};
+use crate::valid::Model;
 
 pub fn check_page(document: &Loaded, answers: &[Answer]) -> String {
-    let (player, model) = match document.clone().timed() {
-        Ok(timed) => {
-            let translation = translation(&timed);
-            let sides = [Side::new("source", "source", Ok(timed)), translation];
-            (player::section(&Run::of_answers(answers, 0, &sides), &sides), sides::section(&sides))
+    let (has_player, below) = match &document.model {
+        Model::Timed(model) => {
+            let timed = document.holding(model.clone());
+            let sides = [Side::given("source", &timed), translation(&timed)];
+            let runs = Run::of_answers(answers, 0);
+            (true, vec![player::section(&runs, &sides, 0), sides::section(&sides, &[])])
         }
-        // A hybrid model has no pictures, and its runs stand in the table.
-        Err(_) => (None, section("sides", "Source").child(sides::text(&document.sources, "source"))),
+        Model::Hybrid(hdha) => (false, hybrid::sections(hdha, &document.sources, answers)),
     };
-    let warnings: Vec<_> = document.warnings.iter().map(|warning| warning.brief(&document.sources)).collect();
-    let verdicts = section("verdicts", "Verdicts").child(verdicts(answers, true));
-    let sections = [Some(verdicts), player, Some(model)];
+    let verdicts = section("verdicts", "Verdicts").child(verdicts(answers, has_player));
+    let warnings = listing("warnings", "Warnings", &warnings(document));
     Page {
         command: "check".into(),
         subject: sides::file_name(document),
         lead: tag("p").text(tally(answers)),
-        sections: sections.into_iter().flatten().chain(listing("warnings", "Warnings", &warnings)).collect(),
+        sections: [verdicts].into_iter().chain(below).chain(warnings).collect(),
         script: MODEL_SCRIPT,
     }
     .render()
+}
+
+/// What reading the model had to say.
+pub fn warnings<M>(document: &Document<M>) -> Vec<String> {
+    document.warnings.iter().map(|warning| warning.brief(&document.sources)).collect()
 }
 
 /// What `hdta convert` makes of the model.
@@ -51,23 +57,31 @@ pub fn verdicts(answers: &[Answer], has_player: bool) -> Tag {
     }
     let mut answers = Vec::from_iter(answers);
     answers.sort_by_key(|answer| ORDER.iter().position(|&verdict| verdict == answer.verdict).unwrap_or(ORDER.len()));
-    let row = |answer: &Answer| {
-        let values = (!answer.values.is_empty()).then(|| tag("code").text(answer.values.join(", ")));
-        let notes = answer.reason.iter().chain(&answer.warnings).map(note);
-        let link = || player::link(&Run::id_of_query(answer.index));
-        let trace = answer.trace.as_ref().map(|trace| if has_player { link() } else { tag("pre").text(trace) });
-        tag("tr")
-            .children(query_cells(answer.index, &answer.formula))
-            .child(tag("td").child(badge(answer.verdict.into(), answer.verdict)))
-            .child(
-                tag("td")
-                    .children(values)
-                    .children(notes)
-                    .children(trace)
-                    .children(answer.run.iter().map(|run| tag("pre").text(run))),
-            )
-    };
-    table(["#", "Query", "Verdict", "Details"].map(column), answers.into_iter().map(row))
+    let rows = answers.into_iter().flat_map(|answer| rows(answer, has_player));
+    table("answers", ["#", "Query", "Verdict", "Details"].map(column), rows)
+}
+
+/// The row of an answer, and one of the table's whole width for its run, if that is shown as text.
+fn rows(answer: &Answer, has_player: bool) -> Vec<Tag> {
+    let values = (!answer.values.is_empty()).then(|| tag("code").text(answer.values.join(", ")));
+    let notes = answer.reason.iter().chain(&answer.warnings).map(note);
+    let link = (has_player && answer.trace.is_some()).then(|| player::link(&Run::id_of_query(answer.index)));
+    let row = tag("tr")
+        .children(query_cells(answer.index, &answer.formula))
+        .child(tag("td").child(badge(answer.verdict.into(), answer.verdict)))
+        .child(tag("td").class("details").children(values).children(notes).children(link));
+    let texts = answer.trace.iter().filter(|_| !has_player).map(run_text).chain(answer.run.iter().map(run_text));
+    let wide = texts.map(|text| tag("tr").class("wide").child(tag("td").with("colspan", 4).child(text)));
+    [row].into_iter().chain(wide).collect()
+}
+
+/// Such as `query 5` or `queries 2, 5`.
+pub fn named(indices: &[usize]) -> String {
+    /// More would not fit a line.
+    const MOST: usize = 12;
+    let listed: Vec<_> = indices.iter().take(MOST).map(usize::to_string).collect();
+    let more = if indices.len() > MOST { format!(" and {} more", indices.len() - MOST) } else { String::new() };
+    format!("{} {}{more}", if indices.len() == 1 { "query" } else { "queries" }, listed.join(", "))
 }
 
 pub fn query_cells(index: usize, formula: &str) -> [Tag; 2] {

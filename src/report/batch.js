@@ -4,9 +4,11 @@ const table = /** @type {HTMLTableElement} */ (document.querySelector("#files ta
 const body = /** @type {HTMLTableSectionElement} */ (table.tBodies[0]);
 const headings = [...(table.tHead?.rows[0]?.cells ?? [])];
 const search = /** @type {HTMLInputElement} */ (document.getElementById("search"));
-const outcome = /** @type {HTMLSelectElement} */ (document.getElementById("outcome"));
+const outcome = /** @type {HTMLSelectElement | null} */ (document.getElementById("outcome"));
+const verdict = /** @type {HTMLSelectElement | null} */ (document.getElementById("verdict"));
 const cause = /** @type {HTMLSelectElement | null} */ (document.getElementById("cause"));
 const shown = /** @type {HTMLOutputElement} */ (document.getElementById("shown"));
+const controls = [search, outcome, verdict, cause].flatMap((control) => control ?? []);
 const collator = new Intl.Collator("en", { numeric: true });
 
 /**
@@ -25,44 +27,83 @@ const files = [...body.rows].map((row) => ({
   ),
 }));
 
+/**
+ * What a row must all hold: each word, and each phrase in quotes. "Not satisfied" is one verdict even without them.
+ * @param {string} text
+ */
+function terms(text) {
+  const found = plain(text).replace(/\s+/g, " ").match(/"[^"]*"|\bnot satisfied|\S+/g) ?? [];
+  return found.map((term) => term.replaceAll('"', ""));
+}
+
 function filter() {
-  const words = plain(search.value).split(/\s+/);
+  const wanted = terms(search.value);
   for (const { row, text } of files) {
     const matches =
-      (!outcome.value || row.dataset.outcome === outcome.value) &&
+      (!outcome?.value || row.dataset.outcome === outcome.value) &&
+      (!verdict?.value || (row.dataset.verdicts ?? "").split(",").includes(verdict.value)) &&
       (!cause?.value || row.dataset.cause === cause.value) &&
-      words.every((word) => text.includes(word));
+      wanted.every((term) => text.includes(term));
     if (row.hidden === matches) row.hidden = !matches;
   }
   shown.value = `${files.filter(({ row }) => !row.hidden).length} of ${files.length} shown`;
 }
 
 /**
- * @param {HTMLTableCellElement} heading
  * @param {number} column
+ * @param {boolean} descending
  */
-function sort(heading, column) {
-  const sign = heading.ariaSort === "ascending" ? -1 : 1;
-  for (const other of headings) other.removeAttribute("aria-sort");
-  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+function sort(column, descending) {
+  for (const heading of headings) heading.removeAttribute("aria-sort");
+  headings[column]?.setAttribute("aria-sort", descending ? "descending" : "ascending");
   const sorted = [...files].sort((one, other) => {
     const [a, b] = [one.keys[column], other.keys[column]];
-    return sign * (typeof a === "number" ? a - Number(b) : collator.compare(String(a), String(b)));
+    return (descending ? -1 : 1) * (typeof a === "number" ? a - Number(b) : collator.compare(String(a), String(b)));
   });
   body.replaceChildren();
   for (const { row } of sorted) body.append(row);
 }
 
-headings.forEach((heading, column) => heading.addEventListener("click", () => sort(heading, column)));
-for (const control of [search, outcome, cause]) control?.addEventListener("input", filter);
+/** Keeps the filters and the order in the browser's history, for when the reader comes back. */
+function remember() {
+  const column = headings.findIndex((heading) => heading.ariaSort);
+  const values = Object.fromEntries(controls.map((control) => [control.id, control.value]));
+  history.replaceState({ values, column, descending: headings[column]?.ariaSort === "descending" }, "");
+}
+
+function recall() {
+  if (!history.state?.values) return;
+  for (const control of controls) {
+    control.value = history.state.values[control.id] ?? "";
+    // The page may have been written anew, without that option.
+    if (control instanceof HTMLSelectElement && control.selectedIndex < 0) control.value = "";
+  }
+  sort(history.state.column, history.state.descending);
+}
+
+headings.forEach((heading, column) => {
+  heading.addEventListener("click", () => {
+    sort(column, heading.ariaSort === "ascending");
+    remember();
+  });
+});
+for (const control of controls) {
+  control.addEventListener("input", () => {
+    filter();
+    remember();
+  });
+}
 for (const button of document.querySelectorAll("#causes button")) {
   button.addEventListener("click", () => {
     if (!cause) return;
-    [search.value, outcome.value, cause.value] = ["", "", button.getAttribute("data-cause") ?? ""];
+    for (const control of controls) control.value = "";
+    cause.value = button.getAttribute("data-cause") ?? "";
     filter();
     cause.focus({ preventScroll: true });
     document.getElementById("files")?.scrollIntoView();
+    remember();
   });
 }
 for (const control of document.querySelectorAll(".control")) control.removeAttribute("hidden");
+recall();
 filter();

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::answers::query_cells;
+use super::answers::{self, query_cells};
 use super::html::{Tag, tag};
 use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, section, table};
 use super::player::{self, Run};
 use super::sides::{self, Side};
-use crate::check::{CheckOptions, check};
+use crate::check::{Answer, CheckOptions, check};
 use crate::compare::{self, Aspect, Check, CheckResult, Comparison, Outcome, QueryRow};
 use crate::document::Document;
 use crate::source::Diagnostics;
@@ -34,23 +34,25 @@ pub fn compare_page(
             .child(tag("li").prose(&difference.message).text(" ").children(run.as_ref().map(|_| player::link(&id))));
         runs.extend(run);
     }
+    // On the tensor, a run shows cubes.
+    let usual = sides.iter().position(|side| side.name == "tensor" && side.document.is_ok()).unwrap_or(0);
+    let mut untraced = None;
     if runs.is_empty() {
-        // On the tensor, a run shows cubes.
-        let side = sides.iter().position(|side| side.name == "tensor").unwrap_or(0);
-        let timeout = Some(TRACE_TIME / comparison.queries.len().max(1) as u32);
-        let options = CheckOptions { trace: true, timeout, ..options.clone() };
-        let answers = sides[side].document.iter().flat_map(|model| check(model, &options, &mut Diagnostics::default()));
-        runs = Run::of_answers(&answers.collect::<Vec<_>>(), side, &sides);
+        let answers = traced_answers(&sides[usual], comparison, options);
+        runs = Run::of_answers(&answers, usual);
+        untraced = note_on_missing_traces(&answers, comparison);
     }
+    let read = [first].into_iter().chain(other).flat_map(answers::warnings);
+    let warnings: Vec<_> = read.chain(comparison.warnings.iter().cloned()).collect();
     let differences =
         (!comparison.differences.is_empty()).then(|| section("differences", "Differences").child(differences));
     let sections = [
         differences,
-        Some(section("verdicts", "Verdicts").child(verdicts(comparison, &runs))),
-        player::section(&runs, &sides),
-        Some(sides::section(&sides)),
+        Some(section("verdicts", "Verdicts").child(verdicts(comparison, &runs)).children(untraced)),
+        Some(player::section(&runs, &sides, usual)),
+        Some(sides::section(&sides, &notes_on_outside_sides(comparison))),
         listing("notes", "How far it was compared", &comparison.notes()),
-        listing("warnings", "Warnings", &comparison.warnings),
+        listing("warnings", "Warnings", &warnings),
     ];
     let subject = match other {
         Some(other) => format!("{} (A) and {} (B)", sides::file_name(first), sides::file_name(other)),
@@ -66,25 +68,50 @@ pub fn compare_page(
     .render()
 }
 
-/// The first side, then those that differ, then the others that people read.
+/// A comparison keeps no traces of the queries, so they are asked once more.
+fn traced_answers(side: &Side, comparison: &Comparison, options: &CheckOptions) -> Vec<Answer> {
+    let timeout = Some(TRACE_TIME / comparison.queries.len().max(1) as u32);
+    let options = CheckOptions { trace: true, timeout, ..options.clone() };
+    side.document.iter().flat_map(|model| check(model, &options, &mut Diagnostics::default())).collect()
+}
+
+/// Names the queries that the comparison has decided, and the search for their traces has not.
+fn note_on_missing_traces(answers: &[Answer], comparison: &Comparison) -> Option<Tag> {
+    let was_decided = |row: &&QueryRow| row.answers.first().is_some_and(|answer| answer.verdict.is_decided());
+    let is_open = |row: &&QueryRow| answers.iter().any(|it| it.index == row.index && !it.verdict.is_decided());
+    let open: Vec<_> = comparison.queries.iter().filter(was_decided).filter(is_open).map(|row| row.index).collect();
+    let text = || {
+        format!("The short search for traces left out {}; `hdta check --html` takes the time.", answers::named(&open))
+    };
+    (!open.is_empty()).then(|| note(text()))
+}
+
+/// The first side, then those that differ, then all others of ours. Each has the name of its column.
 fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparison) -> Vec<Side> {
     if let Some(other) = other {
-        let side = |name, model: &Document| {
-            Side::new(name, &format!("{name}: {}", sides::file_name(model)), Ok(model.clone()))
-        };
-        return vec![side("A", first), side("B", other)];
+        return vec![Side::given("A", first), Side::given("B", other)];
     }
+    let mut own: Vec<_> = comparison.sides.iter().skip(1).filter(|side| !side.outside).collect();
+    // Some sides exist only for a small model, and would take long to make of a large one.
+    let is_small = own.iter().any(|side| side.refused.is_none() && ["flat", "tchecker"].contains(&&*side.name));
+    let made = compare::translations(first, is_small);
     let differs = |name: &str| comparison.differences.iter().any(|difference| difference.side == name);
-    let made = compare::translations(first, differs("flat"));
-    let own = comparison.sides.iter().skip(1).filter(|side| !side.outside);
-    let mut wanted: Vec<_> =
-        own.filter(|side| differs(&side.name) || !["json", "flat", "hdta"].contains(&&*side.name)).collect();
-    wanted.sort_by_key(|side| (!differs(&side.name), side.name != "tensor", side.name != "split"));
-    let translations = wanted.into_iter().map(|side| {
+    own.sort_by_key(|side| (!differs(&side.name), side.refused.is_some(), side.name != "tensor", side.name != "split"));
+    let translations = own.into_iter().map(|side| {
         let document = made.iter().find(|(name, _)| *name == side.name).map(|(_, document)| document.clone());
-        Side::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
+        let missing = || side.refused.clone().unwrap_or("it could not be made again for this page".into());
+        Side::new(&side.name, &side.description, document.ok_or_else(missing))
     });
-    [Side::new("source", "source", Ok(first.clone()))].into_iter().chain(translations).collect()
+    [Side::given("source", first)].into_iter().chain(translations).collect()
+}
+
+/// Says why these columns of the table have no model.
+fn notes_on_outside_sides(comparison: &Comparison) -> Vec<String> {
+    let outside = comparison.sides.iter().filter(|side| side.outside && side.refused.is_none());
+    let text = |side: &compare::Side| {
+        format!("The column `{}` ({}) holds only verdicts, so it has no model here.", side.name, side.description)
+    };
+    outside.map(text).collect()
 }
 
 /// A row for each query and for each aspect of the states, with the disagreements first.
@@ -107,12 +134,21 @@ pub fn verdicts(comparison: &Comparison, runs: &[Run]) -> Tag {
     rows.sort_by_key(|(differs, _)| !differs);
     let names = sides.iter().map(|side| column(&side.name).with("title", &side.description));
     let rows = rows.into_iter().map(|(differs, row)| if differs { row.class("differs") } else { row });
-    table(["#", "Compared"].map(column).into_iter().chain(names).chain(has_links.then(|| column("Trace"))), rows)
+    table(
+        "compared",
+        ["#", "Compared"].map(column).into_iter().chain(names).chain(has_links.then(|| column("Trace"))),
+        rows,
+    )
+}
+
+/// In a narrow window the table has no headings, and the style sheet puts its column's name into each cell.
+fn cell_of(side: &compare::Side) -> Tag {
+    tag("td").class("answer").with("data-column", &side.name)
 }
 
 fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
     let cell = |side: &&compare::Side| match query.answers.iter().find(|answer| answer.side == side.name) {
-        None => tag("td").text("–"),
+        None => cell_of(side).text("–"),
         Some(answer) => {
             let shown = match answer.differs {
                 true if side.name == "saved" => badge(Tone::Unsure, format!("{} (stale?)", answer.text())),
@@ -120,7 +156,7 @@ fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
                 false if answer.verdict.is_decided() => tag("span").text(answer.text()),
                 false => badge(Tone::Unsure, answer.text()),
             };
-            answer.reason.iter().fold(tag("td").class("answer"), |cell, reason| cell.with("title", reason)).child(shown)
+            answer.reason.iter().fold(cell_of(side), |cell, reason| cell.with("title", reason)).child(shown)
         }
     };
     let row = tag("tr").children(query_cells(query.index, &query.formula)).children(sides.iter().map(cell));
@@ -130,7 +166,7 @@ fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
 fn aspect_row(aspect: Aspect, checks: &[&Check], sides: &[&compare::Side]) -> (bool, Tag) {
     let cell = |side: &&compare::Side| {
         let check = checks.iter().find(|check| check.side == side.name).filter(|check| check.side != sides[0].name);
-        tag("td").class("answer").child(match check.map(|check| (check.result, check.count)) {
+        cell_of(side).child(match check.map(|check| (check.result, check.count)) {
             None => tag("span").text("–"),
             Some((CheckResult::Equal, count)) if aspect == Aspect::DiscreteStates => {
                 tag("span").text(format!("equal ({count})"))

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use quick_xml::escape::escape;
 
 use crate::back::xml::legal;
+use crate::source::printable;
 
 const VOID: [&str; 3] = ["input", "meta", "wbr"];
 
@@ -28,8 +29,10 @@ impl Tag {
         self.with("class", class)
     }
 
+    /// Adds text. Characters that would not show, or would reorder what follows them, are spelled out.
     pub fn text(mut self, text: impl Display) -> Self {
-        self.content += &escaped(text);
+        let lines = text.to_string().replace("\r\n", "\n").replace('\r', "\n");
+        self.content += &escaped(printable(&lines));
         self
     }
 

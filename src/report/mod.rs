@@ -7,6 +7,7 @@ mod batch;
 mod comparison;
 mod failure;
 mod html;
+mod hybrid;
 mod page;
 mod player;
 mod sides;

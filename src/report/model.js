@@ -15,9 +15,13 @@ const PARTS = /** @type {const} */ (["locations", "variables", "clocks"]);
 /** Of one part of the state. What has just changed is always listed. */
 const MOST_VALUES = 200;
 /** A picture that is wider gets a row of its own beside a trace. */
-const BROAD_PIXELS = 800;
+const BROAD_PIXELS = 630;
 /** A picture shrinks to fit its box, but no further than its labels can be read. */
 const LEAST_SCALE = 0.6;
+/** A part that is nearer than this to the side of its box may have its label cut off. */
+const EDGE_PIXELS = 40;
+/** The x at which a timeline is cut in two. The names of its lanes end before it, and all else begins after it. */
+const NAMES_END = -12;
 
 /**
  * @param {ParentNode} parent
@@ -43,15 +47,17 @@ function element(name, className, ...children) {
  * Scrolls a box, and not the page, until a part of it shows.
  * @param {Element | null | undefined} box
  * @param {Element | null | undefined} part
+ * @param {number} covered The width of what lies over the left of the box.
  */
-function reveal(box, part) {
+function reveal(box, part, covered = 0) {
   if (!box || !part) return;
   const [outer, inner] = [box.getBoundingClientRect(), part.getBoundingClientRect()];
   if (inner.top < outer.top || inner.bottom > outer.bottom) {
     box.scrollTop += (inner.top + inner.bottom - outer.top - outer.bottom) / 2;
   }
-  if (inner.left < outer.left || inner.right > outer.right) {
-    box.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  const left = outer.left + covered;
+  if (inner.left < left + EDGE_PIXELS || inner.right > outer.right - EDGE_PIXELS) {
+    box.scrollLeft += (inner.left + inner.right - left - outer.right) / 2;
   }
 }
 
@@ -94,16 +100,54 @@ function light(figure, location, edge) {
 }
 
 /**
+ * Moves the names of a timeline's lanes into a picture of their own, which stays in view while the rest scrolls.
  * @param {HTMLElement} run
- * @param {number | null} step
  */
-function lightTimeline(run, step) {
-  for (const part of all(run, ".timeline [data-step]")) part.classList.toggle("lit", part.dataset.step === String(step));
+function pinNames(run) {
+  const lanes = run.querySelector(".timeline > svg");
+  if (!(lanes instanceof SVGSVGElement)) return;
+  const { x, y, width, height } = lanes.viewBox.baseVal;
+  const crop = (/** @type {Element} */ picture, /** @type {number} */ from, /** @type {number} */ to) => {
+    picture.setAttribute("viewBox", `${from} ${y} ${to - from} ${height}`);
+    picture.setAttribute("width", String(to - from));
+  };
+  const names = /** @type {SVGSVGElement} */ (lanes.cloneNode(false));
+  names.append(...all(lanes, ".canvas").map((canvas) => canvas.cloneNode()), ...all(lanes, ".names"));
+  names.classList.add("lane-names");
+  names.setAttribute("aria-label", "processes");
+  // Where the window has no room for whole names, their ends tell them apart best.
+  names.setAttribute("preserveAspectRatio", "xMaxYMin slice");
+  crop(names, x, NAMES_END);
+  crop(lanes, NAMES_END, x + width);
+  lanes.parentElement?.append(element("div", "lanes", names, lanes));
+}
+
+/**
+ * @param {HTMLElement} run
+ * @param {number | null} step None before the first step and after the last.
+ * @param {boolean} isStart
+ */
+function lightTimeline(run, step, isStart) {
+  const marks = all(run, ".timeline [data-step]");
+  for (const mark of marks) mark.classList.toggle("lit", mark.dataset.step === String(step));
   for (const bar of all(run, ".timeline [data-start]")) {
     const [start, finish] = [Number(bar.dataset.start), Number(bar.dataset.finish ?? Infinity)];
     bar.classList.toggle("lit", step !== null && start <= step && step < finish);
   }
-  reveal(run.querySelector(".timeline"), run.querySelector(".timeline [data-step].lit"));
+  const box = run.querySelector(".timeline");
+  const nearest = step === null ? marks.at(isStart ? 0 : -1) : box?.querySelector("[data-step].lit");
+  reveal(box, nearest?.querySelector(".point"), box?.querySelector(".lane-names")?.getBoundingClientRect().width);
+  if (box && step === null) box.scrollLeft = isStart ? 0 : box.scrollWidth;
+}
+
+/**
+ * Whether a box needs the arrow keys to scroll sideways. The timeline does not, since it follows the steps.
+ * @param {EventTarget | null} target
+ */
+function scrollsByKeys(target) {
+  return (
+    target instanceof Element && target.matches("[role=group]:not(.timeline)") && target.scrollWidth > target.clientWidth
+  );
 }
 
 /**
@@ -117,14 +161,15 @@ function prepare(run) {
   const figures = all(run, "figure[data-process]");
   for (const figure of figures) {
     const picture = document.getElementById(figure.dataset.picture ?? "");
-    figure.hidden = !picture;
     if (!picture) continue;
+    figure.hidden = false;
     const copy = /** @type {HTMLElement} */ (figure.appendChild(picture.cloneNode(true)));
     copy.removeAttribute("id");
     // The author's colours could pass for light.
     for (const part of all(copy, "svg [style]")) part.removeAttribute("style");
     figure.classList.toggle("broad", Number(copy.querySelector("svg")?.getAttribute("width")) > BROAD_PIXELS);
   }
+  pinNames(run);
 
   /** @param {number} wanted */
   const go = (wanted) => {
@@ -141,7 +186,7 @@ function prepare(run) {
       const process = figure.dataset.process ?? "";
       light(figure, locations.get(process), edges.get(process));
     }
-    lightTimeline(run, change.step);
+    lightTimeline(run, change.step, at === 0);
     reveal(run.querySelector(".steps"), lines[at]);
   };
   const distances = new Map(Object.entries({ first: -Infinity, back: -1, next: 1, last: Infinity }));
@@ -155,9 +200,8 @@ function prepare(run) {
     mark.addEventListener("click", () => go(changes.findIndex(({ step }) => String(step) === mark.dataset.step)));
   }
   run.addEventListener("keydown", (event) => {
-    // A box that scrolls keeps its arrow keys, and the browser its shortcuts.
-    const isTaken = event.target instanceof Element && event.target.matches("[role=group]");
-    if (!keys.has(event.key) || isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
+    const isShortcut = event.altKey || event.ctrlKey || event.metaKey;
+    if (!keys.has(event.key) || isShortcut || scrollsByKeys(event.target)) return;
     event.preventDefault();
     move(keys.get(event.key));
   });
@@ -179,10 +223,21 @@ function showRun(id) {
   return wanted;
 }
 
-function showSide() {
-  for (const cell of all(document, "[data-side]")) {
-    cell.hidden = !["0", sideChoice?.value ?? "1"].includes(cell.dataset.side ?? "");
-  }
+/** @param {string | undefined} wanted */
+function showSide(wanted) {
+  const side = [...(sideChoice?.options ?? [])].find((option) => option.value === wanted)?.value ?? "1";
+  if (sideChoice) sideChoice.value = side;
+  for (const cell of all(document, "[data-side]")) cell.hidden = !["0", side].includes(cell.dataset.side ?? "");
+}
+
+/** Keeps the choices in the browser's history, for when the reader comes back. */
+function remember() {
+  history.replaceState({ run: runChoice?.value, side: sideChoice?.value }, "");
+}
+
+function recall() {
+  showRun(history.state?.run ?? location.hash.slice(1));
+  showSide(history.state?.side ?? sideChoice?.value);
 }
 
 for (const picture of all(document, "#sides svg")) {
@@ -193,10 +248,17 @@ for (const link of all(document, "a[href^='#']")) {
     event.preventDefault();
     showRun(link.getAttribute("href")?.slice(1) ?? "")?.querySelector("input")?.focus({ preventScroll: true });
     document.getElementById("traces")?.scrollIntoView();
+    remember();
   });
 }
-runChoice?.addEventListener("input", () => showRun(runChoice.value));
-sideChoice?.addEventListener("input", showSide);
+runChoice?.addEventListener("input", () => {
+  showRun(runChoice.value);
+  remember();
+});
+sideChoice?.addEventListener("input", () => {
+  showSide(sideChoice.value);
+  remember();
+});
+addEventListener("hashchange", recall);
 for (const control of all(document, "label.control")) control.hidden = false;
-showRun(location.hash.slice(1));
-showSide();
+recall();

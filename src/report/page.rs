@@ -81,9 +81,10 @@ pub fn column(heading: impl Display) -> Tag {
     tag("th").with("scope", "col").text(heading)
 }
 
-pub fn table(columns: impl IntoIterator<Item = Tag>, rows: impl IntoIterator<Item = Tag>) -> Tag {
+/// The style sheet lays out each `kind` of table in its own way, so that it fits a narrow window.
+pub fn table(kind: &str, columns: impl IntoIterator<Item = Tag>, rows: impl IntoIterator<Item = Tag>) -> Tag {
     let head = tag("thead").child(tag("tr").children(columns));
-    tag("div").class("table").child(tag("table").child(head).child(tag("tbody").children(rows)))
+    tag("div").class(&format!("table {kind}")).child(tag("table").child(head).child(tag("tbody").children(rows)))
 }
 
 /// A box whose content may be larger than it, and can then be scrolled by keyboard.
@@ -91,8 +92,19 @@ pub fn scrolling(name: &'static str, label: impl Display) -> Tag {
     tag(name).with("tabindex", 0).with("role", "group").with("aria-label", label)
 }
 
+/// A run as text. Each line is an element, so that it can wrap with an indent.
+pub fn run_text(run: impl Display) -> Tag {
+    let text = run.to_string();
+    let indent = text.lines().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
+    let lines = text.lines().map(|line| tag("span").text(&line[indent..]).text("\n"));
+    scrolling("pre", "Run").class("run-text").child(tag("code").children(lines))
+}
+
 /// A choice that only a script can act on, and that the script therefore shows.
+///
+/// The script also brings it back when the reader returns to the page. A browser would do so without telling it.
 pub fn choice(label: &str, id: &str, options: impl IntoIterator<Item = (impl Display, impl Display)>) -> Tag {
     let options = options.into_iter().map(|(value, text)| tag("option").with("value", value).text(text));
-    tag("label").class("control").with("hidden", "").text(label).child(tag("select").with("id", id).children(options))
+    let select = tag("select").with("id", id).with("autocomplete", "off").children(options);
+    tag("label").class("control").with("hidden", "").text(label).child(select)
 }

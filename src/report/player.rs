@@ -13,7 +13,8 @@ use crate::ir::Value;
 use crate::trace::{self, Dice, Step, StepKind, Time, Trace};
 use crate::{draw, limits};
 
-const RANDOM_STEPS: usize = 24;
+/// Enough to show a model at work, and few enough to step through.
+pub const RANDOM_STEPS: usize = 24;
 
 pub struct Run {
     pub id: String,
@@ -29,23 +30,26 @@ impl Run {
     }
 
     fn heading(&self, sides: &[Side]) -> String {
-        format!("{} [{}]", self.title.replace('`', ""), sides[self.side].title)
+        format!("{} [{}]", self.title.replace('`', ""), sides[self.side].name)
     }
 
-    /// The traces of the answers, counterexamples first. Where there is none, a random run shows the model at work.
-    pub fn of_answers(answers: &[Answer], side: usize, sides: &[Side]) -> Vec<Self> {
+    /// The traces of the answers, counterexamples first.
+    pub fn of_answers(answers: &[Answer], side: usize) -> Vec<Self> {
         let mut answers = Vec::from_iter(answers);
         answers.sort_by_key(|answer| answer.verdict == crate::check::Verdict::Satisfied);
         let run = |answer: &Answer| {
             let title = format!("Query {}, {}: {}", answer.index, answer.verdict, answer.formula);
             Some(Self { id: Self::id_of_query(answer.index), title, side, trace: answer.trace.clone()? })
         };
-        let mut runs: Vec<_> = answers.into_iter().filter_map(run).collect();
-        if let (true, Ok(document)) = (runs.is_empty(), &sides[side].document) {
-            let trace = trace::simulate(&document.model, &document.sources, Dice::new(0), RANDOM_STEPS);
-            runs.extend(trace.map(|trace| Self { id: "random".into(), title: "A random run".into(), side, trace }));
-        }
-        runs
+        answers.into_iter().filter_map(run).collect()
+    }
+
+    /// Or why there is none.
+    fn random(side: usize, sides: &[Side]) -> Result<Self, String> {
+        let document = sides[side].document.as_ref()?;
+        let trace = trace::simulate(&document.model, &document.sources, Dice::new(0), RANDOM_STEPS)
+            .map_err(|fault| document.sources.placed(&fault.message, fault.span))?;
+        Ok(Self { id: "random".into(), title: "A random run".into(), side, trace })
     }
 }
 
@@ -53,10 +57,19 @@ pub fn link(id: &str) -> Tag {
     tag("a").with("href", format!("#{id}")).text("trace")
 }
 
-pub fn section(runs: &[Run], sides: &[Side]) -> Option<Tag> {
+/// Where there are no `runs`, a random one of the side at the place `usual` shows the model at work.
+pub fn section(runs: &[Run], sides: &[Side], usual: usize) -> Tag {
+    let section = page::section("traces", "Trace");
+    if runs.is_empty() {
+        return section.child(match Run::random(usual, sides) {
+            Ok(run) => player(&run, sides),
+            Err(why) => note(format!("There is no run to show: {why}")),
+        });
+    }
     let titles = runs.iter().map(|run| (&run.id, run.heading(sides)));
-    let section = page::section("traces", "Trace").children((runs.len() > 1).then(|| choice("Run", "run", titles)));
-    (!runs.is_empty()).then(|| section.children(runs.iter().map(|run| player(run, sides))))
+    section
+        .children((runs.len() > 1).then(|| choice("Run", "run", titles)))
+        .children(runs.iter().map(|run| player(run, sides)))
 }
 
 /// What one line of a run changes. It is `Change` in model.js.
@@ -179,25 +192,40 @@ fn player(run: &Run, sides: &[Side]) -> Tag {
     };
     let steps = tag("ol").class("steps").with("tabindex", 0).with("aria-label", "Steps").children(lines);
     let left = tag("div").child(steps).child(scrolling("div", "State").class("state").with("hidden", ""));
-    let right =
-        tag("div").child(timeline).child(tag("div").class("processes").children(processes(run, &sides[run.side])));
+    let (figures, undrawn) = processes(run, &sides[run.side]);
+    let right = tag("div").child(timeline).children(undrawn).child(tag("div").class("processes").children(figures));
+    let all = trace.steps.len();
+    let unseen =
+        (seen < all).then(|| note(format!("Only the last {seen} of {all} steps are shown; `--trace` prints all.")));
     tag("article")
         .class("run")
         .with("id", &run.id)
+        // A click anywhere in the run then gives it the keys.
+        .with("tabindex", -1)
         .child(tag("h3").text(run.heading(sides)))
+        .children(unseen)
         .child(controls)
         .child(tag("div").class("stage").child(left).child(right))
 }
 
-/// A place for the picture of each process. Of many, those that move come first.
-fn processes(run: &Run, side: &Side) -> Vec<Tag> {
+/// A place for the picture of each process, and a note if some get none. Of many, those that move come first.
+fn processes(run: &Run, side: &Side) -> (Vec<Tag>, Option<Tag>) {
     let moves = run.trace.steps.iter().flat_map(|step| &step.participants);
     let moving: FxHashSet<_> = moves.map(|moved| &moved.process).collect();
-    let mut all: Vec<_> = side.document.iter().flat_map(|document| document.model.system().processes.iter()).collect();
-    all.sort_by_key(|process| !moving.contains(&process.name));
-    let place = |process: &crate::ir::Process| {
+    let all: Vec<_> = side.document.iter().flat_map(|document| document.model.system().processes.iter()).collect();
+    let mut drawn: Vec<_> = all.iter().filter(|process| side.shows(process.template)).collect();
+    let reasons = [
+        (drawn.len() > limits::REPORT_PROCESSES, " Those that move come first."),
+        (drawn.len() < all.len(), " Some have a template that this page has no picture of."),
+    ];
+    drawn.sort_by_key(|process| !moving.contains(&process.name));
+    drawn.truncate(limits::REPORT_PROCESSES);
+    let why: String = reasons.iter().filter(|(applies, _)| *applies).map(|(_, reason)| *reason).collect();
+    let undrawn =
+        (drawn.len() < all.len()).then(|| note(format!("{} of {} processes are drawn.{why}", drawn.len(), all.len())));
+    let place = |process: &&crate::ir::Process| {
         let figure = tag("figure").with("hidden", "").with("data-process", &process.name);
         figure.with("data-picture", picture_id(run.side, process.template)).child(tag("figcaption").text(&process.name))
     };
-    all.into_iter().take(limits::REPORT_PROCESSES).map(place).collect()
+    (drawn.into_iter().map(place).collect(), undrawn)
 }

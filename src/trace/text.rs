@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Close, Direction, Ending, Participant, Step, StepKind, Time, Trace};
+use crate::source::printable_line;
 
 /// Lists are wrapped so that, with their margin, they fit a wide terminal.
 const WIDTH: usize = 90;
@@ -91,7 +92,7 @@ impl Display for Ending {
 /// How a counterexample of `A[] condition` ends, be it timed or hybrid.
 pub fn violation(condition: &str) -> String {
     // A stored trace may hold any text.
-    format!("`{}` is false here", condition.replace(char::is_control, " "))
+    format!("`{}` is false here", printable_line(condition))
 }
 
 impl Display for Close {

@@ -91,7 +91,9 @@ impl<'a> Chart<'a> {
         let last = if steps.end == trace.steps.len() { &trace.end.time } else { &trace.steps[steps.end].time };
         let delays = trace.steps[steps.clone()].iter().filter(|step| !step.delay.is_zero()).count().max(1);
         let scale = DELAYS.min(DELAY * delays as f64) / (last - first).to_f64().max(1e-9);
-        chart.instants.push(Instant { time: first, span: [0.0; 2] });
+        // A long first time must not reach into the column of the names.
+        let room = (width(&first.to_string()) - PADDING).max(0.0).round();
+        chart.instants.push(Instant { time: first, span: [0.0, room] });
         for number in steps.start..=steps.end {
             if let Some(premise) = trace.premise.as_ref().filter(|premise| premise.step == number) {
                 chart.premise = Some(chart.advance(&premise.time, scale, 0.0));

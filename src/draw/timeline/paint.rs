@@ -4,7 +4,7 @@ use super::chart::{Bar, Chart, Column, Lane, width};
 use crate::draw::notation::clipped;
 use crate::draw::svg::Element;
 use crate::layout::{Rect, Xy};
-use crate::trace::{Ending, Step, Trace};
+use crate::trace::{Ending, Step, Trace, violation};
 
 /// Room above a lane's line, and below its last row.
 const ABOVE: f64 = 24.0;
@@ -14,6 +14,8 @@ const BAR: f64 = 18.0;
 const DOT: f64 = 3.5;
 /// How far a band reaches beyond its first and last column.
 const BAND: f64 = 5.0;
+/// The x at which the names of the lanes end. All else lies right of it.
+const NAMES: f64 = -18.0;
 /// The number of colours that the style sheet has for bars.
 const HUES: usize = 5;
 
@@ -24,8 +26,8 @@ pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
         heights.push(bottom + ABOVE);
         bottom += ABOVE + lane.rows().saturating_sub(1) as f64 * ROW + BELOW;
     }
-    let left = -chart.lanes.iter().map(|lane| width(&clipped(lane.name)) * 1.1).fold(30.0, f64::max) - 18.0;
-    let mut group = Element::group("timeline").child(Element::label("note right", Xy::new(-18.0, -8.0), "time"));
+    let left = -chart.lanes.iter().map(|lane| width(&clipped(lane.name)) * 1.1).fold(30.0, f64::max) + NAMES;
+    let mut group = Element::group("timeline").child(names(chart, &heights));
     let mut right = chart.end + BAND;
     for instant in &chart.instants {
         let ([from, to], time) = (instant.span, instant.time.to_string());
@@ -44,7 +46,7 @@ pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
     for (span, text) in notes(chart, trace, idle) {
         let (from, to) = (Xy::new(span[0], bottom + 4.0), Xy::new(span[1], bottom + 4.0));
         let tick = Xy::new(0.0, 6.0);
-        let x = span[0].min(right - width(&text)).max(left);
+        let x = span[0].min(right - width(&text)).max(0.0);
         right = right.max(x + width(&text));
         let bracket = Element::path("axis", &[from, from + tick, to + tick, to], false);
         group =
@@ -64,19 +66,31 @@ fn notes(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Vec<([f64; 2], String
         _ => None,
     };
     notes.push(match trace.steps.len() - chart.steps.end {
+        0 if let Some(condition) = &trace.end.violated => ([chart.end; 2], violation(&clipped(condition))),
         0 if trace.end.ending == Ending::Goal => ([chart.end; 2], "the state that was looked for".into()),
         0 => ([from.unwrap_or(chart.end), chart.end], clipped(&trace.end.ending.to_string().replace('\n', " "))),
         _ => ([chart.end; 2], format!("the run goes on with step {}", chart.steps.end)),
     });
+    notes.extend(
+        (chart.steps.start > 0)
+            .then(|| ([0.0; 2], format!("the steps before step {} are left out", chart.steps.start))),
+    );
     notes.extend((idle > 0).then(|| ([0.0, chart.end], format!("{idle} more processes take no step"))));
     notes
+}
+
+/// The column on the left, which a page keeps in view while the rest scrolls.
+fn names(chart: &Chart<'_>, heights: &[f64]) -> Element {
+    let lanes = chart.lanes.iter().zip(heights);
+    Element::group("names")
+        .child(Element::label("note right", Xy::new(NAMES, -8.0), "time"))
+        .children(lanes.map(|(lane, y)| Element::label("process right", Xy::new(NAMES, y + 4.5), &clipped(lane.name))))
 }
 
 fn lane_line(lane: &Lane<'_>, y: f64, end: f64) -> Element {
     let stays = lane.stays.iter().filter(|(_, location)| !location.is_empty());
     Element::group("lane")
         .with("data-process", lane.name)
-        .child(Element::label("process right", Xy::new(-18.0, y + 4.5), &clipped(lane.name)))
         .child(Element::path("axis", &[Xy::new(0.0, y), Xy::new(end, y)], false))
         .children(stays.map(|(x, location)| Element::label("stay", Xy::new(x + 7.0, y - 6.0), location)))
 }
