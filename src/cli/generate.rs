@@ -12,6 +12,7 @@ use crate::random::{ModelKind, generate};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hdta generate --seed 7 | hdta check -
+  hdta generate --kind rich --seed 7 | hdta compare -
   hdta generate --seed 0 --count 1000 -o random   random/0.xta to random/999.xta")]
 pub struct Arguments {
     /// The same seed gives the same model
@@ -33,7 +34,7 @@ pub fn run(Arguments { seed, kind, count, output }: Arguments) -> Result<Status>
     output::create_folder(&folder)?;
     for seed in (0..count.unwrap_or(1)).map(|offset| seed.wrapping_add(offset)) {
         let path = folder.join(format!("{seed}.{}", kind.format().extension()));
-        output::write_file(&path, generate(kind, seed).as_bytes(), &[])?;
+        output::write_keeping(&path, generate(kind, seed).as_bytes(), |_| false)?;
     }
     Ok(Status::Done)
 }

@@ -61,13 +61,16 @@ pub fn reached(document: &Document) -> Result<Reached, String> {
 
 /// Names a state that only one of two sides reaches. Each side is a name and its states.
 pub fn same_states(one: (&str, &BTreeSet<Named>), other: (&str, &BTreeSet<Named>)) -> Result<(), String> {
-    for ((side, states), (_, others)) in [(one, other), (other, one)] {
+    for ((side, states), (other_side, others)) in [(one, other), (other, one)] {
         if let Some(state) = states.difference(others).next() {
-            let distance = |near: &&Named| state.iter().filter(|(name, value)| near.get(*name) != Some(value)).count();
-            return Err(format!(
-                "only {side} reaches {state:?};\nthe other side's nearest is {:?}",
-                others.iter().min_by_key(distance)
-            ));
+            let unlike = |near: &Named| -> Named {
+                near.iter()
+                    .filter(|(name, value)| state.get(*name) != Some(value))
+                    .map(|(a, b)| (a.clone(), b.clone()))
+                    .collect()
+            };
+            let nearest = others.iter().map(unlike).min_by_key(Named::len).unwrap_or_default();
+            return Err(format!("only {side} reaches {state:?};\nthe nearest state of {other_side} has {nearest:?}"));
         }
     }
     Ok(())

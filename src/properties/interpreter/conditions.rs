@@ -41,6 +41,17 @@ impl Condition {
     }
 }
 
+/// The relation that holds when the operands change sides.
+fn mirrored(relation: Relation) -> Relation {
+    match relation {
+        Relation::Less => Relation::Greater,
+        Relation::LessEqual => Relation::GreaterEqual,
+        Relation::GreaterEqual => Relation::LessEqual,
+        Relation::Greater => Relation::Less,
+        Relation::Equal | Relation::NotEqual => relation,
+    }
+}
+
 impl Machine {
     pub fn condition(&mut self, expr: &Expr, names: &Names<'_>) -> Condition {
         self.try_condition(expr, names).unwrap_or_else(|stop| Condition::Known(Err(stop)))
@@ -62,8 +73,9 @@ impl Machine {
             ExprKind::Binary(Operator::Compare(relation), clock, bound) if is_clock(clock, names) => {
                 Condition::Clock(self.clock(clock, names)?, *relation, self.number(bound, names)?)
             }
-            ExprKind::Binary(Operator::Compare(_), _, clock) if is_clock(clock, names) => {
-                return Err(Stop::Beyond("a clock on the right of a comparison"));
+            ExprKind::Binary(Operator::Compare(relation), bound, clock) if is_clock(clock, names) => {
+                let bound = self.number(bound, names)?;
+                Condition::Clock(self.clock(clock, names)?, mirrored(*relation), bound)
             }
             _ => Condition::Known(Ok(self.number(expr, names)? != 0)),
         })

@@ -263,10 +263,17 @@ impl Machine {
                 }
                 _ => unreachable!("only processes and structs have members"),
             },
-            ExprKind::Call(set, arguments) if matches!(self.meaning(set, names)?, Meaning::Process(..)) => {
-                let values = arguments.iter().map(|argument| self.number(argument, names)).collect::<Run<Vec<_>>>()?;
-                named(names, &super::processes::name_in_set(set.as_name().unwrap_or_default(), &values))
-            }
+            ExprKind::Call(callee, arguments) => match self.meaning(callee, names)? {
+                Meaning::Function(function, own) => {
+                    let cells = self.call(function, &own, arguments, names)?;
+                    let ty = self.resolve(&function.result, &[], &own)?;
+                    self.copy(&cells, ty).map(Meaning::Place)
+                }
+                _ => {
+                    let values = arguments.iter().map(|it| self.number(it, names)).collect::<Run<Vec<_>>>()?;
+                    named(names, &super::processes::name_in_set(callee.as_name().unwrap_or_default(), &values))
+                }
+            },
             _ => Err(Stop::Beyond("a part of what is no variable")),
         }
     }

@@ -42,7 +42,7 @@ enum Flow {
 }
 
 impl Machine {
-    fn resolve(&mut self, ty: &ast::Type, dimensions: &[Dimension], names: &Names<'_>) -> Run<Type> {
+    pub fn resolve(&mut self, ty: &ast::Type, dimensions: &[Dimension], names: &Names<'_>) -> Run<Type> {
         let mut resolved = match &ty.kind {
             TypeKind::Bool => Type::Bool,
             TypeKind::Clock if !ty.hybrid => Type::Clock,
@@ -91,6 +91,12 @@ impl Machine {
         Ok(self.range(&binder.ty, names)?.map(|value| names.with(&binder.name.name, Meaning::Number(value))).collect())
     }
 
+    /// A new variable with the given value.
+    pub fn copy(&mut self, cells: &[i32], ty: Type) -> Run<Place> {
+        let place = self.allocate(ty);
+        self.store(&place, cells).map(|()| place)
+    }
+
     /// A new variable. It starts at 0, or at its lower bound if 0 is outside its range.
     fn allocate(&mut self, ty: Type) -> Place {
         let address = self.memory.len();
@@ -133,15 +139,21 @@ impl Machine {
         Ok(())
     }
 
-    fn initial_cells(&mut self, initialiser: &Initialiser, names: &Names<'_>) -> Run<Vec<i32>> {
-        match initialiser {
-            Initialiser::Value(value) => self.value(value, names),
-            Initialiser::List(parts, _) if parts.iter().all(|(field, _)| field.is_none()) => {
-                let parts = parts.iter().map(|(_, part)| self.initial_cells(part, names));
-                Ok(parts.collect::<Run<Vec<_>>>()?.concat())
-            }
-            Initialiser::List(..) => Err(Stop::Beyond("an initialiser that names fields")),
+    fn initial_cells(&mut self, ty: &Type, initialiser: &Initialiser, names: &Names<'_>) -> Run<Vec<i32>> {
+        let parts = match initialiser {
+            Initialiser::Value(value) => return self.value(value, names),
+            Initialiser::List(parts, _) => parts,
+        };
+        let mut cells = Vec::new();
+        for (index, (label, part)) in parts.iter().enumerate() {
+            let ty = match ty {
+                Type::Array(_, element) => element,
+                Type::Struct(fields) if label.as_ref().is_none_or(|it| it.name == fields[index].0) => &fields[index].1,
+                _ => return Err(Stop::Beyond("an initialiser with fields in another order")),
+            };
+            cells.extend(self.initial_cells(ty, part, names)?);
         }
+        Ok(cells)
     }
 
     /// Adds the declared names to `names`. A declaration of anything but data, types and functions is passed over.
@@ -152,7 +164,7 @@ impl Machine {
                     let ty = self.resolve(&group.ty, dimensions, names)?;
                     let place = self.allocate(ty);
                     if let Some(initialiser) = initialiser {
-                        let cells = self.initial_cells(initialiser, names)?;
+                        let cells = self.initial_cells(&place.ty, initialiser, names)?;
                         self.store(&place, &cells)?;
                     }
                     *names = names.with(&name.name, Meaning::Place(place));
@@ -186,9 +198,7 @@ impl Machine {
                 // A `const` reference to what is no variable refers to a copy.
                 let cells = self.value(argument, outside)?;
                 let ty = self.resolve(&parameter.ty, &parameter.dimensions, &inside)?;
-                let copy = self.allocate(ty);
-                self.store(&copy, &cells)?;
-                copy
+                self.copy(&cells, ty)?
             };
             inside = inside.with(&parameter.name.name, Meaning::Place(place));
         }
@@ -211,8 +221,7 @@ impl Machine {
             Flow::Next => return Err(Stop::Error("a function ends without a result")),
             Flow::Return(cells) => {
                 let ty = self.resolve(&function.result, &[], own)?;
-                let result = self.allocate(ty);
-                self.store(&result, &cells)?;
+                let result = self.copy(&cells, ty)?;
                 self.memory[result.cells()].to_vec()
             }
         };

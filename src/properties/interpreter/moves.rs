@@ -104,6 +104,8 @@ impl<'a> System<'a> {
             };
             let others = (0..self.processes.len()).filter(|process| *process != offer.process).map(listeners);
             let combinations = match offer.port {
+                // A receiver whose channel has a run-time error is no move by itself.
+                None if offer.edge.sync.as_ref().is_some_and(|(sync, _)| !sync.sends) => Vec::new(),
                 None => vec![(vec![first], Vec::new())],
                 Some(Port { sends: false, .. }) => Vec::new(),
                 Some(Port { broadcast: false, .. }) => {
@@ -137,6 +139,7 @@ impl<'a> System<'a> {
         for (updates, names) in self.before_update.iter().chain(own).chain(&self.after_update) {
             machine.sequence(updates, names)?;
         }
+        machine.memory.truncate(state.memory.len());
         members().for_each(|offer| machine.locations[offer.process] = offer.edge.target);
         Ok((Discrete { locations: machine.locations, memory: machine.memory }, machine.clock_updates))
     }

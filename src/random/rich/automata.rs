@@ -61,7 +61,8 @@ impl<'a> Automaton<'a> {
             let labels = Labels { guard: "!again".into(), update: "again = true".into(), ..Labels::default() };
             self.edge(&location(self.last), &location(dice.below(self.last)), labels);
         }
-        if dice.chance(20) {
+        // A hook would change data on this loop too.
+        if !features.hooks && dice.chance(20) {
             let place = location(dice.between(0, self.last));
             let clock = self.scope.place(Access::Write, &Type::is_clock, 0);
             let update = clock.map(|clock| format!("{} = 0", clock.text)).unwrap_or_default();
@@ -172,6 +173,11 @@ fn location(index: usize) -> String {
     format!("l{index}")
 }
 
+/// The relation that holds when the operands change sides.
+fn mirrored(relation: &str) -> String {
+    if relation.contains('<') { relation.replace('<', ">") } else { relation.replace('>', "<") }
+}
+
 impl Scope<'_> {
     /// A bound on one clock, which may depend on data, or hold only under a condition.
     pub fn clock_constraint(&self, relations: &[&str], bounds: Range) -> Option<String> {
@@ -184,11 +190,21 @@ impl Scope<'_> {
         } else {
             Value::literal(bounds.pick(dice))
         };
-        let constraint = format!("{clock} {} {}", dice.among(relations), bound.text);
+        let relation = dice.among(relations);
+        let constraint = if dice.chance(10) {
+            format!("{} {} {clock}", bound.text, mirrored(relation))
+        } else {
+            format!("{clock} {relation} {}", bound.text)
+        };
         Some(match dice.below(20) {
             0 => format!("({} || {constraint})", self.condition(0).text),
             1 => format!("({constraint} || {})", self.condition(0).text),
             2 => format!("({} imply {constraint})", self.condition(0).text),
+            3 if self.features.quantifiers => {
+                let (name, ty) = self.binder("q");
+                let each = self.with(&name, &ty, Access::Read).clock_constraint(relations, bounds)?;
+                format!("(forall ({name} : {}) {each})", ty.base)
+            }
             _ => constraint,
         })
     }

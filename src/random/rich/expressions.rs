@@ -21,6 +21,7 @@ impl Scope<'_> {
             7 if self.features.quantifiers => Some(self.sum(inner)),
             8 => Some(self.condition(inner)),
             9..12 => Some(self.read(depth)),
+            13 => self.field_of_result(inner),
             12 if dice.chance(10) => Some(self.through_double()),
             _ => None,
         };
@@ -46,6 +47,8 @@ impl Scope<'_> {
         match ty.shape {
             Shape::Integer(range) => self.number_in(range, depth),
             _ if self.dice.chance(20) => Value::atom(self.dice.one(["true", "false"]).into(), Range::BOOL),
+            // Any number but 0 is stored as `true`.
+            _ if self.dice.chance(10) => self.number(depth),
             _ => self.condition(depth),
         }
     }
@@ -76,6 +79,13 @@ impl Scope<'_> {
         let scope = if self.features.effects { self } else { &self.without_writes() };
         let call = scope.call(&|result| result.is_some_and(wanted), depth)?;
         Some(Value::atom(call.text, call.result?.range()?))
+    }
+
+    fn field_of_result(&self, depth: usize) -> Option<Value> {
+        let call = self.without_writes().call(&|result| result.is_some_and(Type::is_composite), depth)?;
+        let Shape::Struct(fields) = call.result?.shape else { return None };
+        let (name, ty) = self.dice.among(&fields);
+        Some(Value::atom(format!("{}.{name}", call.text), ty.range()?))
     }
 
     fn choice(&self, depth: usize) -> Value {
@@ -132,6 +142,10 @@ impl Scope<'_> {
 
     /// A name for a quantifier, a loop or a `select`, with its type.
     pub fn binder(&self, stem: &str) -> (String, Type) {
+        let first = &self.types[0];
+        if first.range().is_some_and(|range| range.count() <= 4) && self.dice.chance(25) {
+            return (self.fresh(stem), first.clone());
+        }
         let (low, high) = self.dice.one([(0, 1), (0, 1), (0, 2), (1, 2), (-1, 1), (2, 3)]);
         (self.fresh(stem), Type::integer(Range::new(low, high)))
     }

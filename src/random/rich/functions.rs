@@ -3,6 +3,7 @@
 use super::scope::{Access, Scope};
 use super::types::{Range, Shape, Type};
 use super::value::Value;
+use crate::random::scope::joined;
 
 /// How deep statements nest. Each level of loops multiplies the size of an inlined function.
 const NESTING: usize = 2;
@@ -166,9 +167,13 @@ struct Body<'a, 'b> {
 impl Body<'_, '_> {
     fn locals(&mut self) -> Vec<String> {
         let dice = self.scope.dice;
-        let local = |_| {
-            let known = self.scope.without_writes();
-            self.scope.declare(&known.fresh("t"), dice.among(known.types), Access::Write, &known)
+        let local = |index| {
+            let mut known = self.scope.without_writes();
+            // An inner block may hide a local of an outer one.
+            let name = if index == 0 && dice.chance(20) { "t0".into() } else { known.fresh("t") };
+            known.variables.retain(|variable| variable.name != name);
+            let access = if dice.chance(15) { Access::Read } else { Access::Write };
+            self.scope.declare(&name, dice.among(known.types), access, &known)
         };
         (0..dice.one([0, 0, 1, 1, 2])).map(local).collect()
     }
@@ -185,7 +190,10 @@ impl Body<'_, '_> {
 
     fn statement(&self, depth: usize) -> Vec<String> {
         let scope = &self.scope;
-        let test = || scope.condition(scope.dice.below(2)).bare();
+        let test = || {
+            let first = scope.dice.maybe(15, || scope.effect(0)).filter(|_| scope.features.effects);
+            joined([first.map(Value::bare), Some(scope.condition(scope.dice.below(2)).bare())], ", ")
+        };
         let simple = match scope.dice.below(20) {
             0..2 if depth > 0 => return braced(&format!("if ({}) ", test()), self.block(depth - 1), ""),
             2 if depth > 0 => {
@@ -224,13 +232,20 @@ impl Body<'_, '_> {
         }
     }
 
-    /// A loop of up to three rounds. Its body can read the counter, and cannot change it.
+    /// A loop of up to four rounds. Its body can read the counter, and cannot change it.
     fn repetition(&self, depth: usize) -> Vec<String> {
         let dice = self.scope.dice;
         let (name, ty) = self.scope.binder("i");
         let body_with = |ty: &Type| Body { scope: self.scope.with(&name, ty, Access::Read), ..*self }.block(depth);
         if dice.chance(30) {
             return braced(&format!("for ({name} : {}) ", ty.base), body_with(&ty), "");
+        }
+        if dice.chance(8) {
+            // The range of this counter does not tell how often the loop runs.
+            let counter = Type::named("int", Shape::Integer(Range::INT));
+            let start = self.scope.without_writes().number_in(Range::INT, 0).bare();
+            let lines = braced(&format!("for ({name} = {start}; {name} != 0; {name} /= 16) "), body_with(&counter), "");
+            return braced("", [vec![format!("int {name};")], lines].concat(), "");
         }
         let counter = Type::integer(ROUNDS);
         let limit = self.scope.without_writes().number_in(ROUNDS, 0).text;

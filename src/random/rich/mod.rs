@@ -1,7 +1,7 @@
 //! Random networks that use most of Uppaal's language for data, as XTA.
 //!
 //! The generator knows a range for every expression that it writes, and brings a value into the range of its target
-//! before it is stored. So a network has run-time errors only if it has drawn the feature `faults`.
+//! before it is stored. So run-time errors are rare, unless the network has drawn the feature `faults`.
 
 mod automata;
 mod expressions;
@@ -21,6 +21,8 @@ use super::dice::Dice;
 
 /// The clocks of one network. A third would make its region graph several times larger.
 const CLOCKS: usize = 2;
+/// It makes a set of two processes.
+const FREE_PARAMETER: &str = "const int[1,2] id";
 
 #[derive(Clone, Copy)]
 struct Features {
@@ -37,6 +39,8 @@ struct Features {
     select: bool,
     branchpoints: bool,
     priorities: bool,
+    /// `before_update` and `after_update`.
+    hooks: bool,
     /// Urgent and committed locations.
     urgency: bool,
     timed: bool,
@@ -60,10 +64,11 @@ impl Features {
             select: dice.chance(55),
             branchpoints: dice.chance(30),
             priorities: dice.chance(30),
+            hooks: dice.chance(8),
             urgency: dice.chance(30),
             timed: dice.chance(55),
             timed_receivers: dice.chance(25),
-            faults: dice.chance(8),
+            faults: dice.chance(10),
             in_query: false,
         }
     }
@@ -139,6 +144,13 @@ impl<'a> Builder<'a> {
             // This one may be computed by a function.
             self.declare_global("K", dice.among(types), Access::Constant);
         }
+        for hook in ["before_update", "after_update"] {
+            if self.global.features.hooks
+                && let Some(update) = dice.maybe(65, || self.global.update(1))
+            {
+                self.line(&format!("{hook} {{ {update} }}"));
+            }
+        }
     }
 
     fn declare_global(&mut self, stem: &str, ty: &Type, access: Access) {
@@ -185,12 +197,13 @@ impl<'a> Builder<'a> {
         let is_set = self.processes.len() + 2 <= count && dice.chance(15);
         let mut scope = self.global.clone();
         let mut channels = self.channels.clone();
-        let (heads, arguments) = if is_set {
+        let (mut heads, mut arguments) = self.parameters(&mut scope, &mut channels);
+        let is_instantiated = !arguments.is_empty();
+        if is_set {
             scope.add("id", &Type::integer(Range::new(1, 2)), Access::Read);
-            (vec!["const int[1,2] id".into()], Vec::new())
-        } else {
-            self.parameters(&mut scope, &mut channels)
-        };
+            heads.push(FREE_PARAMETER.into());
+            arguments.push("id".into());
+        }
         let instances = if is_set { vec![format!("{name}(1)"), format!("{name}(2)")] } else { vec![name.clone()] };
         let mut lines = self.locals(&mut scope, &instances);
         let last = match count {
@@ -207,32 +220,50 @@ impl<'a> Builder<'a> {
         };
         let choices = if is_set || count == 3 { 1 } else { 4 - count };
         lines.extend(Automaton::new(scope, &channels, sending, last, choices).lines(count == 1));
-        let template = if arguments.is_empty() { name.clone() } else { format!("{name}T") };
+        let template = if is_instantiated { format!("{name}T") } else { name.clone() };
         self.line(&format!("\nprocess {template}({}) {{\n  {}\n}}", heads.join(", "), lines.join("\n  ")));
-        if !arguments.is_empty() {
-            self.line(&format!("{name} = {template}({});", arguments.join(", ")));
+        if is_instantiated {
+            let free = if is_set { format!("({FREE_PARAMETER})") } else { String::new() };
+            self.line(&format!("{name}{free} = {template}({});", arguments.join(", ")));
         }
         self.processes.extend(instances.into_iter().map(|name| Process { name, last }));
         self.listed.push(name);
     }
 
-    /// The parameters of a template, and the arguments of its one process.
+    /// The parameters of a template, and their arguments.
     fn parameters(&self, scope: &mut Scope<'a>, channels: &mut [Channel]) -> (Vec<String>, Vec<String>) {
         let dice = self.dice;
         let mut heads = Vec::new();
         let mut arguments = Vec::new();
         for index in 0..dice.one([0, 0, 1, 2, 3]) {
             let ty = dice.among(scope.types).clone();
-            let passing = dice.one([Passing::ConstValue, Passing::ConstValue, Passing::Value, Passing::Reference]);
+            let passing = dice.one([
+                Passing::ConstValue,
+                Passing::ConstValue,
+                Passing::Value,
+                Passing::Reference,
+                Passing::Reference,
+                Passing::ConstReference,
+            ]);
             let argument = match passing {
                 Passing::Reference => self.global.place(Access::Write, &|other| *other == ty, 0).map(|it| it.text),
                 _ => self.global.of_constants().value_for(&ty, dice.below(2)),
             };
             let Some(argument) = argument else { continue };
             let name = format!("a{index}");
-            scope.add(&name, &ty, if passing == Passing::ConstValue { Access::Constant } else { Access::Write });
-            heads.push(Parameter { ty, passing }.declaring(&name));
+            let parameter = Parameter { ty, passing };
+            scope.add(
+                &name,
+                &parameter.ty,
+                if passing == Passing::ConstValue { Access::Constant } else { parameter.access() },
+            );
+            heads.push(parameter.declaring(&name));
             arguments.push(argument);
+        }
+        if let Some(clock) = dice.maybe(10, || self.global.place(Access::Write, &Type::is_clock, 0)) {
+            scope.add("z", &clock.ty, Access::Write);
+            heads.push("clock &z".into());
+            arguments.push(clock.text);
         }
         if let Some(channel) = channels.first_mut().filter(|channel| !channel.indexed && dice.chance(15)) {
             heads.push(format!("{} &link", channel.kind()));

@@ -89,9 +89,18 @@ impl Scope<'_> {
     }
 
     fn initialiser(&self, ty: &Type) -> String {
+        let copied = self.dice.maybe(25, || self.place(Access::Constant, &|other| other == ty, 0));
+        if let Some(copied) = copied {
+            return copied.text;
+        }
+        let names_fields = self.dice.chance(15);
+        let field = |(name, ty): &(String, Type)| {
+            let value = self.initialiser(ty);
+            if names_fields { format!("{name}: {value}") } else { value }
+        };
         let parts: Vec<_> = match &ty.shape {
             Shape::Array(indices, element) => (0..indices.count()).map(|_| self.initialiser(element)).collect(),
-            Shape::Struct(fields) => fields.iter().map(|(_, field)| self.initialiser(field)).collect(),
+            Shape::Struct(fields) => fields.iter().map(field).collect(),
             _ => return self.number_for(ty, self.dice.one([0, 0, 0, 1])).bare(),
         };
         format!("{{ {} }}", parts.join(", "))

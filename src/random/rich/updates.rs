@@ -36,7 +36,7 @@ impl Scope<'_> {
     pub fn effect(&self, depth: usize) -> Option<Value> {
         let special = match self.dice.below(10) {
             0..3 => self.compound_assignment(depth.saturating_sub(1)),
-            3 => self.step(),
+            3 | 4 => self.step(),
             _ => None,
         };
         special.or_else(|| {
@@ -48,7 +48,9 @@ impl Scope<'_> {
 
     /// Whether `+=` and its like may give a variable of `range` the result of the operation.
     fn admits(&self, range: Range, result: Range) -> bool {
-        range.covers(result) || (range == Range::INT32 && self.features.overflow)
+        // A wide variable is seldom so near the end of its range that a small step leaves it.
+        let is_small_step = range.covers(Range::INT) && Range::new(range.low - 10, range.high + 10).covers(result);
+        range.covers(result) || is_small_step || (range == Range::INT32 && self.features.overflow)
     }
 
     fn compound_assignment(&self, depth: usize) -> Option<Value> {
@@ -73,13 +75,16 @@ impl Scope<'_> {
 
     /// `++` or `--`, where the range leaves room for it.
     fn step(&self) -> Option<Value> {
-        let target = self.place(Access::Write, &Type::is_integer, 0)?;
+        let is_wide = |ty: &Type| ty.range().is_some_and(|range| range.covers(Range::INT));
+        let wide = self.dice.maybe(70, || self.place(Access::Write, &is_wide, 1));
+        let is_unguarded = wide.is_some() || (self.features.faults && self.dice.chance(30));
+        let target = wide.or_else(|| self.place(Access::Write, &Type::is_integer, 0))?;
         let range = target.ty.range()?;
         let target = target.text;
         let stepped =
             |sign: &str| if self.dice.chance(50) { format!("{target}{sign}") } else { format!("{sign}{target}") };
-        if self.features.faults && self.dice.chance(30) {
-            return Some(Value::compound(stepped("++"), range));
+        if is_unguarded {
+            return Some(Value::compound(stepped(self.dice.one(["++", "--"])), range));
         }
         Some(Value::compound(format!("{target} < {} ? {} : {}", range.high, stepped("++"), stepped("--")), range))
     }
