@@ -34,7 +34,10 @@ fn write_and_read(document: &Document) {
         Timed::Hdta(_) => &[Format::Hdta, Format::Json],
     };
     for &format in formats {
-        if let Ok(written) = convert(&document.model, format, ConvertOptions::default(), &mut Diagnostics::default())
+        let mut diagnostics = Diagnostics::default();
+        let written = convert(&document.model, format, ConvertOptions::default(), &mut diagnostics);
+        assert!(diagnostics.first_fault().is_none(), "{:?}", diagnostics.first_fault());
+        if let Ok(written) = written
             && let Err(error) = Document::from_text("output", written.text.clone())
         {
             panic!("{error} in\n{}", written.text);

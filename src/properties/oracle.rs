@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::interpreter::{Errors, Expected, Graph, Stop};
 use super::states::{Named, Reached, reached, same_states};
 use super::{answers, plain, read, try_seeds};
+use crate::back::tchecker::{Export, export};
 use crate::check::{Answer, Verdict};
-use crate::convert::{ConvertOptions, Format, convert};
 use crate::document::{Document, Queries};
 use crate::model::Query;
 use crate::random::{ModelKind, generate};
@@ -22,8 +22,7 @@ const CEILING: i32 = 3;
 struct Opinion {
     errors: Errors,
     states: BTreeSet<Named>,
-    /// In the order of their declarations.
-    variables: Vec<String>,
+
     /// By the index of the query. Those that are beyond the interpreter are missing.
     answers: BTreeMap<usize, (ast::Query, Expected)>,
 }
@@ -39,7 +38,7 @@ impl Opinion {
         Ok(Self {
             errors: graph.errors,
             states: graph.reachable().collect(),
-            variables: graph.variables().map(String::from).collect(),
+
             answers: network.setting.queries.iter().enumerate().filter_map(answer).collect(),
         })
     }
@@ -85,39 +84,47 @@ impl Opinion {
         self.judge("the product", &answers(network, &plain()))
     }
 
-    fn judge_export(&self, text: String) -> Result<usize, String> {
-        let export =
-            &Document::from_text("export", text).map_err(|error| format!("the export is unreadable: {error}"))?;
-        if let Some(states) = self.states_of("the export", export)? {
-            let states = states.iter().map(|state| self.as_in_source(state)).collect();
+    /// `export` is that of `network`.
+    fn judge_export(&self, network: &Document, export: &Export) -> Result<usize, String> {
+        let read_back = Document::from_text("export", export.text.clone());
+        let read_back = read_back.map_err(|error| format!("the export is unreadable: {error}"))?;
+        if let Some(states) = self.states_of("the export", &read_back)? {
+            let spellings = spellings(network, export);
+            let states = states.iter().map(|state| self.as_in_source(state, &spellings)).collect();
             same_states(("the interpreter", &self.states), ("the export", &states))?;
         }
-        self.judge("the export", &answers(export, &plain()))
+        self.judge("the export", &answers(&read_back, &plain()))
     }
 
     /// A state of the export under the names of the network, and without what the export adds.
     ///
-    /// `P.v[1].a` is called `P_v_1_a` there, or is an element of the array `P_v_a`. A variable that nothing writes is
-    /// missing there. It gets its value in one state of the network, which shows if it does change.
-    fn as_in_source(&self, exported: &Named) -> Named {
-        let spelled = |name: &str| name.replace([']', ')'], "").replace('-', "m").replace(['.', '[', '(', ','], "_");
+    /// The export lacks the variables that nothing writes. They get their values in one state of the network, so the
+    /// two sets differ if such a variable does change.
+    fn as_in_source(&self, exported: &Named, spellings: &BTreeMap<String, String>) -> Named {
         let mut state = self.states.first().expect("there is an initial state").clone();
         for (name, value) in &mut state {
-            if let Some(found) = exported.get(&spelled(name)) {
-                value.clone_from(found);
+            if let Some(spelling) = spellings.get(name) {
+                value.clone_from(&exported[spelling]);
             }
-        }
-        let mut lengths = BTreeMap::<String, usize>::new();
-        for name in &self.variables {
-            let array = spelled(&name.split(['[', ']']).step_by(2).collect::<String>());
-            let length = lengths.entry(array.clone()).or_default();
-            if let Some(found) = exported.get(&format!("{array}[{length}]")) {
-                state.insert(name.clone(), found.clone());
-            }
-            *length += 1;
         }
         state
     }
+}
+
+/// What the export calls each process and each variable of the network.
+fn spellings(network: &Document, export: &Export) -> BTreeMap<String, String> {
+    let system = network.model.system();
+    let processes = system.processes.iter().map(|it| (it.name.clone(), it.name.replace('(', "_").replace(')', "")));
+    let variables = export.names.iter().filter_map(|(cell, name)| Some((system.cell_name(*cell)?, name.clone())));
+    processes.chain(variables).collect()
+}
+
+/// The export of a network, or the reason of a deliberate refusal.
+fn exported(network: &Document) -> Result<Export, String> {
+    let Timed::Network(network) = &network.model else { unreachable!("only networks are generated") };
+    let mut diagnostics = Diagnostics::default();
+    let attempt = diagnostics.attempt(|own| export(network, own));
+    attempt.unwrap_or_else(|_| panic!("{:?}", diagnostics.first_fault())).map_err(|reason| reason.message)
 }
 
 /// How often each thing happened, over all seeds.
@@ -163,12 +170,9 @@ fn all_three_agree(network: &Document) -> Result<Tally, String> {
         Errors::Certain(_) => tally.add("with a run-time error", 1),
     }
     tally.add("answers of the product", opinion.judge_product(network)?);
-    let mut diagnostics = Diagnostics::default();
-    let written = diagnostics.attempt(|own| convert(&network.model, Format::TChecker, ConvertOptions::default(), own));
-    match written {
-        Ok(Ok(written)) => tally.add("answers of the export", opinion.judge_export(written.text)?),
-        Ok(Err(reason)) => tally.add(format!("{REFUSED}: {}", reason.message), 1),
-        Err(_) => return Err(format!("the export fails: {:?}", diagnostics.first_fault())),
+    match exported(network) {
+        Ok(export) => tally.add("answers of the export", opinion.judge_export(network, &export)?),
+        Err(reason) => tally.add(format!("{REFUSED}: {reason}"), 1),
     }
     Ok(tally)
 }
@@ -247,10 +251,7 @@ fn the_interpreter_tells_each_mutant_from_its_network() {
             let network = read(text);
             let opinion = Opinion::of(&network, CEILING).ok()?;
             opinion.judge_product(&mutant).err()?;
-            let export =
-                convert(&mutant.model, Format::TChecker, ConvertOptions::default(), &mut Diagnostics::default())
-                    .ok()?;
-            opinion.judge_export(export.text).err()?;
+            opinion.judge_export(&mutant, &exported(&mutant).ok()?).err()?;
             opinion.judge_product(&network).ok()
         };
         assert!(texts.clone().filter(|text| text.contains(before)).find_map(is_caught).is_some(), "missed: {fault}");

@@ -1,10 +1,10 @@
 //! What a guard, an invariant or a query says about the clocks, once the data is known.
 
+use super::Run;
 use super::expressions::is_clock;
 use super::machine::Machine;
 use super::names::Names;
 use super::regions::Region;
-use super::{Run, Stop};
 use crate::syntax::ast::{Expr, ExprKind, Operator, Quantifier, Relation};
 
 #[derive(Clone)]

@@ -106,11 +106,6 @@ impl<'a> Graph<'a> {
         })
     }
 
-    /// The names of the variables, in the order of their declarations.
-    pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.system.variables.iter().map(|(name, _)| name.as_str())
-    }
-
     fn state(&mut self, state: Discrete) -> usize {
         *self.state_numbers.entry(state).or_insert_with_key(|state| {
             self.invariants.push(self.system.invariants(state).into());
