@@ -91,6 +91,14 @@ pub const REPLAY_PASSAGE: usize = 16;
 pub const SIMULATED_STEPS: i64 = 1_000_000;
 /// Zones in all cubes of a tensor, up to which `compare` also checks the flat HDTA.
 pub const COMPARED_FLAT_ZONES: u64 = 1_000;
+/// Zones of a model, up to which `compare` also checks its TChecker export.
+pub const COMPARED_EXPORT_ZONES: u64 = 5_000;
+/// Bytes of that export.
+pub const COMPARED_EXPORT_BYTES: usize = 1 << 20;
+/// Queries that get a label in that export. The reader takes no higher label for the number of a query.
+pub const COMPARED_LABELS: usize = 10_000;
+/// States of a search that was cut short, which `compare` still looks for on the other side.
+pub const COMPARED_PARTIAL_STATES: usize = 1 << 18;
 /// Zones in all cubes of a tensor, up to which `compare` searches those above dimension 2.
 pub const COMPARED_SMALL_ZONES: u64 = 20_000;
 /// Zones of a model, with every clock exact, up to which `compare` checks its clock values.
@@ -101,6 +109,8 @@ pub const COMPARED_CLOCK_BOUNDS: usize = 1 << 21;
 pub const COMPARED_ZONE_OPERATIONS: usize = 1 << 23;
 /// Cubes times processes and variables, up to which `compare` tells the states of a tensor that is multiplied out.
 pub const COMPARED_LEGEND: usize = 1 << 24;
+/// Bytes that an outside checker may print for one query.
+pub const CHECKER_OUTPUT_BYTES: u64 = 8 << 20;
 /// Steps of the random runs on each side.
 pub const COMPARED_STEPS: u64 = 10_000;
 /// Templates of one side that an HTML report draws.

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::{Answer, Comparison, Converted, Error, Message};
+use crate::budget::Budget;
 use crate::check::{CheckOptions, check_any};
 use crate::compare::{CompareOptions, compare, compare_two};
 use crate::convert::{ConvertOptions, Format, convert_any};
@@ -103,7 +104,8 @@ impl Model {
         options.suit(format).map_err(Error::saying)?;
         run(|| {
             let mut diagnostics = Diagnostics::default();
-            let written = convert_any(&self.0.model, format, *options, &mut diagnostics);
+            let written = Budget::current().run(|| convert_any(&self.0.model, format, *options, &mut diagnostics));
+            let written = written.map_err(|spent| Error::saying(spent.0))?;
             let (written, diagnostics) = (diagnostics.verdict().and(written), diagnostics.into_sorted());
             let written = written.map_err(|_| Error::new(&diagnostics, &self.0.sources))?;
             let warnings = Message::all(&diagnostics, &self.0.sources);

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::options::Schedule;
 use super::projection::{Print, listed};
+use super::schedule::Schedule;
 use super::states::View;
 use super::witness::{self, Shown};
 use crate::budget::Budget;
@@ -102,7 +102,8 @@ pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Res
     if precision.clocks.len().pow(2) > limits::COMPARED_CLOCK_BOUNDS / 256 {
         return Err(too_many());
     }
-    let gathered = view.exact_semantics().map_err(Halt::from).and_then(|semantics| {
+    let gathered = budget.run(|| {
+        let semantics = view.exact_semantics()?;
         Space::search(&*semantics, &precision, |space| {
             let (mut search, gather) = (Search::new(space, budget), Gather { view, values: Mutex::default(), room });
             search.run(&gather)?;
@@ -113,7 +114,7 @@ pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Res
             })
         })
     });
-    gathered.unwrap_or_else(|halt| {
+    gathered.map_err(Halt::Spent).flatten().unwrap_or_else(|halt| {
         Err(match halt {
             Halt::Spent(spent) => Obstacle::Spent(format!("{}: {}", view.subject.name, spent.0)),
             Halt::Fault(fault, _) => Obstacle::Unfit(view.subject.document.sources.placed(&fault.message, fault.span)),
@@ -192,6 +193,7 @@ impl Values {
         let mut effort = Effort { left: limits::COMPARED_ZONE_OPERATIONS, budget };
         for (&print, Reachable { clocks, zones }) in &self.states {
             let others = other.states.get(&print).map_or(&[][..], |reachable| &reachable.zones);
+            effort.spend(0)?;
             for zone in zones.iter().filter(|zone| !others.iter().any(|other| other.includes(zone))) {
                 let Some(differences) = effort.unmatched(zone, others, ceiling)? else { continue };
                 let constraint = |Difference { left, right, bound }| Constraint {
@@ -211,7 +213,7 @@ impl Surplus {
     /// The state with its constraints in words, and a run to it.
     pub fn shown(&self, view: View<'_>, ceiling: i64, schedule: &Schedule<'_>) -> Option<Shown> {
         let goal = Formula::all(self.constraints.iter().copied().map(Formula::Fixed));
-        let semantics = view.exact_semantics().ok()?;
+        let semantics = schedule.for_trace().budget().run(|| view.exact_semantics()).ok()?.ok()?;
         let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.print], &goal, schedule)?;
         let name = |clock| view.subject.model().system().clock_name(clock);
         let words = self.constraints.iter().filter(|constraint| !self.follows(constraint)).map(|constraint| {

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::projection::{Place, Projection};
+use crate::budget;
 use crate::ir::{CellId, NodeId, ProcessId, System, Value};
 use crate::limits;
 use crate::model::Id;
@@ -25,8 +26,17 @@ pub fn projection(whole: &System, projection: &Projection, folded: &Timed) -> Op
     if comments.len() * (whole.processes.len() + projection.cells.len()) > limits::COMPARED_LEGEND {
         return None;
     }
-    let cells = projection.cells.iter().filter_map(|&cell| Some((whole.cell_name(cell)?, cell))).collect();
+    // A comment may give the value of a `meta` counter, which is not compared.
+    let meta = whole.program.meta_cells();
+    let cells = projection
+        .cells
+        .iter()
+        .copied()
+        .chain(meta.iter())
+        .filter_map(|cell| Some((whole.cell_name(cell)?, cell)))
+        .collect();
     let entries = system.shape(process).nodes.iter().zip(comments).map(|(node, comment)| {
+        budget::checkpoint();
         // A lone automaton's cube needs no comment if it keeps its name.
         let plain = format!("{}.{}", whole.processes.iter().next()?.name, node.name);
         let entry = entry(whole, &cells, if comment.is_empty() { &plain } else { comment });
@@ -34,10 +44,10 @@ pub fn projection(whole: &System, projection: &Projection, folded: &Timed) -> Op
         (entry.is_some() || !node.faces.is_empty()).then_some(entry)
     });
     let entries: Vec<Option<Entry>> = entries.collect::<Option<_>>()?;
-    let place = |code: &dyn Fn(&Entry) -> Option<u32>| Place {
-        process,
-        codes: entries.iter().map(|entry| code(entry.as_ref()?)).collect(),
-        fleeting: FxHashMap::default(),
+    let place = |code: &dyn Fn(&Entry) -> Option<u32>| {
+        budget::checkpoint();
+        let codes = entries.iter().map(|entry| code(entry.as_ref()?)).collect();
+        Place { process, codes, fleeting: FxHashMap::default() }
     };
     let locations = projection.places.iter().map(|own| place(&|entry| own.codes[entry.nodes[own.process.index()]]));
     let values = projection.cells.iter().map(|cell| {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::projection::{Print, Projection};
 use super::report::Run;
 use super::states::View;
-use crate::budget::Budget;
+use crate::budget::{self, Budget};
 use crate::ir::{Cells, FaultKind};
 use crate::limits;
 use crate::model::LocationKind;
@@ -77,6 +77,13 @@ pub fn is_fit(view: View<'_>) -> bool {
 
 /// The sides lead in turn. One that has processes of its own does not follow, since they could move unseen.
 pub fn walk(views: [View<'_>; 2], seed: u64, budget: &Budget) -> Outcome<Walk> {
+    let mut walk = Walk::default();
+    // The steps that were followed count, even if the budget ends the walk in the middle of a run.
+    budget.run(|| take_turns(views, seed, budget, &mut walk)).unwrap_or(Ok(()))?;
+    Ok(walk)
+}
+
+fn take_turns(views: [View<'_>; 2], seed: u64, budget: &Budget, walk: &mut Walk) -> Outcome<()> {
     let mut couples = Vec::new();
     for [leader, follower] in [views, [views[1], views[0]]] {
         if follower.projection.processes().count() == follower.subject.model().system().processes.len() {
@@ -87,12 +94,13 @@ pub fn walk(views: [View<'_>; 2], seed: u64, budget: &Budget) -> Outcome<Walk> {
             couples.push([Walker::new(leader, depth)?, Walker::new(follower, Depth::Runs)?]);
         }
     }
-    let (mut walk, mut rng, mut effort) = (Walk::default(), Rng::with_seed(seed), 0);
+    let mut rng = Rng::with_seed(seed);
+    let mut effort = 0;
     for length in LENGTHS.into_iter().cycle().take_while(|_| !couples.is_empty()) {
         for [leader, follower] in &couples {
             if walk.steps >= limits::COMPARED_STEPS || effort >= 2 * limits::COMPARED_STEPS || budget.spend(0).is_err()
             {
-                return Ok(walk);
+                return Ok(());
             }
             let run = leader.lead(length, &mut rng, budget)?;
             let mut pursuit = Pursuit { leader, follower, budget, hasty: true };
@@ -105,11 +113,11 @@ pub fn walk(views: [View<'_>; 2], seed: u64, budget: &Budget) -> Outcome<Walk> {
             effort += run.len().div_ceil(2) as u64;
             if end == Err(Stop::Lost) {
                 walk.difference = Some(leader.tell(&run[..=followed], &follower.view.subject.name)?);
-                return Ok(walk);
+                return Ok(());
             }
         }
     }
-    Ok(walk)
+    Ok(())
 }
 
 impl<'a> Walker<'a> {
@@ -259,6 +267,7 @@ impl<'p> Pursuit<'p> {
                 same.any(|(theirs, _)| stride.actions.iter().any(|action| action.parts[0].process == theirs.process))
             };
             for of in moves.list.iter().filter(|of| !self.hasty || here.is_none() || is_likely(of)) {
+                budget::checkpoint();
                 let mut next = runner.clone();
                 if next.take(&moves, of).map_err(|_| Stop::Unsure)?.is_some() {
                     self.advance(next, stride, events - usize::from(here.is_some()), passed + 1, found)?;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::legend;
 use super::projection::{Place, Projection};
-use crate::ir::{CellId, ClockId, NodeId, ProcessId, Role, System};
+use crate::ir::{CellId, Cells, ClockId, Compiled, NodeId, ProcessId, Role, System};
 use crate::model::{Id, List, LocationKind};
 use crate::valid::Timed;
 
@@ -75,7 +75,9 @@ impl Matching {
 
         let cells = systems.map(variable_cells);
         let names = [0, 1].map(|at| cells[at].iter().filter_map(|&cell| systems[at].cell_name(cell)).collect());
-        let (pairs, alone) = by_name(&names);
+        let (mut pairs, alone) = by_name(&names);
+        let counters = systems.map(meta_counters);
+        pairs.retain(|pair| !(0..2).any(|at| counters[at].contains(cells[at][pair[at]])));
         for at in [0, 1] {
             matching.projections[at].cells = pairs.iter().map(|pair| cells[at][pair[at]]).collect();
         }
@@ -164,6 +166,12 @@ fn variable_cells(system: &System) -> Vec<CellId> {
     let program = &system.program;
     let cells = program.variables.iter().flat_map(|variable| (variable.start.0..).take(variable.ty.size()).map(CellId));
     cells.filter(|&cell| matches!(program.roles[cell], Role::Integer(..))).collect()
+}
+
+/// The `meta` counters that steer nothing. A search does not count them, though a translation may, for a query.
+fn meta_counters(system: &System) -> Cells {
+    let compiled = system.program.has_meta_variables().then(|| Compiled::new(system).ok()).flatten();
+    compiled.map(|mut compiled| compiled.drop_meta_counters(&Cells::default())).unwrap_or_default()
 }
 
 fn unnamed(model: &Timed, process: ProcessId) -> Vec<usize> {

@@ -1,6 +1,7 @@
 //! Checks the translations of a model against it, or two models against each other. docs/compare.md is the manual.
 
 mod clocks;
+mod exported;
 mod legend;
 mod lockstep;
 mod matching;
@@ -9,8 +10,10 @@ mod mutants;
 mod options;
 mod outside;
 mod pair;
+mod poll;
 mod projection;
 mod report;
+mod schedule;
 mod session;
 mod sides;
 mod states;
@@ -21,22 +24,12 @@ mod witness;
 pub use options::{Checker, CompareOptions};
 pub use report::{Aspect, Check, CheckResult, Comparison, Outcome, QueryRow, Side};
 
-use crate::convert::convert;
 use crate::document::Document;
 use crate::model::Query;
 
 /// Compares a model with each of its translations. The thread needs a stack of [`crate::limits::STACK_BYTES`].
 pub fn compare(document: &Document, options: &CompareOptions) -> Comparison {
-    session::with_translations(document.clone(), &convert, options)
-}
-
-/// The translations that [`compare`] makes, by the names of their sides. Those that are refused are missing.
-pub fn translations(document: &Document, with_flat: bool) -> Vec<(String, Document)> {
-    let unhurried = CompareOptions { time_limit: std::time::Duration::MAX, ..CompareOptions::default() };
-    let (schedule, report) = (&options::Schedule::start(&unhurried), &mut Comparison::default());
-    let made = sides::derive(&sides::Subject::given("source", document.clone(), report), &convert, schedule, report);
-    let flat = sides::flatten(sides::tensor(&made).filter(|_| with_flat), &convert, schedule, report);
-    made.into_iter().chain(flat).map(|side| (side.name, side.document)).collect()
+    session::with_translations(document.clone(), &sides::Writers::OURS, options)
 }
 
 /// Compares two models on what they have in common by name, and on the queries of both.

@@ -2,14 +2,16 @@
 //! has it, by the exhaustive comparison and by random runs alone.
 
 use super::matching::{Matching, Relation};
-use super::options::Schedule;
 use super::pair::{First, Pair};
-use super::sides::{self, Subject, Translator};
+use super::schedule::Schedule;
+use super::sides::{self, Exporter, Subject, Translator, Writers};
 use super::{Aspect, CompareOptions, Comparison, Outcome, session};
+use crate::back::tchecker::{Export, export};
 use crate::convert::{ConvertOptions, Format, Written, convert, to_hdta};
 use crate::document::Document;
-use crate::source::{Diagnostics, Refused};
-use crate::valid::Timed;
+use crate::model::Network;
+use crate::source::{Diagnostics, Refused, Span};
+use crate::valid::{Timed, Valid};
 
 fn read(text: &str) -> Document {
     Document::from_text("model", text.into()).unwrap()
@@ -30,13 +32,18 @@ fn by_random_runs(network: &str, name: &str, translate: Translator<'_>) -> Compa
     let (schedule, source) = (Schedule::start(&options), Subject::given("source", read(network), &mut report));
     for side in sides::derive(&source, translate, &schedule, &mut report).into_iter().filter(|side| side.name == name) {
         let matching = Matching::new([source.model(), side.model()], Relation { derived: true, states_only: false });
-        First::new(&source, &schedule).random_runs(&Pair::new(&side, matching), 1.0, &mut report);
+        First::new(&source).random_runs(&Pair::new(&side, matching), &schedule, &mut report);
     }
     report.concluded()
 }
 
 fn in_full(network: &str, translate: Translator<'_>) -> Comparison {
-    session::with_translations(read(network), translate, &CompareOptions::default())
+    let writers = Writers { convert: translate, ..Writers::OURS };
+    session::with_translations(read(network), &writers, &CompareOptions::default())
+}
+
+fn with_exporter(network: &str, export: Exporter<'_>) -> Comparison {
+    session::with_translations(read(network), &Writers { export, ..Writers::OURS }, &CompareOptions::default())
 }
 
 #[track_caller]
@@ -55,6 +62,8 @@ fn assert_caught(network: &str, right: &str, wrong: &str, aspect: Aspect) {
     assert!(network.contains(right));
     let mutant = read(&network.replace(right, wrong)).model;
     let tensor = Timed::Hdta(to_hdta(&mutant, Format::Hdta, Default::default(), &mut Diagnostics::default()).unwrap());
+    let Timed::Network(faulty) = &mutant else { panic!("the mutant is no network") };
+    assert_blamed(&with_exporter(network, &|_, diagnostics| export(faulty, diagnostics)), "tchecker", aspect);
     for side in ["1dta", "tensor", "split", "fused", "flat"] {
         let translate = |model: &Timed, format, options, diagnostics: &mut Diagnostics| {
             let faulty = if format == Format::Uppaal { &tensor } else { &mutant };
@@ -110,9 +119,10 @@ fn an_invariant_that_loses_its_strictness_is_caught() {
 
 #[test]
 fn a_strict_guard_before_a_reset_is_seen_in_another_clock() {
-    let network =
-        "clock x, y; process P() { state a, b; init a; trans a -> b { guard x > 2; assign x = 0; }; } system P;";
-    assert_caught(&network.replace("a, b;", "a { x <= 3 }, b;"), "x > 2", "x >= 2", Aspect::ClockValues);
+    // The export has only the clocks that something reads.
+    let network = "clock x, y; process P() { state a { x <= 3 }, b; init a;
+        trans a -> b { guard x > 2; assign x = 0; }, b -> b { guard y >= 3; }; } system P;";
+    assert_caught(network, "x > 2", "x >= 2", Aspect::ClockValues);
 }
 
 #[test]
@@ -161,6 +171,98 @@ fn a_new_run_time_error_is_caught() {
 #[test]
 fn text_that_cannot_be_read_back_is_caught() {
     assert_blamed(&in_full(TIMER, &editing("split", |text| text.replace("</nta>", ""))), "split", Aspect::Text);
+}
+
+/// Generates a network whose globals are gone, so that it does not validate.
+fn invalid_network(diagnostics: &mut Diagnostics) -> Refused {
+    let Timed::Network(valid) = read(TIMER).model else { panic!("the timer is no network") };
+    let mut network = Network::clone(&valid);
+    network.setting.globals = Default::default();
+    diagnostics.generated(|own| network.validate(own)).unwrap_err()
+}
+
+/// Generates a guard that does not parse.
+fn broken_guard(diagnostics: &mut Diagnostics) -> Refused {
+    crate::syntax::Code::<crate::syntax::ast::Expr>::invent("x <=", Span::default(), diagnostics).unwrap_err()
+}
+
+/// Compares the timer, with `failure` in the place of the translation that makes `side`.
+fn failing(side: &str, failure: fn(&mut Diagnostics) -> Refused) -> Comparison {
+    if side == "tchecker" {
+        return with_exporter(TIMER, &|_, diagnostics| Err(failure(diagnostics)));
+    }
+    in_full(TIMER, &|model, format, options, diagnostics| {
+        if side_made_by(format, options) == side {
+            return Err(failure(diagnostics));
+        }
+        convert(model, format, options, diagnostics)
+    })
+}
+
+const SIDES: [&str; 6] = ["1dta", "tensor", "split", "fused", "flat", "tchecker"];
+
+#[test]
+fn generated_code_that_is_invalid_is_a_fault_on_every_side() {
+    for side in SIDES {
+        for failure in [broken_guard, invalid_network, |_: &mut Diagnostics| Refused] {
+            let comparison = failing(side, failure);
+            assert_blamed(&comparison, side, Aspect::Text);
+            assert!(comparison.summary.contains("a fault of hdta"), "{comparison}");
+        }
+    }
+}
+
+#[test]
+fn a_fall_back_does_not_hide_a_fault() {
+    let comparison = in_full(TIMER, &|model, format, options, diagnostics| {
+        if side_made_by(format, options) == "split" {
+            _ = diagnostics.attempt(|own| Err::<(), _>(invalid_network(own)));
+        }
+        convert(model, format, options, diagnostics)
+    });
+    assert_blamed(&comparison, "split", Aspect::Text);
+}
+
+#[test]
+fn a_deliberate_refusal_or_a_limit_is_only_noted() {
+    let refusal = |diagnostics: &mut Diagnostics| diagnostics.error(Span::default(), "not this one");
+    let limit = |diagnostics: &mut Diagnostics| diagnostics.limit(Span::default(), "not this one");
+    for side in SIDES {
+        for failure in [refusal, limit] {
+            let comparison = failing(side, failure);
+            assert_eq!(comparison.outcome, Outcome::Agree, "{comparison}");
+            assert!(comparison.notes().contains(&format!("missing ({side}): not this one")), "{comparison}");
+        }
+    }
+}
+
+/// An exporter that changes its text.
+fn exporting(
+    right: &'static str,
+    wrong: &'static str,
+) -> impl Fn(&Valid<Network>, &mut Diagnostics) -> Result<Export, Refused> {
+    move |network, diagnostics| {
+        let written = export(network, diagnostics)?;
+        Ok(Export { text: written.text.replace(right, wrong), ..written })
+    }
+}
+
+#[test]
+fn an_export_that_cannot_be_read_back_or_has_a_wrong_label_is_caught() {
+    let network = format!("{TIMER} query {{ A[] not P.c }}");
+    assert_blamed(&with_exporter(&network, &exporting("clock:1:x", "")), "tchecker", Aspect::Text);
+    assert_blamed(&with_exporter(&network, &exporting("A[] fails", "E<> holds")), "tchecker", Aspect::Verdicts);
+    assert_eq!(with_exporter(&network, &exporting("labels: q0", "")).summary, "differ: tchecker has lost query 0");
+}
+
+#[test]
+fn a_wrong_value_in_a_field_or_a_matrix_of_the_export_is_caught() {
+    let network = "struct { int a, b; } s[2]; int m[2][2];
+        process P() { state one, end; init one; trans one -> end { assign s[1].b = 5, m[1][0] = 7; }; } system P;";
+    assert_eq!(with_exporter(network, &export).outcome, Outcome::Agree);
+    for (right, wrong) in [("= 5", "= 6"), ("= 7", "= 8")] {
+        assert_blamed(&with_exporter(network, &exporting(right, wrong)), "tchecker", Aspect::DiscreteStates);
+    }
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sides;
 use crate::check::Verdict;
+use crate::document::Document;
 use crate::trace::Trace;
 
 /// The result of comparing a model with its translations, or with another model.
@@ -21,6 +23,24 @@ pub struct Comparison {
     pub differences: Vec<Difference>,
     pub skipped: Vec<Skipped>,
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(super) models: Models,
+}
+
+/// The translations as they were read back, by the names of their sides. They are no part of the result.
+#[derive(Clone, Default)]
+pub(super) struct Models(pub Vec<(String, Document)>);
+
+impl PartialEq for Models {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Models {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.0.iter().map(|(name, _)| name)).finish()
+    }
 }
 
 /// How a comparison came out.
@@ -73,7 +93,7 @@ pub struct SideAnswer {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Aspect {
-    /// Whether what was written can be read.
+    /// Whether a side could be written and read back. A difference here is a fault of hdta.
     Text,
     Names,
     DiscreteStates,
@@ -139,6 +159,12 @@ pub struct Skipped {
 }
 
 impl Comparison {
+    /// The translation that was compared under this name, with its text. A comparison from a file has none.
+    pub fn model_of(&self, side: &str) -> Option<&Document> {
+        self.models.0.iter().find(|(name, _)| name == side).map(|(_, document)| document)
+    }
+
+    /// Records a check, in the place of an earlier try at it.
     pub(super) fn check(
         &mut self,
         aspect: Aspect,
@@ -147,7 +173,11 @@ impl Comparison {
         count: u64,
         detail: Option<String>,
     ) {
-        self.checks.push(Check { aspect, side: side.into(), result, count, detail });
+        let check = Check { aspect, side: side.into(), result, count, detail };
+        match self.checks.iter_mut().find(|earlier| earlier.aspect == aspect && earlier.side == side) {
+            Some(earlier) => *earlier = check,
+            None => self.checks.push(check),
+        }
     }
 
     pub(super) fn differ(&mut self, aspect: Aspect, side: &str, message: String, run: Option<Run>) {
@@ -162,9 +192,18 @@ impl Comparison {
         self.skipped.push(Skipped { aspect: Aspect::Verdicts, side: side.map(Into::into), query: Some(index), reason });
     }
 
+    fn row_of(&self, index: usize) -> Option<usize> {
+        self.queries.binary_search_by_key(&index, |row| row.index).ok()
+    }
+
+    /// The first side's answer to a query.
+    pub(super) fn first_answer(&self, index: usize) -> Option<&SideAnswer> {
+        self.queries[self.row_of(index)?].answers.first()
+    }
+
     pub(super) fn answer(&mut self, index: usize, answer: SideAnswer) {
-        if let Some(row) = self.queries.iter_mut().find(|row| row.index == index) {
-            row.answers.push(answer);
+        if let Some(row) = self.row_of(index) {
+            self.queries[row].answers.push(answer);
         }
     }
 
@@ -206,7 +245,8 @@ impl Comparison {
             let why = unfinished.and_then(|check| check.detail.as_deref()).unwrap_or("no states could be compared");
             (Outcome::Inconclusive, format!("inconclusive: {reach}; {why}"))
         };
-        let missing = self.sides.iter().filter(|side| side.refused.is_some() && !side.outside && side.name != "flat");
+        let expected = self.sides.iter().filter(|side| !side.outside && !sides::is_for_small_models(&side.name));
+        let missing = expected.filter(|side| side.refused.is_some());
         let missing: Vec<_> = missing.map(|side| side.name.as_str()).collect();
         if self.outcome == Outcome::Agree && !missing.is_empty() {
             self.summary += &format!("; without {}", missing.join(", "));

@@ -1,14 +1,57 @@
 //! Makes the sides of a model. Each is written to text and read back, so that the files are what is checked.
 
-use super::options::Schedule;
 use super::report::{Aspect, CheckResult, Comparison, Side};
-use crate::convert::{ConvertOptions, Format, Written};
+use super::schedule::Schedule;
+use crate::back::tchecker::{Export, export};
+use crate::convert::{ConvertOptions, Format, Written, convert};
 use crate::document::Document;
-use crate::source::{Diagnostics, Refused};
-use crate::valid::Timed;
+use crate::model::Network;
+use crate::source::{Diagnostic, Diagnostics, Refused, Span};
+use crate::valid::{Timed, Valid};
 
-/// What [`crate::convert::convert`] does.
+/// One translation may take this part of the time that is left. Most take next to none.
+const TRANSLATION_SHARE: f64 = 0.5;
+
 pub type Translator<'a> = &'a dyn Fn(&Timed, Format, ConvertOptions, &mut Diagnostics) -> Result<Written, Refused>;
+pub type Exporter<'a> = &'a dyn Fn(&Valid<Network>, &mut Diagnostics) -> Result<Export, Refused>;
+
+/// What is on trial. The tests put faulty ones in their place.
+pub struct Writers<'a> {
+    pub convert: Translator<'a>,
+    pub export: Exporter<'a>,
+}
+
+impl Writers<'_> {
+    pub const OURS: Writers<'static> = Writers { convert: &convert, export: &export };
+}
+
+/// Why a side does not exist.
+#[derive(Clone, Debug)]
+pub enum Missing {
+    /// It is refused deliberately, or by a stated limit. That is only noted.
+    Refused(String),
+    /// It could not be made with the time and memory at hand, so the outcome is at best inconclusive.
+    Unfinished(String),
+    /// A fault of hdta, which counts as a difference.
+    Fault(String),
+}
+
+impl Missing {
+    /// Records what this means for the outcome, and returns the note on the side.
+    pub fn record(self, side: &str, report: &mut Comparison) -> String {
+        match self {
+            Self::Refused(reason) => reason,
+            Self::Unfinished(reason) => {
+                report.check(Aspect::Text, side, CheckResult::Unfinished, 0, Some(format!("{side}: {reason}")));
+                "it was not made".into()
+            }
+            Self::Fault(message) => {
+                report.differ(Aspect::Text, side, format!("{side}: {message}"), None);
+                "a fault of hdta".into()
+            }
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -21,6 +64,7 @@ pub enum Kind {
     Split,
     Fused,
     Flat,
+    TChecker,
 }
 
 /// A side that exists.
@@ -43,9 +87,9 @@ impl Subject {
     }
 }
 
-struct Recipe {
-    kind: Kind,
-    name: &'static str,
+pub struct Recipe {
+    pub kind: Kind,
+    pub name: &'static str,
     description: &'static str,
     format: Format,
 }
@@ -63,8 +107,28 @@ const FUSED: Recipe =
     Recipe { kind: Kind::Fused, name: "fused", description: "Uppaal XML with fused edges", format: Format::Uppaal };
 const FLAT: Recipe =
     Recipe { kind: Kind::Flat, name: "flat", description: "flat HDTA with clocks only", format: Format::Hdta };
+pub const TCHECKER: Recipe =
+    Recipe { kind: Kind::TChecker, name: "tchecker", description: "the TChecker export", format: Format::TChecker };
 
-/// The translations of `source`, but for the flat one.
+/// Whether only small models have the side of this name.
+pub fn is_for_small_models(side: &str) -> bool {
+    side == FLAT.name || side == TCHECKER.name
+}
+
+impl Recipe {
+    /// Lists the side in the report, whether it could be made or not.
+    pub fn record(&self, made: Result<Document, Missing>, report: &mut Comparison) -> Option<Subject> {
+        let name = self.name.to_owned();
+        let made = made.map_err(|missing| missing.record(&name, report));
+        let refused = made.as_ref().err().cloned();
+        report.sides.push(Side { name: name.clone(), description: self.description.into(), outside: false, refused });
+        let document = made.ok()?;
+        report.models.0.push((name.clone(), document.clone()));
+        Some(Subject { name, kind: self.kind, document })
+    }
+}
+
+/// The translations of `source`, but for those that only small models have.
 pub fn derive(
     source: &Subject,
     translate: Translator<'_>,
@@ -123,44 +187,59 @@ struct Maker<'a> {
 
 impl Maker<'_> {
     fn make(&mut self, recipe: &Recipe, from: Result<&Document, &str>) -> Option<Document> {
-        let made = from.map_err(String::from).and_then(|from| self.through_text(recipe, from));
-        let (name, description) = (recipe.name.to_owned(), recipe.description.into());
-        let refused = made.as_ref().err().cloned();
-        self.report.sides.push(Side { name: name.clone(), description, outside: false, refused });
-        self.made.extend(made.clone().map(|document| Subject { name, kind: recipe.kind, document }));
-        made.ok()
+        let from = from.map_err(|reason| Missing::Refused(reason.into()));
+        let side = recipe.record(from.and_then(|from| self.through_text(recipe, from)), self.report)?;
+        self.made.push(side.clone());
+        Some(side.document)
     }
 
-    fn through_text(&mut self, recipe: &Recipe, from: &Document) -> Result<Document, String> {
+    fn through_text(&self, recipe: &Recipe, from: &Document) -> Result<Document, Missing> {
         let Recipe { kind, name, format, .. } = *recipe;
-        if self.schedule.is_over() {
-            let reason = if self.schedule.is_interrupted() {
-                "interrupted before the model was translated"
-            } else {
-                "no time is left to translate the model"
-            };
-            self.report.check(Aspect::Text, name, CheckResult::Unfinished, 0, Some(reason.into()));
-            return Err(reason.into());
-        }
         let options =
             ConvertOptions { flat: kind == Kind::Flat, fuse: kind == Kind::Fused, ..ConvertOptions::default() };
-        let written = unless_refused(from, |model, diagnostics| (self.translate)(model, format, options, diagnostics))?;
-        Document::from_text(&format!("<{name}>"), written.text).map_err(|unreadable| {
-            let message = format!("{name} was written, but cannot be read back: {unreadable}");
-            self.report.differ(Aspect::Text, name, message, None);
-            "it cannot be read back".into()
-        })
+        let written = translated(from, self.schedule, |model, diagnostics| {
+            (self.translate)(model, format, options, diagnostics)
+        })?;
+        read_back(name, written.text, self.schedule)
     }
 }
 
-/// What `work` makes of a model, or its first error.
-pub fn unless_refused<T>(
+/// Does a step in the making of a side, within the limits on time and memory.
+fn within_limits<T>(schedule: &Schedule<'_>, step: impl FnOnce() -> T) -> Result<T, Missing> {
+    if let Some(reason) = schedule.end() {
+        return Err(Missing::Unfinished(format!("{reason} before the model was translated")));
+    }
+    schedule.part(TRANSLATION_SHARE).budget().run(step).map_err(|spent| Missing::Unfinished(spent.0))
+}
+
+/// What `work` makes of a model.
+pub fn translated<T>(
     document: &Document,
+    schedule: &Schedule<'_>,
     work: impl FnOnce(&Timed, &mut Diagnostics) -> Result<T, Refused>,
-) -> Result<T, String> {
+) -> Result<T, Missing> {
     let mut diagnostics = Diagnostics::default();
-    let result = work(&document.model, &mut diagnostics);
-    let first_error =
-        |Refused| diagnostics.first_error().map(|error| error.brief(&document.sources)).unwrap_or_default();
-    diagnostics.verdict().and(result).map_err(first_error)
+    let result = within_limits(schedule, || diagnostics.attempt(|own| work(&document.model, own)))?;
+    match result {
+        Ok(Ok(made)) => Ok(made),
+        Ok(Err(refusal)) => Err(Missing::Refused(refusal.brief(&document.sources))),
+        Err(Refused) => Err(Missing::Fault(
+            diagnostics.first_fault().map(|fault| fault.brief(&document.sources)).unwrap_or_default(),
+        )),
+    }
+}
+
+/// Reads what hdta has written. Unless that passes a stated limit, any error in it is a fault of hdta.
+pub fn read_back(name: &str, text: String, schedule: &Schedule<'_>) -> Result<Document, Missing> {
+    within_limits(schedule, || Document::from_text(&format!("<{name}>"), text))?.map_err(|unreadable| match unreadable
+        .diagnostics
+        .iter()
+        .find(|error| error.is_limit())
+    {
+        Some(limit) => Missing::Refused(format!("it is too large to be read back: {}", limit.message)),
+        None => {
+            let what = format!("what it wrote cannot be read back: {unreadable}");
+            Missing::Fault(Diagnostic::fault(Span::default(), what).brief(&unreadable.sources))
+        }
+    })
 }

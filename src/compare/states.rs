@@ -1,16 +1,21 @@
 //! Compares the sets of reachable discrete states.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use super::options::Schedule;
 use super::projection::{Print, Projection};
 use super::report::{Aspect, CheckResult, Comparison, counted};
+use super::schedule::Schedule;
 use super::sides::Subject;
 use super::witness::{self, Shown};
-use crate::budget::Budget;
+use crate::budget::{self, Budget, Cause, Terms};
 use crate::ir::{Cells, FaultKind, Formula};
+use crate::limits;
 use crate::search::{Halt, Observer, Precision, Search, Sight, Space};
 use crate::semantics::{self, Depth, Key, Outcome, Semantics, State};
+
+/// Taking the states of a search that was cut short may add one part in so many to its time.
+const PARTIAL_TIME: u32 = 20;
 
 /// One side, as one comparison sees it.
 #[derive(Clone, Copy)]
@@ -41,6 +46,8 @@ pub struct Reached {
     pub error: Option<(String, Vec<Key>)>,
     /// Why the search stopped before it had seen everything.
     pub cut: Option<String>,
+    /// How long it had run, if it was stopped for want of time.
+    pub stopped_after: Option<Duration>,
     /// Stopwatches were over-approximated.
     pub approximate: bool,
     pub greatest_constant: i64,
@@ -57,6 +64,9 @@ impl Reached {
     }
 
     fn without(&self, other: &Self) -> Vec<Print> {
+        if self.prints == other.prints {
+            return Vec::new();
+        }
         self.prints.iter().copied().filter(|print| other.prints.binary_search(print).is_err()).collect()
     }
 }
@@ -84,30 +94,13 @@ pub fn explore(view: View<'_>, budget: &Budget) -> Reached {
 /// Gives up after `most` zones.
 pub fn explore_up_to(most: u64, view: View<'_>, budget: &Budget) -> Reached {
     let mut reached = Reached::default();
-    let halted = view.semantics().map_err(Halt::from).and_then(|semantics| {
-        Space::search(&*semantics, &Precision::default(), |space| {
-            let (mut search, count) = (Search::new(space, budget), Count { zones: AtomicU64::new(0), most });
-            let result = search.run(&count);
-            if matches!(result, Err(Halt::Grew(_))) {
-                return result;
-            }
-            let mut state = State::initial(semantics.compiled());
-            search.for_each_key(|key| {
-                space.layout.unpack(key, &mut state);
-                reached.prints.extend(view.projection.print(&state));
-            });
-            (reached.zones, reached.approximate) = (count.zones.into_inner(), search.is_approximate());
-            reached.greatest_constant = space.greatest;
-            reached.cut = match result {
-                Ok(()) => (reached.zones > most).then(|| format!("it has more than {most} zones")),
-                Err(_) => (!search.is_exhausted()).then(|| "the search ended at a run-time error".into()),
-            };
-            result
-        })
-    });
-    match halted {
+    let halted = budget.run(|| search(most, view, budget, &mut reached));
+    match halted.map_err(Halt::Spent).flatten() {
         Ok(()) | Err(Halt::Grew(_)) => {}
-        Err(Halt::Spent(spent)) => reached.cut = Some(spent.0),
+        Err(Halt::Spent(spent)) => {
+            reached.cut = Some(budget.with_culprit(spent, &view.subject.document.sources).0);
+            reached.stopped_after = (budget.stopped_by() == Some(Cause::Time)).then(|| budget.elapsed());
+        }
         Err(Halt::Fault(fault, path)) => {
             let message = view.subject.document.sources.placed(&fault.message, fault.span);
             match fault.kind {
@@ -119,6 +112,45 @@ pub fn explore_up_to(most: u64, view: View<'_>, budget: &Budget) -> Reached {
     reached.prints.sort_unstable();
     reached.prints.dedup();
     reached
+}
+
+/// Fills `reached`. If the budget ends this at any point, the prints in it are still those of reachable states.
+fn search(most: u64, view: View<'_>, budget: &Budget, reached: &mut Reached) -> Result<(), Halt> {
+    let semantics = view.semantics()?;
+    Space::search(&*semantics, &Precision::default(), |space| {
+        let mut search = Search::new(space, budget);
+        let count = Count { zones: AtomicU64::new(0), most };
+        let result = search.run(&count);
+        if matches!(result, Err(Halt::Grew(_))) {
+            return result;
+        }
+        reached.zones = count.zones.into_inner();
+        reached.approximate = search.is_approximate();
+        reached.greatest_constant = space.greatest;
+        reached.cut = match result {
+            Ok(()) => (reached.zones > most).then(|| format!("it has more than {most} zones")),
+            Err(_) => (!search.is_exhausted()).then(|| "the search ended at a run-time error".into()),
+        };
+        let mut take_prints = |mut wanted: usize| {
+            let mut state = State::initial(semantics.compiled());
+            search.for_each_key(|key| {
+                let Some(fewer) = wanted.checked_sub(1) else { return };
+                wanted = fewer;
+                let is_full = reached.prints.len() == reached.prints.capacity();
+                budget::reserve(if is_full { size_of_val(&reached.prints[..]) } else { 0 });
+                space.layout.unpack(key, &mut state);
+                reached.prints.extend(view.projection.print(&state));
+            });
+        };
+        if matches!(result, Err(Halt::Spent(_))) {
+            // The budget is spent, but a few of the states are worth a moment more: they may show a difference.
+            let terms = Terms { timeout: Some(budget.elapsed() / PARTIAL_TIME), ..Terms::default() };
+            _ = Budget::start(terms).run(|| take_prints(limits::COMPARED_PARTIAL_STATES));
+        } else {
+            take_prints(usize::MAX);
+        }
+        result
+    })
 }
 
 /// Records how the second side's states stand to the first's. `detail` says which part of it was searched.
@@ -171,5 +203,6 @@ pub fn judge(
 
 /// Searches again, for the first of the `wanted` states and a run to it.
 fn example(view: View<'_>, wanted: &[Print], schedule: &Schedule<'_>) -> Option<Shown> {
-    witness::seek(view, &*view.semantics().ok()?, &Precision::default(), wanted, &Formula::TRUE, schedule)
+    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    witness::seek(view, &*semantics, &Precision::default(), wanted, &Formula::TRUE, schedule)
 }

@@ -1,13 +1,24 @@
 //! A comparison as text: one table with a column for each side, then what the table cannot hold.
 
 use std::fmt::{Display, Formatter, Result};
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use super::report::{Aspect, Check, CheckResult, Comparison, QueryRow, Side};
+use crate::source::printable;
 
 const FORMULA_WIDTH: usize = 50;
 
 impl Display for Comparison {
+    /// Notes and messages quote the user's text too, and none of it may reach a terminal as a control code.
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(&printable(&std::fmt::from_fn(|f| self.write(f)).to_string()))
+    }
+}
+
+impl Comparison {
+    fn write(&self, f: &mut Formatter<'_>) -> Result {
         let sides: Vec<_> = self.sides.iter().filter(|side| side.refused.is_none()).collect();
         if let [a, b, ..] = sides[..]
             && a.name == "A"
@@ -53,35 +64,55 @@ impl Display for Comparison {
         }
         writeln!(f, "\n{}", self.summary)
     }
-}
 
-impl Comparison {
-    /// Sides of which the same is to be said share a line.
+    /// Sides of which the same is to be said share a line, and so do queries.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let refused =
-            self.sides.iter().filter_map(|side| Some(("missing".into(), Some(&side.name), side.refused.as_ref()?)));
+        let refused = self
+            .sides
+            .iter()
+            .filter_map(|side| Some(("missing".into(), None, Some(&side.name), side.refused.as_ref()?)));
         let details = self
             .checks
             .iter()
-            .filter_map(|check| Some((check.aspect.to_string(), Some(&check.side), check.detail.as_ref()?)));
+            .filter_map(|check| Some((check.aspect.to_string(), None, Some(&check.side), check.detail.as_ref()?)));
         let skipped = self.skipped.iter().map(|skipped| match skipped.query {
-            Some(index) => (format!("skipped query {index}"), skipped.side.as_ref(), &skipped.reason),
-            None if skipped.aspect == Aspect::Names => (skipped.aspect.to_string(), None, &skipped.reason),
-            None => (format!("skipped {}", skipped.aspect), skipped.side.as_ref(), &skipped.reason),
+            Some(index) => ("skipped".into(), Some(index), skipped.side.as_ref(), &skipped.reason),
+            None if skipped.aspect == Aspect::Names => (skipped.aspect.to_string(), None, None, &skipped.reason),
+            None => (format!("skipped {}", skipped.aspect), None, skipped.side.as_ref(), &skipped.reason),
         });
-        let mut lines: Vec<(String, Vec<&str>, &String)> = Vec::new();
-        for (topic, side, text) in refused.chain(details).chain(skipped) {
-            match lines.iter_mut().find(|line| line.0 == topic && line.2 == text) {
-                Some(line) => line.1.extend(side.map(String::as_str)),
-                None => lines.push((topic, side.map(String::as_str).into_iter().collect(), text)),
+        let remarks = refused.chain(details).chain(skipped);
+        let by_query = grouped(remarks.map(|(topic, query, side, text)| ((topic, query, text), side)));
+        let lines = grouped(by_query.into_iter().map(|((topic, query, text), sides)| ((topic, sides, text), query)));
+        let line = |((topic, sides, text), queries): ((String, Vec<&String>, &String), Vec<usize>)| {
+            let numbers: Vec<_> = queries.iter().map(usize::to_string).collect();
+            let topic = match numbers.len() {
+                0 => topic,
+                1 => format!("{topic} query {}", numbers[0]),
+                _ => format!("{topic} queries {}", numbers.join(", ")),
+            };
+            let sides: Vec<_> = sides.into_iter().map(String::as_str).collect();
+            if sides.is_empty() {
+                format!("{topic}: {text}")
+            } else {
+                format!("{topic} ({}): {text}", sides.join(", "))
             }
-        }
-        let line = |(topic, sides, text): (String, Vec<&str>, &String)| match sides.join(", ") {
-            sides if sides.is_empty() => format!("{topic}: {text}"),
-            sides => format!("{topic} ({sides}): {text}"),
         };
         lines.into_iter().map(line).collect()
     }
+}
+
+/// Each key once, in the order of the list, with the values that it has there.
+fn grouped<K: Clone + Eq + Hash, V>(list: impl Iterator<Item = (K, Option<V>)>) -> Vec<(K, Vec<V>)> {
+    let mut groups: Vec<(K, Vec<V>)> = Vec::new();
+    let mut places = FxHashMap::default();
+    for (key, value) in list {
+        let place = *places.entry(key.clone()).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((key, Vec::new()));
+        }
+        groups[place].1.extend(value);
+    }
+    groups
 }
 
 fn row(heading: String, sides: &[&Side], cell: impl Fn(&Side) -> Option<String>) -> Vec<String> {
@@ -89,7 +120,8 @@ fn row(heading: String, sides: &[&Side], cell: impl Fn(&Side) -> Option<String>)
 }
 
 fn heading(query: &QueryRow) -> String {
-    let mut formula = query.formula.split_whitespace().collect::<Vec<_>>().join(" ");
+    let words = query.formula.split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut formula = printable(&words).into_owned();
     if formula.chars().count() > FORMULA_WIDTH {
         formula = formula.chars().take(FORMULA_WIDTH - 3).chain("...".chars()).collect();
     }

@@ -1,42 +1,42 @@
 //! Compares the answers to the queries.
 
-use std::time::{Duration, Instant};
-
-use super::options::Schedule;
+use super::poll::{Poll, Sheet, check_only, is_comparable};
 use super::report::{Aspect, CheckResult, Comparison, QueryRow, Run, SideAnswer};
-use super::sides::{Kind, Subject, unless_refused};
-use crate::check::{Answer, CheckOptions, Verdict, check};
+use super::schedule::Schedule;
+use super::sides::{Kind, Subject};
+use crate::check::{Answer, CheckOptions, Verdict};
 use crate::document::Document;
 use crate::ir::Property;
-use crate::model::Query;
 use crate::source::Diagnostics;
 use crate::valid::Meaning;
 
-/// Asks every side the queries that the first one answers, within `time`.
-pub fn compare(first: &Subject, others: &[&Subject], time: Duration, schedule: &Schedule<'_>, report: &mut Comparison) {
-    let end = Instant::now() + time;
-    let share = |sides: usize| end.saturating_duration_since(Instant::now()) / sides as u32;
-    let all: Vec<_> = (0..first.model().setting().queries.len()).collect();
-    let (mut asked, mut open) = (Vec::new(), None);
-    for answer in answers(&first.document, &all, share(others.len() + 1), schedule) {
+/// Records how the answers of each side stand to those of the first.
+pub fn judge(poll: Poll<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
+    let first = poll.first.subject;
+    let mut asked = Vec::new();
+    let mut open = None;
+    for (index, answer) in poll.first.answers {
         let reason = answer.reason.clone().unwrap_or_default();
-        match (fault(&first.document, answer.index), answer.verdict) {
-            (Some(fault), _) => {
-                report.skip_query(answer.index, None, format!("it is faulty in {}: {fault}", first.name))
-            }
-            (None, Verdict::Unsupported) => report.skip_query(answer.index, None, reason),
-            (None, Verdict::Unknown) => _ = open.get_or_insert(unanswered(&first.name, answer.index, &reason)),
-            (None, _) => asked.push(answer.index),
+        if is_faulty(first, &answer, schedule) {
+            report.skip_query(index, None, format!("it is faulty in {}: {reason}", first.name));
+        } else if is_comparable(answer.verdict) {
+            asked.push(index);
+        } else if answer.verdict == Verdict::Unsupported {
+            report.skip_query(index, None, reason);
+        } else {
+            open.get_or_insert(unanswered(&first.name, index, &reason));
         }
-        let (index, formula) = (answer.index, answer.formula.clone());
+        let formula = answer.formula.clone();
         report.queries.push(QueryRow { index, formula, answers: vec![side_answer(&first.name, answer)] });
     }
-    for (done, side) in others.iter().enumerate().filter(|_| !asked.is_empty() || open.is_some()) {
-        let before = report.differences.len();
-        let carried: Vec<_> = asked.iter().copied().filter(|&index| carries(side, index, report)).collect();
-        let mut tally = Tally { open: open.clone(), before, ..Tally::new(first, Some(side), schedule, report) };
-        for answer in answers(&side.document, &carried, share(others.len() - done), schedule) {
-            tally.add(answer.index, side_answer(&side.name, answer), report);
+    for Sheet { subject: side, mut answers, .. } in poll.others {
+        let mut tally = Tally { open: open.clone(), ..Tally::new(first, Some(side), schedule, report) };
+        for &index in &asked {
+            match answers.remove(&index) {
+                None => record_absent(side, index, report),
+                Some(answer) if is_faulty(side, &answer, schedule) => record_faulty(side, answer, report),
+                Some(answer) => tally.add(index, side_answer(&side.name, answer), report),
+            }
         }
         tally.close(&side.name, report);
     }
@@ -51,63 +51,36 @@ fn side_answer(side: &str, answer: Answer) -> SideAnswer {
     SideAnswer { side: side.into(), verdict, values, reason, differs: false }
 }
 
-fn fault(document: &Document, index: usize) -> Option<String> {
-    unless_refused(document, |model, diagnostics| {
-        model.checked().question(&model.setting().queries[index], diagnostics)
-    })
-    .err()
+/// Whether `answer` is an error because of the query's text, and not because of a run.
+fn is_faulty(subject: &Subject, answer: &Answer, schedule: &Schedule<'_>) -> bool {
+    let model = subject.model();
+    let compile = || model.checked().question(&model.setting().queries[answer.index], &mut Diagnostics::default());
+    answer.verdict == Verdict::Error && matches!(schedule.for_trace().budget().run(compile), Ok(Err(_)))
 }
 
-/// A translation may leave a query out if it says so. It may not lose or break one.
-fn carries(side: &Subject, index: usize, report: &mut Comparison) -> bool {
-    let name = &side.name;
-    let trouble = match side.model().setting().queries.get(index) {
-        Some(query) if !query.is_blank() => match fault(&side.document, index) {
-            None => return true,
-            Some(fault) if side.kind == Kind::Given => Ok(format!("it is faulty there: {fault}")),
-            Some(fault) => Err(format!("query {index} is faulty in {name}: {fault}")),
-        },
-        blank => {
-            let reason = blank.and_then(|query| query.comment.lines().find_map(|line| line.strip_prefix("Reason: ")));
-            reason.map(|reason| format!("it is not carried: {reason}")).ok_or(format!("{name} has lost query {index}"))
-        }
-    };
-    match trouble {
-        Ok(reason) => report.skip_query(index, Some(name), reason),
-        Err(message) => report.differ(Aspect::Verdicts, name, message, None),
-    }
-    false
-}
-
-/// Each query first gets an equal part of `time`. Those that ran out of it then share what the others left.
-fn answers(document: &Document, indices: &[usize], time: Duration, schedule: &Schedule<'_>) -> Vec<Answer> {
-    let (end, queries) = (Instant::now() + time, &document.model.setting().queries);
-    let mut open: Vec<_> = indices.iter().copied().filter(|&index| !queries[index].is_blank()).collect();
-    let (mut answers, mut last) = (Vec::<Answer>::new(), None);
-    loop {
-        let each = schedule.for_each(open.len(), end.saturating_duration_since(Instant::now()));
-        if open.is_empty() || last.replace(each).is_some_and(|last| each <= 2 * last) {
-            answers.sort_by_key(|answer| answer.index);
-            return answers;
-        }
-        answers.retain(|answer| answer.verdict != Verdict::Unknown);
-        answers.extend(check_only(document, &open, &schedule.within(each)));
-        open = answers.iter().filter(|answer| answer.verdict == Verdict::Unknown).map(|answer| answer.index).collect();
+/// A translation may leave a query out if it says so. It may not lose one.
+fn record_absent(side: &Subject, index: usize, report: &mut Comparison) {
+    let blank = side.model().setting().queries.get(index);
+    match blank.and_then(|query| query.comment.lines().find_map(|line| line.strip_prefix("Reason: "))) {
+        Some(reason) => report.skip_query(index, Some(&side.name), format!("it is not carried: {reason}")),
+        None => report.differ(Aspect::Verdicts, &side.name, format!("{} has lost query {index}", side.name), None),
     }
 }
 
-/// Answers the queries at `indices`, which are sorted.
-fn check_only(document: &Document, indices: &[usize], options: &CheckOptions) -> Vec<Answer> {
-    let kept =
-        |(index, query): (usize, &Query)| indices.binary_search(&index).map(|_| query.clone()).unwrap_or_default();
-    let queries = document.model.setting().queries.iter().enumerate().map(kept).collect();
-    let model = document.model.clone().with_queries(queries);
-    check(&Document { model, ..document.clone() }, options, &mut Diagnostics::default())
+/// A second model may lack what a query names. A translation may not break a query.
+fn record_faulty(side: &Subject, answer: Answer, report: &mut Comparison) {
+    let (name, index) = (&side.name, answer.index);
+    let fault = answer.reason.unwrap_or_default();
+    if side.kind == Kind::Given {
+        report.skip_query(index, Some(name), format!("it is faulty there: {fault}"));
+    } else {
+        report.differ(Aspect::Verdicts, name, format!("query {index} is faulty in {name}: {fault}"), None);
+    }
 }
 
-/// An outside answer may come without values.
+/// An answer from a file may claim no values. It then says nothing against ours.
 pub fn contradicts(own: &SideAnswer, other: &SideAnswer) -> bool {
-    own.verdict != other.verdict || (own.values.len() == other.values.len() && own.values != other.values)
+    own.verdict != other.verdict || (!other.values.is_empty() && own.values != other.values)
 }
 
 /// How one side's answers stand to the first side's.
@@ -129,8 +102,8 @@ impl<'a> Tally<'a> {
     }
 
     pub fn add(&mut self, index: usize, mut answer: SideAnswer, report: &mut Comparison) {
-        let Some(row) = report.queries.iter().position(|row| row.index == index) else { return };
-        let (own, side) = (report.queries[row].answers[0].clone(), answer.side.clone());
+        let Some(own) = report.first_answer(index).cloned() else { return };
+        let side = answer.side.clone();
         let reason = answer.reason.clone().unwrap_or_default();
         match [own.verdict, answer.verdict] {
             [Verdict::Unknown | Verdict::Unsupported, _] => {}
@@ -142,6 +115,11 @@ impl<'a> Tally<'a> {
                 let reason = "one search met a run-time error, and the other a witness before it";
                 report.skip_query(index, Some(&side), reason.into());
             }
+            [Verdict::Error, other]
+                if other.is_decided() && self.side.is_some_and(|side| side.kind == Kind::TChecker) =>
+            {
+                report.skip_query(index, Some(&side), "a label need not notice an error in its formula".into());
+            }
             _ => {
                 self.compared += 1;
                 answer.differs = contradicts(&own, &answer);
@@ -151,7 +129,7 @@ impl<'a> Tally<'a> {
                 }
             }
         }
-        report.queries[row].answers.push(answer);
+        report.answer(index, answer);
     }
 
     /// The message, and the trace of the side that it names first.
@@ -161,7 +139,7 @@ impl<'a> Tally<'a> {
         };
         let (subject, one, another) =
             if has_run(own) { (Some(self.first), own, other) } else { (self.side, other, own) };
-        let options = CheckOptions { trace: true, threads: Some(1), ..self.schedule.within(self.schedule.for_trace()) };
+        let options = CheckOptions { trace: true, threads: Some(1), ..self.schedule.for_trace().checking() };
         let again = subject
             .filter(|_| has_run(one))
             .and_then(|subject| check_only(&subject.document, &[index], &options).pop());

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::options::Schedule;
 use super::projection::Print;
 use super::report::Run;
+use super::schedule::Schedule;
 use super::states::View;
 use crate::document::Document;
 use crate::finding::{Ending, Witness};
@@ -51,21 +51,26 @@ pub fn seek(
     goal: &Formula,
     schedule: &Schedule<'_>,
 ) -> Option<Shown> {
-    let (seek, budget) = (Seek { view, wanted, goal, found: OnceLock::new() }, schedule.alone(schedule.for_trace()));
-    _ = Space::search(semantics, precision, |space| Search::new(space, &budget).run(&seek));
+    let seek = Seek { view, wanted, goal, found: OnceLock::new() };
+    let budget = schedule.for_trace().budget_alone();
+    _ = budget.run(|| Space::search(semantics, precision, |space| Search::new(space, &budget).run(&seek)));
     let (state, path) = seek.found.into_inner()?;
     Some(Shown { state, trace: along(view, semantics, path, &Aim::Goal(goal.clone()), schedule) })
 }
 
 /// The run along `path` to a run-time error.
 pub fn to_error(view: View<'_>, path: &[Key], schedule: &Schedule<'_>) -> Option<Run> {
-    along(view, &*view.semantics().ok()?, path.to_vec(), &Aim::Error(Vec::new()), schedule)
+    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    along(view, &*semantics, path.to_vec(), &Aim::Error(Vec::new()), schedule)
 }
 
 fn along(view: View<'_>, semantics: &dyn Semantics, path: Vec<Key>, aim: &Aim, schedule: &Schedule<'_>) -> Option<Run> {
-    let (Document { model, sources, .. }, budget) = (&view.subject.document, &schedule.alone(schedule.for_trace()));
+    let (Document { model, sources, .. }, budget) = (&view.subject.document, &schedule.for_trace().budget_alone());
     let witness = Witness { path, premise: 0, ending: Ending::Goal, approximate: false };
-    Runner::new(semantics).ok()?;
-    let trace = Tracer { model, sources, semantics, aim, budget }.along(&witness).ok()??;
+    let follow = || {
+        Runner::new(semantics).ok()?;
+        Tracer { model, sources, semantics, aim, budget }.along(&witness).ok()?
+    };
+    let trace = budget.run(follow).ok()??;
     Some(Run { side: view.subject.name.clone(), trace })
 }

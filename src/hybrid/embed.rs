@@ -29,6 +29,7 @@ pub fn embed(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Hdha, 
     if std::mem::take(&mut hybrid.observe_states) {
         hybrid.setting.queries.iter_mut().for_each(|query| *query = of_states(query, source.checked(), diagnostics));
     }
+    // The user's code meets the rules for hybrid models here for the first time, so an error is a refusal.
     let hdha = Hdha::validate(hybrid, diagnostics)?;
     if hdha.factors.len() > 1 { product(&hdha, Exits::OfAll, diagnostics) } else { Ok(hdha) }
 }

@@ -52,6 +52,7 @@ pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
     setting.queries.iter_mut().for_each(|query| *query = of_states(query, network.checked(), diagnostics));
     // With one event at a time, nothing comes between the guard of an edge and its updates.
     let restrictions = Restrictions { max_dim: (system.processes.len() > 1).then_some(1), ..Restrictions::default() };
+    // The user's code meets the rules for hybrid models here for the first time, so an error is a refusal.
     Hdha::validate(Hdta { setting, automata, restrictions, ..Hdta::default() }, diagnostics)
 }
 
@@ -152,7 +153,9 @@ impl Importer<'_> {
                 ir::Expr::Assign(assign) if assign.range != Interval::ANY => Some(Sort::Integer),
                 _ => None,
             });
-            let Some(replaces) = assign(&mut assignments, code.text(), update, sort.unwrap_or(Sort::Real)) else {
+            let Some(replaces) =
+                assign(&mut assignments, code.text(), update, sort.unwrap_or(Sort::Real), diagnostics)?
+            else {
                 let what =
                     "this update: each must assign one variable, and must not read an earlier one in hidden ways";
                 return Err(lacks(code.text().span(update.at), what, diagnostics));
@@ -208,9 +211,22 @@ impl Importer<'_> {
     }
 }
 
-/// Adds an update that runs after the `earlier` ones, and tells whether it replaces one of them.
-fn assign(earlier: &mut Assignments, text: &Text, update: &Expr, sort: Sort) -> Option<bool> {
-    let (target, value) = match &update.bare().kind {
+/// Adds an update that runs after the `earlier` ones, and tells whether it replaces one of them. None if it cannot.
+fn assign(
+    earlier: &mut Assignments,
+    text: &Text,
+    update: &Expr,
+    sort: Sort,
+    diagnostics: &mut Diagnostics,
+) -> Result<Option<bool>, Refused> {
+    let Some((target, value)) = target_and_value(earlier, text, update) else { return Ok(None) };
+    let value = Code::invent(value, text.span(update.at), diagnostics)?;
+    Ok(earlier.path(text, target).and_then(|path| earlier.assign(path, Some(value), sort)))
+}
+
+/// The variable that `update` sets, and its new value in terms of the values before the `earlier` updates.
+fn target_and_value<'e>(earlier: &Assignments, text: &Text, update: &'e Expr) -> Option<(&'e Expr, String)> {
+    Some(match &update.bare().kind {
         ExprKind::Assign(None, target, value) => (target, earlier.before(text, value)?),
         ExprKind::Assign(Some(_), target, value) => {
             let between = text.get(crate::source::Extent::new(target.at.end, value.at.start));
@@ -222,7 +238,5 @@ fn assign(earlier: &mut Assignments, text: &Text, update: &Expr, sort: Sort) -> 
             (target, format!("{} {} 1", earlier.before(text, target)?, if *by == Operator::Add { '+' } else { '-' }))
         }
         _ => return None,
-    };
-    let value = Code::invent(value, text.span(update.at), &mut Diagnostics::default()).ok()?;
-    earlier.assign(earlier.path(text, target)?, Some(value), sort)
+    })
 }

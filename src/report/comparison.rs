@@ -92,15 +92,11 @@ fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparis
         return vec![Side::given("A", first), Side::given("B", other)];
     }
     let mut own: Vec<_> = comparison.sides.iter().skip(1).filter(|side| !side.outside).collect();
-    // Some sides exist only for a small model, and would take long to make of a large one.
-    let is_small = own.iter().any(|side| side.refused.is_none() && ["flat", "tchecker"].contains(&&*side.name));
-    let made = compare::translations(first, is_small);
     let differs = |name: &str| comparison.differences.iter().any(|difference| difference.side == name);
     own.sort_by_key(|side| (!differs(&side.name), side.refused.is_some(), side.name != "tensor", side.name != "split"));
     let translations = own.into_iter().map(|side| {
-        let document = made.iter().find(|(name, _)| *name == side.name).map(|(_, document)| document.clone());
-        let missing = || side.refused.clone().unwrap_or("it could not be made again for this page".into());
-        Side::new(&side.name, &side.description, document.ok_or_else(missing))
+        let document = comparison.model_of(&side.name).cloned();
+        Side::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
     });
     [Side::given("source", first)].into_iter().chain(translations).collect()
 }

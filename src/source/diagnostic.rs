@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use rustc_hash::FxHashSet;
 
-use super::{Sources, Span};
+use super::{Sources, Span, printable_line};
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,7 +118,7 @@ impl Diagnostic {
         let snippet = Snippet::source(if shown.is_empty() { " " } else { shown }).line_start(position.line);
         let text = renderer.render(&[title.element(snippet.annotation(mark))]);
         let (head, rest) = text.split_once('\n').unwrap_or((&text, ""));
-        let part = self.part.as_ref().map(|part| format!(" ({part})")).unwrap_or_default();
+        let part = self.part.as_ref().map(|part| format!(" ({})", printable_line(part))).unwrap_or_default();
         format!("{head}\n{:width$}--> {position}{part}\n{rest}", "", width = position.line.to_string().len())
     }
 }

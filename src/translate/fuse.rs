@@ -11,18 +11,18 @@ use crate::model::{
     Template, TemplateId,
 };
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
-use crate::syntax::Code;
 use crate::syntax::ast::{self, DeclarationKind, Declarations, Expr, ExprKind, Expressions};
+use crate::syntax::{Code, Dialect};
 use crate::valid::{Meaning, Valid};
 
 pub fn fuse(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
-    let shape = Instantaneous::of(hdta).map_err(|error| {
+    let shape = Instantaneous::fusable(hdta).map_err(|error| {
         let hint = error.hint.clone().unwrap_or("without `--fuse`, edges are split instead".into());
         diagnostics.refuse(Diagnostic { message: format!("cannot fuse: {}", error.message), ..error }.hint(hint))
     })?;
     let mut network = shape.fused(diagnostics)?;
     network.setting.queries = hdta.setting.queries.iter().map(|query| shape.query(query, diagnostics)).collect();
-    network.validate(diagnostics)
+    diagnostics.generated(|own| network.validate(own))
 }
 
 impl Instantaneous<'_> {
@@ -163,7 +163,11 @@ pub fn move_branchpoints_last(template: &mut Template) {
 /// The update as its author spelled it, if that still says what `exit` and `do` say.
 fn spelled(edge: &Cube) -> Option<Text> {
     let (spelling, exit) = (edge.look.spelling.as_ref()?.trim(), edge.exit.as_ref()?);
-    let update = Code::<Expressions>::invent(spelling, edge.name.span, &mut Diagnostics::default()).ok()?;
+    // The spelling stands in the user's file, where it may have been edited into anything.
+    let text = Text::invented(spelling, edge.name.span);
+    let mut found = Diagnostics::default();
+    let update = Code::<Expressions>::parse(text, Dialect::Current, &mut found).ok()?;
+    found.verdict().ok()?;
     let clocks: FxHashSet<_> = exit.tree().iter().map(|clock| exit.text().get(clock.at)).collect();
     let target = |at: usize| resets::reset_target(&update.tree()[at]).map(|clock| update.text().get(clock.at));
     let [resets, rest] = resets::divide(&update, |at| target(at).is_some_and(|clock| clocks.contains(clock)));

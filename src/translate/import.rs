@@ -44,14 +44,14 @@ pub fn import(
         restrictions: Restrictions { independent: is_tensor, max_dim: (!is_tensor).then_some(1), ..Default::default() },
         observe_states: true,
     };
-    hdta.validate(diagnostics)
+    diagnostics.generated(|own| hdta.validate(own))
 }
 
 /// The same HDTA without its cubes above dimension 1.
 pub fn one_dimensional(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let mut hdta = Hdta::clone(hdta);
     hdta.restrictions.max_dim = Some(hdta.restrictions.max_dim.map_or(1, |bound| bound.min(1)));
-    hdta.validate(diagnostics)
+    diagnostics.generated(|own| hdta.validate(own))
 }
 
 struct Importer<'a> {

@@ -38,6 +38,12 @@ impl<'a> Instantaneous<'a> {
         Ok(this)
     }
 
+    /// As [`Self::of`], if each `inv` can also be a guard or an invariant. `x == 1` in a state cannot.
+    pub fn fusable(hdta: &'a Valid<Hdta>) -> Result<Self, Diagnostic> {
+        let shape = Self::of(hdta)?;
+        hdta.checked().beyond_networks.clone().map_or(Ok(shape), Err)
+    }
+
     fn timers_are_private(&self) -> Result<(), Diagnostic> {
         let setting = &self.hdta.setting;
         // How often each global timer occurs outside its proper places.

@@ -52,10 +52,10 @@ fn the_json_names_each_side_and_check() {
     let report = one(DOOR, &["--json", "-q", "E<> Door.open", "-q", "sup: n"]).json();
     assert_eq!((&report["outcome"], &report["exhaustive"]), (&json!("agree"), &json!(true)));
     let names = |list: &Value, field| Vec::from_iter(list.as_array().unwrap().iter().map(|item| item[field].clone()));
-    let sides = ["source", "1dta", "tensor", "split", "fused", "flat"];
+    let sides = ["source", "1dta", "tensor", "split", "fused", "flat", "tchecker"];
     assert_eq!(names(&report["sides"], "name"), sides);
     assert_eq!(names(&report["queries"][0]["answers"], "side"), sides);
-    assert_eq!(names(&report["queries"][0]["answers"], "verdict"), ["not_satisfied"; 6]);
+    assert_eq!(names(&report["queries"][0]["answers"], "verdict"), ["not_satisfied"; 7]);
     assert_eq!(report["queries"][1]["answers"][3]["values"], json!(["<= 2"]));
     let check = json!({"aspect": "clock_values", "side": "split", "result": "equal", "count": 5, "detail": "up to 4"});
     assert!(report["checks"].as_array().unwrap().contains(&check), "{report:#}");
@@ -82,6 +82,78 @@ fn a_model_that_is_too_large_is_inconclusive() {
     assert_eq!((outcome.status, &report["exhaustive"]), (3, &json!(false)));
     assert!(report["summary"].as_str().unwrap().starts_with("inconclusive: no difference"), "{report:#}");
     assert!(report["checks"].as_array().unwrap().iter().any(|check| check["result"] == "sampled"), "{report:#}");
+}
+
+#[test]
+fn an_error_in_one_label_of_the_export_does_not_spoil_the_others() {
+    let model = DOOR.replace("int[0,3] n;", "int[0,3] n; int a[2] = {1, 2};");
+    // The first formula holds at once, and fails to evaluate when n is 2.
+    let report = one(&model, &["--json", "-q", "E<> a[n] == 1", "-q", "E<> Door.open"]).json();
+    assert_eq!(report["outcome"], "agree", "{report:#}");
+    assert_eq!(report["queries"][1]["answers"][6], json!({"side": "tchecker", "verdict": "not_satisfied"}));
+}
+
+#[test]
+fn an_hdta_is_exported_through_its_split() {
+    let outcome = run(&["compare", &fixture("example1.hdta"), "--no-outside", "--json"], "");
+    let checks = outcome.json()["checks"].as_array().unwrap().clone();
+    // A square has four corners, four sides and itself.
+    let states = json!({"aspect": "discrete_states", "side": "tchecker", "result": "equal", "count": 9});
+    assert!(outcome.status == 0 && checks.contains(&states), "{}", outcome.stdout);
+}
+
+#[test]
+fn a_model_that_tchecker_cannot_have_gets_a_note() {
+    // TChecker's guards have no loops, and this one has no small bound.
+    let model = "int n; bool counts() { int i = 0; while (i < n) { i++; } return i == n; }
+        process P() { state a, b; init a; trans a -> b { guard counts(); assign n = 2; }; } system P;";
+    let outcome = one(model, &[]);
+    assert_ends(&outcome, 0, "agree: 2 discrete states");
+    assert!(outcome.stdout.contains("missing (tchecker): this cannot be written for TChecker"), "{}", outcome.stdout);
+}
+
+#[test]
+fn a_meta_counter_that_only_a_query_reads_is_no_part_of_the_states() {
+    let model = "meta int[0,3] n; process P() { state a; init a; trans a -> a { assign n = (n + 1) % 4; }; } system P;";
+    assert_ends(&one(model, &["-q", "E<> n == 2"]), 0, "agree: 1 discrete state, and 1 query");
+}
+
+#[test]
+fn thousands_of_easy_queries_are_all_compared() {
+    let model = "int n; process P() { state a, b; init a; trans a -> b { assign n = 1; }; } system P;";
+    let queries: String = (0..2000).map(|bound| format!("A<> n <= {bound}\n")).collect();
+    let outcome = Folder::new().write("m.xta", model).write("m.q", queries).run(&["compare", "m.xta", "--no-outside"]);
+    assert_ends(&outcome, 0, "agree: 2 discrete states, and 2000 queries");
+}
+
+#[test]
+fn a_hard_query_does_not_starve_an_easy_one() {
+    let flags = ["--time-limit", "3", "--threads", "1", "--json", "-q", "sup: a", "-q", "E<> a == 1"];
+    let outcome = one(ENDLESS, &flags);
+    let report = outcome.json();
+    let answers = report["queries"][1]["answers"].as_array().unwrap();
+    assert!(answers.len() == 5 && answers.iter().all(|answer| answer["verdict"] == "satisfied"), "{report:#}");
+    let reason = report["queries"][0]["answers"][0]["reason"].as_str().unwrap();
+    assert!(reason.contains("the time limit of 3 s"), "{reason}");
+}
+
+#[test]
+fn the_time_limit_holds_inside_one_evaluation_and_one_state() {
+    let endless = "int n; void spin() { while (true) { n = 1 - n; } }
+        process P() { state s, t; init s; trans s -> t { assign spin(); }; } system P;";
+    let wide = "process P(const int[1,1000] id) { clock x; state a, b; init a;
+        trans a -> b { guard x >= 1; assign x = 0; }, b -> a { }; } system P;";
+    for model in [endless, wide] {
+        let outcome = one(model, &["--time-limit", "1", "--max-memory", "300M", "-q", "A[] not deadlock"]);
+        assert_ends(&outcome, 3, "inconclusive");
+        assert!(outcome.stdout.contains("the time limit of 1 s"), "{}", outcome.stdout);
+    }
+}
+
+#[test]
+fn an_escape_code_in_a_query_is_shown_as_text() {
+    let outcome = one(DOOR, &["-q", "E<> Door.open /* \u{1b}[2J */", "-q", "E<> \u{1b}[31m"]);
+    assert!(outcome.stdout.contains("[2J") && !outcome.stdout.contains('\u{1b}'), "{:?}", outcome.stdout);
 }
 
 #[test]

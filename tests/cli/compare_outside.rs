@@ -40,6 +40,16 @@ fn an_expected_answer_must_hold() {
 }
 
 #[test]
+fn an_answer_in_the_file_that_is_not_understood_does_not_agree() {
+    for attributes in [r#"outcome="success" value="about 2""#, r#"outcome="maybe_true""#] {
+        let (status, expected) = answer(&with_answers("sup: n", &format!("<expect {attributes}/>")), "expected");
+        assert_eq!((status, &expected["verdict"]), (3, &json!("unknown")));
+        let (status, saved) = answer(&with_answers("sup: n", &format!("<result {attributes}/>")), "saved");
+        assert_eq!((status, &saved["verdict"]), (0, &json!("unknown")));
+    }
+}
+
+#[test]
 fn a_saved_result_may_be_stale() {
     let saved = r#"<result outcome="failure" type="quality" timestamp="2020-01-02"/>"#;
     let outcome = with_answers("E<> Lamp.on", saved);
@@ -114,7 +124,59 @@ mod checkers {
         assert_eq!(bound("n <= 2"), (0, json!({"side": "verifyta", "verdict": "satisfied", "values": ["<= 2"]})));
         assert_eq!(bound("n <= 3").0, 1);
         assert_eq!(bound("n < ∞").1["values"], json!(["unbounded"]));
-        assert_eq!(bound("[2,2]"), (0, json!({"side": "verifyta", "verdict": "satisfied"})));
+    }
+
+    #[test]
+    fn what_verifyta_says_in_unknown_words_is_never_agreement() {
+        let transcripts = [
+            ("sup: n", " -- Formula is satisfied.\nsup:\n[2,2]"),
+            ("sup: n", " -- Formula is satisfied.\nsup: 2."),
+            ("sup: n", " -- Formula is satisfied."),
+            ("sup: n, n + 1", " -- Formula is satisfied.\nsup:\nn <= 2"),
+            ("E<> Lamp.on", " -- Aborted."),
+            ("E<> Lamp.on", " -- Formula is satisfied.\n -- Aborted."),
+            ("E<> Lamp.on", " -- Formula is satisfied with some probability."),
+            ("E<> Lamp.on", " -- Formula MAY be"),
+            ("E<> Lamp.on", " -- Formula is satisfied.\n -- Formula is NOT satisfied."),
+            ("E<> Lamp.on", "Initial value out of range."),
+        ];
+        for (formula, transcript) in transcripts {
+            let (status, answer) = verifyta(formula, transcript);
+            assert_eq!((status, &answer["verdict"]), (3, &json!("unknown")), "{transcript}");
+        }
+    }
+
+    #[test]
+    fn a_checker_that_ends_badly_has_not_answered() {
+        let scripts = [
+            ("verifyta", "E<> Lamp.on", "echo ' -- Formula is satisfied.'; exit 1"),
+            // The last line may have been `n <= 25`.
+            ("verifyta", "sup: n", "printf ' -- Formula is satisfied.\\nsup:\\nn <= 2'"),
+            ("tck-reach", "E<> Lamp.on", "echo REACHABLE true; exit 1"),
+            ("tck-reach", "E<> Lamp.on", "echo REACHABLE true; echo 'ERROR: it broke' >&2"),
+            ("tck-reach", "E<> Lamp.on", "echo REACHABLE true; echo REACHABLE false"),
+            ("tck-reach", "E<> Lamp.on", "printf 'REACHABLE tr'"),
+        ];
+        for (checker, formula, script) in scripts {
+            let (status, answer) = ask(checker, formula, script, &[]);
+            assert_eq!((status, &answer["verdict"]), (3, &json!("unknown")), "{script}");
+        }
+    }
+
+    #[test]
+    fn a_query_that_uppaal_refuses_is_skipped_with_the_reason() {
+        let (status, answer) = ask("verifyta", "A<> deadlock", "exit 1", &[]);
+        assert_eq!((status, &answer["verdict"]), (0, &json!("unsupported")));
+        assert!(answer["reason"].as_str().unwrap().contains("`deadlock`"), "{answer}");
+    }
+
+    #[test]
+    fn verifyta_gets_a_model_of_uppaal_3_in_the_current_syntax() {
+        let folder = stage("verifyta", "", "cat \"$2\" >> log; echo ' -- Formula is satisfied.'");
+        folder.write("old.xta", "const N 3; clock x; process P { state a { x <= N }; init a; } system P;");
+        folder.run(&["compare", "old.xta", "-q", "E<> P.a", "--no-outside", "--verifyta", "bin/verifyta"]).success();
+        let log = folder.read("log");
+        assert!(log.contains("const int N = 3;") && !log.contains("const N 3"), "{log}");
     }
 
     #[test]

@@ -111,3 +111,15 @@ fn implicit_initial_values_are_spelled_out() {
     let xml = split(source, "hdta", &[]).success();
     assert!(xml.contains("int[2, 5] a[2] = {2, 2}, b = 2;") && xml.contains("int[-3, -1] v = -3;"), "{xml}");
 }
+
+#[test]
+fn an_inv_that_no_network_can_hold_rules_out_fusing_beforehand() {
+    let hdta = "hdta 1; clock x;
+        automaton P { clock c; state s initial { exit c; } state t { inv x == 1; exit c; } edge e: s -> t { inv c <= 0; } }
+        system P; observe states;";
+    let refusal = run(&["convert", "-", "--fuse"], hdta).refusal();
+    assert!(refusal.contains("cannot fuse") && !refusal.contains("fault"), "{refusal}");
+    // The general construction takes the equation apart.
+    let split = run(&["convert", "-"], hdta).success();
+    assert!(split.contains("x &lt;= 1") && !split.contains("busy"), "{split}");
+}

@@ -5,17 +5,21 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wait_timeout::ChildExt;
 
-use crate::compare::options::{Checker, Schedule};
+use super::Reply;
+use crate::budget::Deadline;
+use crate::compare::options::Checker;
+use crate::compare::schedule::Schedule;
 use crate::limits;
 
 /// How often the limits are looked at.
 const PULSE: Duration = Duration::from_millis(50);
+/// Enough for any message that a checker is known to print.
+const QUOTED_CHARACTERS: usize = 200;
 
-#[derive(Clone)]
 pub struct Program<'a> {
     path: PathBuf,
     /// The user asked for it, so its failure leaves the comparison unfinished.
@@ -42,32 +46,40 @@ impl<'a> Program<'a> {
         Some(Self { path, is_named: matches!(checker, Checker::At(_)), schedule })
     }
 
-    /// Fails if the program cannot be started, or has to be stopped.
-    pub fn run(&self, arguments: &[&OsStr], time: Duration) -> Result<Output, String> {
-        self.attempt(arguments, time).map_err(|error| format!("cannot run {}: {error}", self.path.display()))?
+    /// Fails if the program cannot be started, or has to be stopped: at `deadline`, or at the limits on one query.
+    pub(super) fn run(&self, arguments: &[&OsStr], deadline: &Deadline) -> Result<Output, Reply> {
+        let timeout = self.schedule.options.check.timeout.map(Deadline::after);
+        let deadline = timeout.as_ref().filter(|timeout| timeout.left() < deadline.left()).unwrap_or(deadline);
+        if self.schedule.is_interrupted() {
+            return Err(Reply::Failure("interrupted".into()));
+        } else if deadline.left().is_zero() {
+            return Err(Reply::OutOfTime(deadline.reason()));
+        }
+        let cannot_run = |error| Reply::Failure(format!("cannot run {}: {error}", self.path.display()));
+        self.attempt(arguments, deadline).map_err(cannot_run)?
     }
 
-    fn attempt(&self, arguments: &[&OsStr], time: Duration) -> io::Result<Result<Output, String>> {
+    fn attempt(&self, arguments: &[&OsStr], deadline: &Deadline) -> io::Result<Result<Output, Reply>> {
         // Unlike a pipe, a file never makes either process wait for the other.
-        let (started, files) = (Instant::now(), [tempfile::tempfile()?, tempfile::tempfile()?]);
+        let files = [tempfile::tempfile()?, tempfile::tempfile()?];
         let mut command = Command::new(&self.path);
         command.args(arguments).stdin(Stdio::null()).stdout(files[0].try_clone()?).stderr(files[1].try_clone()?);
+        // These would make verifyta read the file in another language, or not check it at all.
+        command.env_remove("UPPAAL_OLD_SYNTAX").env_remove("UPPAAL_COMPILE_ONLY");
         let mut child = Running(command.spawn()?);
         loop {
-            let status = child.0.wait_timeout(time.saturating_sub(started.elapsed()).min(PULSE))?;
+            let status = child.0.wait_timeout(deadline.left().min(PULSE))?;
             let written = files[0].metadata()?.len() + files[1].metadata()?.len();
             let most = self.schedule.options.check.max_memory.unwrap_or(u64::MAX);
             return Ok(Err(match status {
-                _ if written > limits::FILE_BYTES as u64 => "it prints too much".into(),
-                _ if self.schedule.is_interrupted() => "interrupted".into(),
+                _ if written > limits::CHECKER_OUTPUT_BYTES => Reply::Failure("it prints too much".into()),
+                _ if self.schedule.is_interrupted() => Reply::Failure("interrupted".into()),
                 Some(status) => {
                     return Ok(Ok(Output { status, stdout: text_of(&files[0])?, stderr: text_of(&files[1])? }));
                 }
-                None if started.elapsed() >= time => {
-                    format!("the time limit of {:.3} s was reached", time.as_secs_f64())
-                }
+                None if deadline.left().is_zero() => Reply::OutOfTime(deadline.reason()),
                 None if child.resident().is_some_and(|bytes| bytes > most) => {
-                    format!("the memory limit of {} MiB was reached", most >> 20)
+                    Reply::Failure(format!("the memory limit of {} MiB was reached", most >> 20))
                 }
                 None => continue,
             }));
@@ -111,16 +123,21 @@ fn is_executable(path: &Path) -> bool {
     })
 }
 
+/// The start of a line that a program printed, without control characters.
+pub fn quoted(line: &str) -> String {
+    line.trim().chars().filter(|c| !c.is_control()).take(QUOTED_CHARACTERS).collect()
+}
+
 impl Output {
     /// The first line that contains `words`, without control characters.
     pub fn line_with(&self, words: &str) -> Option<String> {
         let line = self.stderr.lines().chain(self.stdout.lines()).find(|line| line.to_lowercase().contains(words))?;
-        Some(line.trim().chars().filter(|c| !c.is_control()).take(200).collect())
+        Some(quoted(line))
     }
 
     /// Why there is no answer, as far as the program says.
     pub fn complaint(&self) -> String {
-        let line = ["error", "licen", "memory", "alloc"].into_iter().find_map(|words| self.line_with(words));
+        let line = ["error", "licen", "memory", "alloc", "aborted"].into_iter().find_map(|words| self.line_with(words));
         format!("it gave no answer ({}){}", self.status, line.map(|line| format!(": {line}")).unwrap_or_default())
     }
 }

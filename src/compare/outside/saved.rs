@@ -1,8 +1,10 @@
 //! The answers that stand in an Uppaal file: `<expect>`, which its author demands, and `<result>`, which Uppaal saved.
 
+use rustc_hash::FxHashSet;
+
 use crate::check::Verdict;
-use crate::compare::options::Schedule;
 use crate::compare::report::{Comparison, Side, SideAnswer};
+use crate::compare::schedule::Schedule;
 use crate::compare::sides::Subject;
 use crate::compare::verdicts::{Tally, contradicts};
 use crate::model::{Kept, Query};
@@ -16,8 +18,10 @@ pub fn compare(source: &Subject, schedule: &Schedule<'_>, report: &mut Compariso
 
     // The model may have changed since, so a contradiction is no difference.
     for (index, mut answer) in answers(source, "result", "saved", "results that Uppaal saved, maybe stale", report) {
-        let own = report.queries.iter().find(|row| row.index == index).map(|row| &row.answers[0]);
-        if let Some(own) = own.filter(|own| own.verdict != Verdict::Unknown && contradicts(own, &answer)) {
+        let own = report.first_answer(index).filter(|own| own.verdict != Verdict::Unknown);
+        if answer.verdict == Verdict::Unknown {
+            report.skip_query(index, Some("saved"), answer.reason.clone().unwrap_or_default());
+        } else if let Some(own) = own.filter(|own| contradicts(own, &answer)) {
             let (ours, theirs) = (own.text(), answer.text());
             let stale = answer.reason.as_deref().unwrap_or_default();
             report.warnings.push(format!("query {index} is `{ours}`, but the file says `{theirs}`: {stale}"));
@@ -35,9 +39,9 @@ fn answers(
     description: &str,
     report: &mut Comparison,
 ) -> Vec<(usize, SideAnswer)> {
-    let is_skipped =
-        |index| report.skipped.iter().any(|skipped| skipped.query == Some(index) && skipped.side.is_none());
-    let rows = report.queries.iter().filter(|row| !is_skipped(row.index));
+    let skipped = report.skipped.iter().filter(|skipped| skipped.side.is_none());
+    let skipped: FxHashSet<_> = skipped.filter_map(|skipped| skipped.query).collect();
+    let rows = report.queries.iter().filter(|row| !skipped.contains(&row.index));
     let answers: Vec<_> = rows
         .filter_map(|row| {
             let Query { kept, .. } = &source.model().setting().queries[row.index];
@@ -50,19 +54,29 @@ fn answers(
     answers
 }
 
+/// None for an element that claims nothing. What is not understood is `unknown`, and so never agrees.
 fn answer(side: &str, element: &Kept, own: &SideAnswer) -> Option<SideAnswer> {
-    let verdict = match element.attribute("outcome")? {
+    let stated = |name| element.attribute(name).map(str::trim).filter(|text| !text.is_empty());
+    let not_understood = |what: &str, text: &str| {
+        let reason = Some(format!("the {what} `{}` is not understood", text.escape_debug()));
+        Some(SideAnswer { side: side.into(), verdict: Verdict::Unknown, values: Vec::new(), reason, differs: false })
+    };
+    let verdict = match stated("outcome")? {
         "success" => Verdict::Satisfied,
         "failure" => Verdict::NotSatisfied,
-        _ => return None,
+        other => return not_understood("outcome", other),
     };
-    // The file has the number of a bound, but not whether it is strict.
-    let values = match (element.attribute("value").and_then(|value| value.trim().parse::<i64>().ok()), &own.values[..])
-    {
-        (Some(number), [ours]) => {
-            vec![ours.split_once(' ').map_or(number.to_string(), |(sign, _)| format!("{sign} {number}"))]
-        }
-        _ => Vec::new(),
+    let values = match stated("value").filter(|_| verdict == own.verdict) {
+        None => Vec::new(),
+        Some(truth) if own.values.is_empty() && truth.parse().map(Verdict::of) == Ok(verdict) => Vec::new(),
+        Some(value) => match (value.parse::<i64>(), &own.values[..]) {
+            // The file has the number of a bound, but not whether it is strict.
+            (Ok(number), [ours]) => {
+                let sign = ours.split_once(' ').map(|(sign, _)| sign).filter(|sign| sign.starts_with(['<', '>']));
+                vec![sign.map_or(number.to_string(), |sign| format!("{sign} {number}"))]
+            }
+            _ => return not_understood("value", value),
+        },
     };
     let when = element.attribute("timestamp").map(|time| format!(" on {}", time.escape_debug())).unwrap_or_default();
     let reason = (element.tag == "result").then(|| format!("Uppaal saved this{when}, and it may be stale"));

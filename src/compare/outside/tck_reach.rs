@@ -2,12 +2,14 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
+use super::program::Output;
 use super::{Adaptor, Program, Reply};
 use crate::back::tchecker::{Carried, export};
+use crate::budget::Deadline;
 use crate::check::Verdict;
-use crate::compare::sides::{Subject, unless_refused};
+use crate::compare::schedule::Schedule;
+use crate::compare::sides::{Missing, Subject, translated};
 use crate::convert::{ConvertOptions, to_network};
 
 struct Exported {
@@ -15,33 +17,37 @@ struct Exported {
     carried: Vec<Carried>,
 }
 
-pub fn prepare(subject: &Subject, folder: &Path) -> Result<Box<dyn Adaptor>, String> {
-    let export = unless_refused(&subject.document, |model, diagnostics| {
+pub fn prepare(subject: &Subject, folder: &Path, schedule: &Schedule<'_>) -> Result<Box<dyn Adaptor>, Missing> {
+    let export = translated(&subject.document, schedule, |model, diagnostics| {
         export(&to_network(model, ConvertOptions::default(), diagnostics)?, diagnostics)
     })?;
     let file = folder.join("model.tck");
-    super::write(&file, &export.text)?;
+    super::write(&file, &export.text).map_err(Missing::Unfinished)?;
     Ok(Box::new(Exported { file, carried: export.carried }))
 }
 
 impl Adaptor for Exported {
-    fn ask(&self, index: usize, program: &Program<'_>, time: Duration) -> Option<Reply> {
+    fn ask(&self, index: usize, program: &Program<'_>, deadline: &Deadline) -> Option<Reply> {
         let carried = self.carried.iter().find(|carried| carried.index == index)?;
         let label = carried.label();
         let flags = ["-a", "covreach", "-l", &label].map(OsStr::new);
-        let output = match program.run(&[&flags[..], &[self.file.as_os_str()]].concat(), time) {
-            Ok(output) => output,
-            Err(reason) => return Some(Reply::Failure(reason)),
-        };
-        let said = output.stdout.lines().find_map(|line| line.strip_prefix("REACHABLE ")?.trim().parse::<bool>().ok());
-        Some(if let (Some(reachable), true) = (said, output.status.success()) {
-            Reply::Answer(Verdict::of(reachable != carried.negated), Vec::new())
-        } else if let Some(line) = output.line_with("out-of-bounds") {
-            Reply::Beyond(format!("it runs updates before it tests clocks, and stopped: {line}"))
-        } else if output.line_with("diagonal").is_some() {
-            Reply::Beyond("it takes no difference of clocks".into())
-        } else {
-            Reply::Failure(output.complaint())
-        })
+        let output = program.run(&[&flags[..], &[self.file.as_os_str()]].concat(), deadline);
+        Some(output.map_or_else(|failure| failure, |output| reply(&output, *carried)))
+    }
+}
+
+/// There is an answer only if the run ended well, with exactly one line that says `true` or `false`.
+fn reply(output: &Output, carried: Carried) -> Reply {
+    let said: Vec<_> =
+        output.stdout.lines().filter_map(|line| line.strip_prefix("REACHABLE ")).map(str::trim).collect();
+    let has_failed = !output.status.success() || output.line_with("error:").is_some();
+    if let ([word @ ("true" | "false")], false) = (&said[..], has_failed) {
+        Reply::Answer(Verdict::of((*word == "true") != carried.negated), Vec::new())
+    } else if let Some(line) = output.line_with("out-of-bounds") {
+        Reply::Beyond(format!("it runs updates before it tests clocks, and stopped: {line}"))
+    } else if output.line_with("diagonal").is_some() {
+        Reply::Beyond("it takes no difference of clocks".into())
+    } else {
+        Reply::Failure(output.complaint())
     }
 }

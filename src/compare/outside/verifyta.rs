@@ -1,13 +1,15 @@
 //! Uppaal's `verifyta`. It is started once for each query, since it may not go on after a run-time error.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use super::program::Output;
+use super::program::{Output, quoted};
 use super::{Adaptor, Program, Reply};
 use crate::back;
+use crate::back::review::{Review, Spelling};
+use crate::budget::Deadline;
 use crate::check::Verdict;
-use crate::compare::sides::{Subject, unless_refused};
+use crate::compare::schedule::Schedule;
+use crate::compare::sides::{Missing, Subject, read_back, translated};
 use crate::convert::{ConvertOptions, Format, convert};
 use crate::document::Document;
 use crate::model::Query;
@@ -16,65 +18,125 @@ use crate::valid::Timed;
 struct Model {
     file: PathBuf,
     query_file: PathBuf,
-    queries: Vec<Query>,
+    /// The queries as Uppaal is to get them, or why it would refuse them.
+    queries: Vec<Result<Query, String>>,
 }
 
-/// Uppaal gets the user's own file where there is one, so that our reading of it is checked too.
-pub fn prepare(subject: &Subject, folder: &Path) -> Result<Box<dyn Adaptor>, String> {
-    let is_uppaals = |file: &&PathBuf| matches!(Format::of_path(file), Some(Format::Uppaal | Format::Xta));
-    let own =
-        subject.document.files.first().filter(is_uppaals).filter(|_| matches!(subject.model(), Timed::Network(_)));
-    let (file, queries) = if let Some(file) = own.and_then(|file| std::path::absolute(file).ok()) {
-        (file, subject.model().setting().queries.clone())
-    } else {
-        let written = unless_refused(&subject.document, |model, diagnostics| {
-            convert(model, Format::Uppaal, ConvertOptions::default(), diagnostics)
-        })?;
-        let file = folder.join("model.xml");
-        super::write(&file, &written.text)?;
-        let document = Document::from_text("<uppaal>", written.text).map_err(|unreadable| unreadable.to_string())?;
-        (file, document.model.setting().queries.clone())
+impl Model {
+    /// `document` is what `file` holds.
+    fn new(file: PathBuf, document: &Document, folder: &Path) -> Self {
+        let spelling = if Format::of_path(&file) == Some(Format::Xta) { Spelling::Xta } else { Spelling::Xml };
+        let mut review = match &document.model {
+            Timed::Network(network) => Some(Review::new(network, spelling)),
+            Timed::Hdta(_) => None,
+        };
+        let reviewed = |query: &Query| match review.as_mut().and_then(|review| review.query(query)) {
+            Some(objection) => Err(objection.to_string()),
+            None => Ok(query.clone()),
+        };
+        let queries = document.model.setting().queries.iter().map(reviewed).collect();
+        Self { file, query_file: folder.join("query.q"), queries }
+    }
+}
+
+pub fn prepare(subject: &Subject, folder: &Path, schedule: &Schedule<'_>) -> Result<Box<dyn Adaptor>, Missing> {
+    if let Some(file) = own_file(&subject.document) {
+        return Ok(Box::new(Model::new(file, &subject.document, folder)));
+    }
+    let written = translated(&subject.document, schedule, |model, diagnostics| {
+        convert(model, Format::Uppaal, ConvertOptions::default(), diagnostics)
+    })?;
+    let file = folder.join("model.xml");
+    super::write(&file, &written.text).map_err(Missing::Unfinished)?;
+    Ok(Box::new(Model::new(file, &read_back("uppaal", written.text, schedule)?, folder)))
+}
+
+/// Uppaal gets the user's own file where it can read that, so that our reading of it is checked too.
+///
+/// We warn wherever we read what Uppaal may not, such as the syntax of 3.x. Uppaal also goes by the extension, where we
+/// go by the content.
+fn own_file(document: &Document) -> Option<PathBuf> {
+    let file = document.files.first()?;
+    let (_, text) = document.sources.texts().next()?;
+    let is_xml = text.trim_start().starts_with('<');
+    let is_tchecker = text.lines().any(|line| line.split(':').next().is_some_and(|word| word.trim() == "system"));
+    let suits_its_name = match Format::of_path(file)? {
+        Format::Uppaal => is_xml,
+        Format::Xta => !is_xml && !is_tchecker,
+        _ => false,
     };
-    Ok(Box::new(Model { file, query_file: folder.join("query.q"), queries }))
+    let is_readable = suits_its_name && document.warnings.is_empty() && matches!(document.model, Timed::Network(_));
+    std::path::absolute(file).ok().filter(|file| is_readable && file.is_file())
 }
 
 impl Adaptor for Model {
-    fn ask(&self, index: usize, program: &Program<'_>, time: Duration) -> Option<Reply> {
-        let query = self.queries.get(index).filter(|query| !query.is_blank())?;
+    fn ask(&self, index: usize, program: &Program<'_>, deadline: &Deadline) -> Option<Reply> {
+        let query = match self.queries.get(index)? {
+            Err(objection) => return Some(Reply::Beyond(objection.clone())),
+            Ok(query) if query.is_blank() => return None,
+            Ok(query) => query,
+        };
         let output = super::write(&self.query_file, &back::q::write(&[Query::new(query.formula.clone())]))
-            .and_then(|()| program.run(&["-s".as_ref(), self.file.as_os_str(), self.query_file.as_os_str()], time));
-        Some(output.map_or_else(Reply::Failure, reply))
+            .map_err(Reply::Failure)
+            .and_then(|()| program.run(&["-s".as_ref(), self.file.as_os_str(), self.query_file.as_os_str()], deadline));
+        Some(output.map_or_else(|failure| failure, reply))
     }
 }
 
+/// There is an answer only if the run ended well, with exactly one verdict whose words are known.
 fn reply(output: Output) -> Reply {
-    let output = Output { stdout: without_escapes(&output.stdout), stderr: without_escapes(&output.stderr), ..output };
-    let mut lines = output.stdout.lines().map(str::trim).filter(|line| !line.is_empty());
-    // Some versions echo the formula, which may hold any words in a comment.
-    let said = lines.by_ref().filter(|line| !line.contains("-- Formula:")).find_map(|line| {
-        let (_, words) = line.split_once("-- Formula ").or_else(|| line.split_once("-- Property "))?;
-        words.contains("satisfied").then_some(words)
+    let is_cut_off = !output.stdout.ends_with('\n');
+    let output = Output { stdout: plain_lines(&output.stdout), stderr: plain_lines(&output.stderr), ..output };
+    let verdicts: Vec<_> = output.stdout.lines().filter_map(verdict_words).collect();
+    // An initial value that is out of range keeps Uppaal from loading the model, and is no run-time error.
+    let range_error = output.line_with("out of range").filter(|line| {
+        let line = line.to_lowercase();
+        !line.contains("initial value") && !line.contains("[warning]")
     });
-    match (said, output.line_with("out of range")) {
-        (_, Some(line)) => Reply::Error(line),
-        (Some(words), _) if words.starts_with("is satisfied") => Reply::Answer(Verdict::Satisfied, values(lines)),
-        (Some(words), _) if words.starts_with("is NOT satisfied") => Reply::Answer(Verdict::NotSatisfied, Vec::new()),
-        (Some(words), _) if words.starts_with("MAY") => Reply::Beyond(format!("it says that the formula {words}")),
-        _ => Reply::Failure(output.complaint()),
+    if let Some(line) = range_error {
+        return Reply::Error(line);
     }
+    let has_failed =
+        !output.status.success() || output.line_with("aborted.").is_some() || output.line_with("[error]").is_some();
+    match verdicts[..] {
+        _ if has_failed || verdicts.is_empty() => Reply::Failure(output.complaint()),
+        ["is satisfied"] if is_cut_off => Reply::Answer(Verdict::Satisfied, Vec::new()),
+        ["is satisfied"] => Reply::Answer(Verdict::Satisfied, bounds(&output.stdout)),
+        ["is NOT satisfied"] => Reply::Answer(Verdict::NotSatisfied, Vec::new()),
+        [words @ ("MAY be satisfied" | "MAY NOT be satisfied")] => {
+            Reply::Beyond(format!("it says that the formula {words}"))
+        }
+        [words] => Reply::Failure(format!("its verdict is not understood: {}", quoted(words))),
+        _ => Reply::Failure(format!("it gave {} verdicts for one query", verdicts.len())),
+    }
+}
+
+/// What a line says of the formula, without the full stop.
+fn verdict_words(line: &str) -> Option<&str> {
+    let (_, words) = line.split_once("-- Formula ").or_else(|| line.split_once("-- Property "))?;
+    Some(words.strip_suffix('.').unwrap_or(words))
 }
 
 /// The bounds below a header that starts with `sup` or `inf`; none unless all of them are understood.
-fn values<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let bounds = lines.skip_while(|line| !line.starts_with("sup") && !line.starts_with("inf")).skip(1);
-    let values = bounds.take_while(|line| !line.starts_with("--")).map(|line| {
+fn bounds(stdout: &str) -> Vec<String> {
+    let after_verdict = stdout.lines().skip_while(|line| verdict_words(line).is_none());
+    let lines = after_verdict.skip_while(|line| !line.starts_with("sup") && !line.starts_with("inf")).skip(1);
+    let values = lines.take_while(|line| !line.starts_with("--")).map(|line| {
         let mut words = line.split_whitespace().rev();
-        match (words.next()?, words.next().filter(|sign| ["<", "<=", ">", ">="].contains(sign))?) {
-            ("∞" | "inf" | "infinity", _) => Some("unbounded".to_owned()),
-            (number, sign) => Some(format!("{sign} {}", number.parse::<i64>().ok()?)),
+        match (words.next()?, words.next()?) {
+            ("∞" | "inf" | "infinity", "<" | "<=") => Some("unbounded".to_owned()),
+            (number, sign @ ("<" | "<=" | ">" | ">=")) => Some(format!("{sign} {}", number.parse::<i64>().ok()?)),
+            _ => None,
         }
     });
     values.collect::<Option<_>>().unwrap_or_default()
+}
+
+/// The lines that are not blank, trimmed. Some versions echo the formula, which may hold any words, so that is dropped.
+fn plain_lines(text: &str) -> String {
+    let text = without_escapes(text);
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.contains("-- Formula:"));
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// Each of the terminal's escapes becomes a line break, as progress text and a verdict can share a line.

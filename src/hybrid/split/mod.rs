@@ -10,7 +10,7 @@ use self::template::Splitter;
 use super::flatten::{Exits, product};
 use crate::ir::{Bound, Predicates, ProcessId, Role, System};
 use crate::model::{List, Location, Network, Query, Template};
-use crate::source::{Diagnostics, Refused};
+use crate::source::{Diagnostics, Refused, Span};
 use crate::syntax::Code;
 use crate::syntax::ast::{DeclarationKind, Declarations, TypeKind};
 use crate::translate::{Names, queries};
@@ -38,8 +38,10 @@ pub fn split(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Re
     let by_factor = if is_separable(hdha, purpose) { network(hdha, purpose, diagnostics)? } else { None };
     let network = match by_factor {
         Some(network) => network,
-        None => network(&product(hdha, Exits::OfMover, diagnostics)?, purpose, diagnostics)?.ok_or(Refused)?,
+        None => network(&product(hdha, Exits::OfMover, diagnostics)?, purpose, diagnostics)?
+            .ok_or_else(|| diagnostics.fault(Span::default(), "the product has more than one factor"))?,
     };
+    // The user's predicates meet Uppaal's rules for clocks here for the first time, so an error is a refusal.
     network.validate(diagnostics)
 }
 

@@ -7,7 +7,7 @@ use super::update::{Setter, in_turn};
 use crate::hybrid::spelling::{Assignments, Sort, conjunct, joined, words_in_functions};
 use crate::ir::{self, Case, CellId, Machine, Maths, Phrase, Predicates, ProcessId, Program, Type};
 use crate::model::{Automaton, CubeId, Edge, List, Location, LocationId, LocationKind, Name, Template};
-use crate::source::{Diagnostics, Refused, Span, Text};
+use crate::source::{Diagnostics, Refused, Text};
 use crate::syntax::Code;
 use crate::syntax::ast::{Declarations, Expr, Relation};
 use crate::translate::Names;
@@ -132,11 +132,17 @@ impl<'m> Splitter<'m> {
         Some(assignments)
     }
 
-    /// `test` as a condition on the values before `setters`.
-    fn before(&self, setters: &[Setter], test: &Phrase) -> Option<String> {
-        let text = self.assignments(setters)?.before(test.code.text(), test.code.tree())?;
-        let code: Code<Expr> = Code::invent(text, Span::default(), &mut Diagnostics::default()).ok()?;
-        Some(conjunct(code.text(), code.tree()))
+    /// `test` as a condition on the values before `setters`. None if that cannot be written within the limits.
+    fn before(
+        &self,
+        setters: &[Setter],
+        test: &Phrase,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<String>, Refused> {
+        let text = self.assignments(setters).and_then(|assigned| assigned.before(test.code.text(), test.code.tree()));
+        let Some(text) = text else { return Ok(None) };
+        let code = diagnostics.attempt(|own| Code::<Expr>::invent(text, test.code.span(), own))?;
+        Ok(code.ok().map(|code| conjunct(code.text(), code.tree())))
     }
 
     /// The truth of `test` after `setters`, if they give constants to all that it reads.
@@ -165,9 +171,10 @@ impl<'m> Splitter<'m> {
     ) -> Result<(), Refused> {
         let setters = Setter::all(&case.bounds, self.purpose, self.program, diagnostics)?;
         let guard = case.tests.iter().filter(|test| !is_true(test)).map(|test| {
+            let before = self.before(&setters, test, diagnostics)?;
             let refuse =
                 || diagnostics.error(test.code.span(), "no guard can test this before the first values are set");
-            self.before(&setters, test).ok_or_else(refuse)
+            before.ok_or_else(refuse)
         });
         let guard = guard.collect::<Result<_, _>>()?;
         self.add_edge(start, cube, guard, &setters, String::new(), diagnostics)
@@ -183,7 +190,7 @@ impl<'m> Splitter<'m> {
         let setters = Setter::all(&case.bounds, self.purpose, self.program, diagnostics)?;
         let mut guard: Vec<_> = case.tests.iter().map(spelled).collect();
         for (index, inv) in self.cubes[to].inv.iter().enumerate() {
-            match (self.settled(&setters, inv), self.before(&setters, inv)) {
+            match (self.settled(&setters, inv), self.before(&setters, inv, diagnostics)?) {
                 (Some(false), _) => return Ok(()),
                 (Some(true), _) => {}
                 (None, Some(test)) if self.purpose == Purpose::Statistical => {

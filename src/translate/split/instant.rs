@@ -23,19 +23,14 @@ pub fn split(
     drops_queries: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Result<Valid<Network>, Refused>> {
-    let shape = Instantaneous::of(hdta).ok().filter(|_| hdta.observe_states)?;
+    let shape = Instantaneous::fusable(hdta).ok().filter(|_| hdta.observe_states)?;
     let questions: Vec<_> = hdta.setting.queries.iter().map(|query| queries::outline(hdta, query)).collect();
-    let asked =
-        || hdta.setting.queries.iter().zip(&questions).filter_map(|(query, asks)| Some((query, asks.as_ref()?)));
-    if !drops_queries && asked().any(|(query, asks)| sees_too_much(&shape, query, asks)) {
+    let mut asked =
+        hdta.setting.queries.iter().zip(&questions).filter_map(|(query, asks)| Some((query, asks.as_ref()?)));
+    if !drops_queries && asked.any(|(query, asks)| sees_too_much(&shape, query, asks)) {
         return None;
     }
-    // An `inv` may take forms that neither a guard nor an invariant may, such as `x == 1` in a state.
-    let mut own = Diagnostics::default();
-    let fused = shape.fused(&mut own).ok()?.validate(&mut Diagnostics::default()).ok()?;
-    diagnostics.append(own);
-    let form = Form::choose(&fused, asked().any(|(_, question)| needs_runs(question)));
-    Some(network(&shape, &fused, form, &questions, diagnostics))
+    Some(network(&shape, &questions, diagnostics))
 }
 
 fn sees_too_much(shape: &Instantaneous<'_>, query: &Query, question: &Question) -> bool {
@@ -44,11 +39,12 @@ fn sees_too_much(shape: &Instantaneous<'_>, query: &Query, question: &Question) 
 
 fn network(
     shape: &Instantaneous<'_>,
-    fused: &Valid<Network>,
-    form: Form,
     questions: &[Option<Question>],
     diagnostics: &mut Diagnostics,
 ) -> Result<Valid<Network>, Refused> {
+    let fused = shape.fused(diagnostics)?;
+    let fused = &diagnostics.generated(|own| fused.validate(own))?;
+    let form = Form::choose(fused, questions.iter().flatten().any(needs_runs));
     let (hdta, mut names) = (shape.hdta, Names::of_hdta(shape.hdta));
     let protocol = Protocol { form, busy: names.fresh("busy"), done: names.fresh("done") };
     let setting = setting(shape, fused, &protocol, &mut names, diagnostics)?;
@@ -72,7 +68,8 @@ fn network(
         Some(question) => rewritten(hdta, query, question, &protocol, &branches, diagnostics),
         None => query.clone(),
     });
-    Network { setting: Setting { queries: queries.collect(), ..setting }, templates }.validate(diagnostics)
+    let network = Network { setting: Setting { queries: queries.collect(), ..setting }, templates };
+    diagnostics.generated(|own| network.validate(own))
 }
 
 fn setting(

@@ -29,16 +29,18 @@ fn with_syncs_before_branches(hdta: &Valid<Hdta>) -> Valid<Hdta> {
 }
 
 /// Takes the first construction that is exact: several templates before one, and all queries before some.
+///
+/// Only a deliberate refusal or a limit leads on to the next construction. A fault of hdta ends the split.
 pub fn split(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let hdta = &with_syncs_before_branches(hdta);
     if let Some(network) = instant::split(hdta, false, diagnostics) {
         return network;
     }
-    let obstacle = match attempt(diagnostics, |own| general::network(hdta, own)) {
+    let obstacle = match diagnostics.attempt(|own| general::network(hdta, own))? {
         Ok(network) => return Ok(network),
         Err(obstacle) => obstacle,
     };
-    let emptied = squares::emptied(hdta);
+    let emptied = squares::without_idle_squares(hdta, diagnostics)?;
     let without_squares = |drops_queries, diagnostics: &mut Diagnostics| {
         let network = instant::split(emptied.as_ref().unwrap_or(hdta), drops_queries, diagnostics)?;
         if emptied.is_some() {
@@ -54,7 +56,7 @@ pub fn split(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<
     {
         return network;
     }
-    match attempt(diagnostics, |own| general::product(hdta, own)) {
+    match diagnostics.attempt(|own| general::product(hdta, own))? {
         Ok(network) => {
             diagnostics
                 .warn(obstacle.span, format!("the tensor is multiplied out to one template: {}", obstacle.message));
@@ -63,24 +65,8 @@ pub fn split(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<
         Err(error) => without_squares(true, diagnostics).unwrap_or_else(|| {
             diagnostics
                 .error(obstacle.span, format!("this model needs one template for all factors: {}", obstacle.message));
-            Err(diagnostics.error(error.span, format!("the tensor cannot be multiplied out: {}", error.message)))
+            let message = format!("the tensor cannot be multiplied out: {}", error.message);
+            Err(diagnostics.refuse(Diagnostic { message, ..error }))
         }),
-    }
-}
-
-/// Passes on the messages of a construction only if it succeeds. Otherwise returns its first error.
-fn attempt(
-    diagnostics: &mut Diagnostics,
-    construction: impl FnOnce(&mut Diagnostics) -> Result<Valid<Network>, Refused>,
-) -> Result<Valid<Network>, Diagnostic> {
-    let mut own = Diagnostics::default();
-    match construction(&mut own) {
-        Ok(network) => {
-            diagnostics.append(own);
-            Ok(network)
-        }
-        Err(Refused) => {
-            Err(own.first_error().cloned().unwrap_or(Diagnostic::error(Default::default(), "it is too large")))
-        }
     }
 }

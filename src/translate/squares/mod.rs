@@ -48,14 +48,17 @@ pub fn squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
             diagnostics.warn(span, "this query ranges over all cubes, so it sees the new ones too");
         }
     }
-    filled.validate(diagnostics)
+    diagnostics.generated(|own| filled.validate(own))
 }
 
 /// The same HDTA without the cubes above dimension 1, if it has some and none of them leads to a new state.
-pub fn emptied(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
-    hdta.automata.iter().find(|automaton| automaton.dim() > 1)?;
-    let (compiled, mut emptied) = (Compiled::new(hdta.system()).ok()?, Hdta::clone(hdta));
-    all_are_idle(hdta, &compiled).then_some(())?;
+pub fn without_idle_squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Option<Valid<Hdta>>, Refused> {
+    let has_squares = hdta.automata.iter().any(|automaton| automaton.dim() > 1);
+    // In a model that has no symbolic meaning, no square can be shown to be idle.
+    if !has_squares || !Compiled::new(hdta.system()).is_ok_and(|compiled| all_are_idle(hdta, &compiled)) {
+        return Ok(None);
+    }
+    let mut emptied = Hdta::clone(hdta);
     for (template, source) in hdta.automata.pairs() {
         let (mut cubes, mut ids) = (List::default(), List::<CubeId, CubeId>::default());
         for cube in source.cubes.iter() {
@@ -65,7 +68,11 @@ pub fn emptied(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
         cubes.iter_mut().flat_map(|cube| cube.faces.iter_mut().flatten()).for_each(|face| *face = ids[*face]);
         (emptied.automata[template].cubes, emptied.automata[template].initial) = (cubes, ids[source.initial]);
     }
-    emptied.validate(&mut Diagnostics::default()).ok()
+    diagnostics.generated(|own| emptied.validate(own)).map(Some)
+}
+
+pub fn emptied(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
+    without_idle_squares(hdta, &mut Diagnostics::default()).ok()?
 }
 
 fn filling(

@@ -77,13 +77,13 @@ pub fn timings<'a>(
 ) -> Result<List<CubeId, Timing<'a>>, Refused> {
     let mut timings: List<CubeId, Timing<'a>> = automaton.cubes.iter().map(|_| Timing::default()).collect();
     for (index, &process) in processes.iter().enumerate() {
-        let mut unheard = Diagnostics::default();
-        let mut lens = Lens::new(checked, process, automaton.declarations.text(), &mut unheard);
-        for (cube, timing) in automaton.cubes.iter().zip(timings.iter_mut()) {
-            let merged = timing_of(cube, &mut lens).ok().and_then(|own| match index {
-                0 => Some(own),
-                _ => std::mem::take(timing).merged(own),
-            });
+        // These are parts of a valid model, so it is our fault if one of them does not check.
+        let found: Vec<_> = diagnostics.generated(|own| {
+            let mut lens = Lens::new(checked, process, automaton.declarations.text(), own);
+            automaton.cubes.iter().map(|cube| timing_of(cube, &mut lens)).collect()
+        })?;
+        for ((cube, timing), own) in automaton.cubes.iter().zip(timings.iter_mut()).zip(found) {
+            let merged = if index == 0 { Some(own) } else { std::mem::take(timing).merged(own) };
             let Some(merged) = merged else {
                 let message = format!("the clocks of `{}` differ in shape from one factor to another", cube.name);
                 return Err(diagnostics.error(cube.name.span, message));

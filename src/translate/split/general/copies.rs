@@ -4,13 +4,20 @@ use rustc_hash::FxHashMap;
 
 use super::events::restriction;
 use crate::model::Hdta;
-use crate::source::Diagnostics;
+use crate::source::{Diagnostics, Edit, Refused};
 use crate::syntax::ast::DeclarationKind;
 use crate::translate::names::Names;
 use crate::valid::Valid;
 
 /// The same tensor, with more automata. None if no copy is needed.
-pub fn with_copies(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
+pub fn with_copies(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Option<Valid<Hdta>>, Refused> {
+    let Some((mut copied, edits)) = copies(hdta) else { return Ok(None) };
+    copied.setting.system = hdta.setting.system.edited(edits, diagnostics)?;
+    diagnostics.generated(|own| copied.validate(own)).map(Some)
+}
+
+/// The HDTA with the copies added, and the edits of its system section that put them to use.
+fn copies(hdta: &Valid<Hdta>) -> Option<(Hdta, Vec<Edit>)> {
     hdta.relabellings.iter().find(|rule| rule.factor.is_some())?;
     let (system, mut names, mut copied) = (&hdta.setting.system, Names::of_hdta(hdta), Hdta::clone(hdta));
     let instances: FxHashMap<_, _> = (system.tree().declarations.iter())
@@ -37,7 +44,5 @@ pub fn with_copies(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
             copied.automata.push(copy);
         }
     }
-    edits.first()?;
-    copied.setting.system = system.edited(edits, &mut Diagnostics::default()).ok()?;
-    copied.validate(&mut Diagnostics::default()).ok()
+    (!edits.is_empty()).then_some((copied, edits))
 }

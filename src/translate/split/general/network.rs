@@ -18,7 +18,7 @@ use crate::valid::{Meaning, Question, Valid};
 
 /// Its first error says why no such network is exact.
 pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
-    let copied = with_copies(hdta);
+    let copied = with_copies(hdta, diagnostics)?;
     let hdta = copied.as_ref().unwrap_or(hdta);
     let (system, teams, noisy) = (hdta.system(), events::teams(hdta), disturbance::noisy(hdta));
     let families = events::families(hdta, &teams, diagnostics)?;
@@ -49,7 +49,7 @@ pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
         None => query.clone(),
     });
     let network = Network { setting: Setting { queries: queries.collect(), ..setting }, templates };
-    let network = network.validate(diagnostics)?;
+    let network = diagnostics.generated(|own| network.validate(own))?;
     match &network.system().unsupported {
         Some(fault) if system.unsupported.is_none() => {
             Err(diagnostics.error(fault.span, format!("once it is split, {}", fault.message)))

@@ -41,7 +41,8 @@ pub fn product(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
         kept: Vec::new(),
     };
     let template = Template { name: Name::new(name, Span::default()), locations, edges, ..Template::default() };
-    Network { setting, templates: [template].into_iter().collect() }.validate(diagnostics)
+    let network = Network { setting, templates: [template].into_iter().collect() };
+    diagnostics.generated(|own| network.validate(own))
 }
 
 fn location(
