@@ -6,8 +6,9 @@ is compared with the expected answer, with `hdta check` on the model, and with `
 
 An input is a model, a folder of models (with their own queries), or a tab-separated table with the columns `model`
 and `kind`. Its rows of kind `safety` give a `formula` and the `expected` verdict; those of kind `timed` stand for
-the model's own queries. Exit status: 0 if all answers agree, 1 if some differ or tck-reach rejects an export,
-2 for bad usage.
+the model's own queries. `--random N` adds N networks of `hdta generate --kind rich`.
+
+Exit status: 0 if all answers agree, 1 if some differ or tck-reach rejects an export or dies on it, 2 for bad usage.
 """
 
 import argparse
@@ -86,6 +87,13 @@ def jobs(path: Path) -> Iterator[Job]:
         yield Job(path)
 
 
+def random_jobs(tools: Tools, seed: int, count: int, folder: Path) -> Iterator[Job]:
+    """Each file is named after its seed."""
+    command = [tools.hdta, "generate", "--kind", "rich", "--seed", str(seed), "--count", str(count), "-o", str(folder)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return jobs(folder)
+
+
 def first_error(done: subprocess.CompletedProcess[str]) -> str:
     errors = (line for line in done.stderr.splitlines() if "error" in line.lower())
     return next(errors, f"exit status {done.returncode}")[:200]
@@ -93,6 +101,10 @@ def first_error(done: subprocess.CompletedProcess[str]) -> str:
 
 def is_run_time_error(done: subprocess.CompletedProcess[str]) -> bool:
     return "out-of-bounds value" in done.stderr
+
+
+def is_beyond_its_zones(done: subprocess.CompletedProcess[str]) -> bool:
+    return "value out of bounds" in done.stderr
 
 
 def export(tools: Tools, job: Job, queries: list[str], target: Path, outcome: Outcome) -> bool:
@@ -121,6 +133,11 @@ def export(tools: Tools, job: Job, queries: list[str], target: Path, outcome: Ou
     return False
 
 
+def without_witness(kind: str) -> str:
+    """The verdict of a search that has seen every state."""
+    return "not_satisfied" if kind == "E<>" else "satisfied"
+
+
 def examine(tools: Tools, job: Job) -> Outcome:
     outcome = Outcome()
     queries = [f"--query={formula}" for formula, _ in job.rows]
@@ -133,14 +150,16 @@ def examine(tools: Tools, job: Job) -> Outcome:
         answers: dict[int, tuple[str, str]] = {}
         for index, kind, formula in carried:
             done = tools.run(tools.tck_reach, "-a", "covreach", "-l", f"q{index}", target)
-            if done is None or "bad_alloc" in done.stderr:
+            if done is None or "bad_alloc" in done.stderr or is_beyond_its_zones(done):
                 outcome.counts["queries past a limit or not tried"] += len(carried) - len(answers)
                 break
             if done.returncode == 0:
                 holds = ("REACHABLE true" in done.stdout) == (kind == "E<>")
                 answers[int(index)] = (formula, VERDICTS[0] if holds else VERDICTS[1])
+            elif is_run_time_error(done):
+                answers[int(index)] = (formula, "error")
             else:
-                answers[int(index)] = (formula, "error" if is_run_time_error(done) else first_error(done))
+                outcome.note("FAILED to run", f"{job.model}: {formula}: {first_error(done)}")
         if not answers:
             return outcome
         sides = {
@@ -148,6 +167,7 @@ def examine(tools: Tools, job: Job) -> Outcome:
             "hdta": tools.verdicts(job.model, queries, len(carried)),
             "read back": tools.verdicts(target, [], len(carried)),
         }
+    kinds = {int(index): kind for index, kind, _ in carried}
     for index, (formula, answer) in answers.items():
         for side, verdicts in sides.items():
             verdict = verdicts.get(index)
@@ -156,6 +176,8 @@ def examine(tools: Tools, job: Job) -> Outcome:
                 outcome.counts[f"agree with {side}"] += 1
             elif verdict in VERDICTS and answer in VERDICTS:
                 outcome.note(f"FAILED against {side}", detail)
+            elif verdict == "error" and answer == without_witness(kinds[index]):
+                outcome.note(f"FAILED to meet the error of {side}", detail)
             elif verdict in (*VERDICTS, "error"):
                 # A search that finds its witness first misses an error, so this is no contradiction.
                 outcome.note(f"error on one side only, against {side}", detail)
@@ -166,7 +188,9 @@ def examine(tools: Tools, job: Job) -> Outcome:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="TABLE_OR_FOLDER")
+    parser.add_argument("inputs", nargs="*", type=Path, metavar="TABLE_OR_FOLDER")
+    parser.add_argument("--random", type=int, default=0, metavar="N", help="also check N random networks")
+    parser.add_argument("--seed", type=int, default=0, help="of the first random network (default: 0)")
     parser.add_argument("--hdta", default="hdta", metavar="PATH")
     parser.add_argument("--tck-reach", default="tck-reach", metavar="PATH")
     parser.add_argument("--timeout", type=float, default=5, metavar="SECONDS", help="for each query (default: 5)")
@@ -182,12 +206,14 @@ def main() -> int:
             parser.error(f"{path} does not exist")
     tools = Tools(arguments.hdta, arguments.tck_reach, arguments.timeout, arguments.export_only)
     work = [job for path in arguments.inputs for job in jobs(path.absolute())]
-    if not work:
+    if not work and arguments.random < 1:
         parser.error("the inputs hold no models")
     # The programs that are started inherit this.
     resource.setrlimit(resource.RLIMIT_DATA, (arguments.memory << 30, resource.getrlimit(resource.RLIMIT_DATA)[1]))
     totals: Counter[str] = Counter()
-    with ThreadPoolExecutor(max(arguments.jobs, 1)) as pool:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(max(arguments.jobs, 1)) as pool:
+        if arguments.random > 0:
+            work += random_jobs(tools, arguments.seed, arguments.random, Path(folder) / "rich")
         for outcome in pool.map(lambda job: examine(tools, job), work):
             totals += outcome.counts
             for line in outcome.lines:
