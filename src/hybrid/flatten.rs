@@ -69,7 +69,8 @@ pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Resu
         kept: Vec::new(),
     };
     let automaton = Automaton { name: Name::new(name, nowhere), cubes, initial, ..Automaton::default() };
-    Hdha::validate(Hdta { setting, automata: [automaton].into_iter().collect(), ..Hdta::default() }, diagnostics)
+    let flat = Hdta { setting, automata: [automaton].into_iter().collect(), ..Hdta::default() };
+    diagnostics.generated(|own| Hdha::validate(flat, own))
 }
 
 /// The cubes that the restrictions leave, by dimension.
@@ -83,7 +84,7 @@ fn tuples(hdha: &Hdha, diagnostics: &mut Diagnostics) -> Result<List<CubeId, Tup
         tuples = longer.filter(|tuple| hdha.dim(tuple) <= most).take(limits::UNFOLDED_CUBES + 1).collect();
         if tuples.len() > limits::UNFOLDED_CUBES || tuples.len() * (id.index() + 1) > limits::HYBRID_FACTOR_CUBES {
             let message = "multiplied out, this tensor has more cubes than the limits allow";
-            return Err(diagnostics.error(hdha.frame.setting.system.span(), message));
+            return Err(diagnostics.limit(hdha.frame.setting.system.span(), message));
         }
     }
     tuples.sort_by_cached_key(|tuple| hdha.dim(tuple));

@@ -22,5 +22,5 @@ pub use names::{Names, code_of, words_in};
 pub(crate) use split::queries;
 pub use split::split;
 pub use squares::{squares, unfilled};
-pub use tensor::{juxtaposed, tensor};
+pub use tensor::{first_committed, juxtaposed, tensor};
 pub use unfold::identifier;

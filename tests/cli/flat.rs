@@ -45,6 +45,26 @@ fn what_the_paper_cannot_say_is_refused_at_its_place() {
 }
 
 #[test]
+fn a_clock_may_have_the_name_of_anything_else() {
+    for clock in ["Lamp", "s", "e", "go", "Flat", "c", "s_s", "Lamp_y", "automaton", "edge", "cube", "query", "abs"] {
+        let model = format!(
+            "hdta 1; clock {clock}; automaton Lamp {{ clock y; state s initial; state t urgent;
+               edge e: s -> t {{ label go; inv {clock} <= 2 && y >= 1; }} }}
+             automaton Other {{ state s initial; }} system Lamp, Other;"
+        );
+        let (late, never) = (format!("E<> Lamp.t && {clock} > 1"), format!("E<> Lamp.t && {clock} > 2"));
+        assert_carried(&model, FLAT, &[(&late, YES), (&never, NO), (&format!("E<> Lamp.y > {clock}"), NO)]);
+    }
+}
+
+#[test]
+fn the_timer_does_not_pass_for_a_variable() {
+    let flat = flattened("int c = 5; process P() { state a; urgent a; init a; } system P;").success();
+    let report = run(&["check", "-", "--json", "-q", "E<> c == 5"], &flat).json();
+    assert_eq!(report["queries"][0]["verdict"], "error", "{flat}");
+}
+
+#[test]
 fn a_large_tensor_is_refused() {
     let many = fixture_text("printers.hdta").replace("int[1, 3]", "int[1, 40]").replace("restrict dim <= 2;", "");
     let untimed = many.replace("inv x >= 2;", "").replace("inv x <= 3;", "").replace("exit x;", "");

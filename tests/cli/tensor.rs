@@ -93,10 +93,93 @@ fn errors_point_into_each_file() {
     assert!(tensor(&[&event("a", 0, 1), &event("b", 0, 1)], &["-o", "b"]).refusal().contains("never overwritten"));
 }
 
+/// Two factors that run one event at a time, so that the model has to be flattened. `A` has the given members.
+fn serial(declarations: &str, members: &str) -> String {
+    format!(
+        "hdta 1; {declarations} automaton A {{ {members} }}
+         automaton A2 {{ state s initial; state t; edge e: s -> t; }} system A, A2; restrict dim <= 1;"
+    )
+}
+
+const OTHER: &str = "hdta 1; automaton B { state s initial; state t; edge e: s -> t; } system B;";
+
 #[test]
 fn a_reset_in_a_do_is_not_handed_to_the_other_models_moves() {
-    let model = "hdta 1; clock x; automaton A(const int[0,1] i) { state s initial; state t;
-                   edge e: s -> t { inv x >= 2; do x = 0; } } system A; restrict dim <= 1;";
-    assert!(tensor(&[model, &event("d", 0, 1)], &[]).refusal().contains("would reset `x`"));
-    tensor(&[&model.replace("do x = 0;", "exit x;"), &event("d", 0, 1)], &[]).success();
+    let model = |clause| serial("clock x, T;", &format!("state s initial; state t; edge e: s -> t {{ {clause} }}"));
+    let early = " query E<> A.e && x < 1 && T > 3; query E<> A.t && x < 1 && T > 3;";
+    assert_eq!(own_answers(&tensor(&[&(model("do x = 0;") + early), OTHER], &[]).success()), [NO, YES]);
+    assert_eq!(own_answers(&tensor(&[&(model("exit x;") + early), OTHER], &[]).success()), [YES, YES]);
+}
+
+#[test]
+fn events_that_reset_in_do_keep_their_squares() {
+    let model = "hdta 1; automaton A(const int[0,2] i) { clock x; state s initial; state t;
+                   edge e: s -> t { inv x >= 2; do x = 0; } } system A; restrict dim <= 2;
+                 query sup: @dim; query E<> A(0).e && A(0).x < 2; query E<> A(0).t && A(1).e && A(0).x == 0;";
+    assert_eq!(own_answers(&tensor(&[model, OTHER], &[]).success()), ["<= 3", NO, YES]);
+}
+
+#[test]
+fn a_committed_state_of_a_flattened_model_holds_up_the_others() {
+    let model = serial("", "state s initial committed; state t; edge e: s -> t;");
+    let both = tensor(&[&model, OTHER], &[]);
+    assert!(both.stderr.contains("committed states take precedence"), "{}", both.stderr);
+    assert_answers(&both.stdout, &[("E<> Flat.s_s && !B.s", NO), ("E<> Flat.t_s && B.t", YES)]);
+
+    let twice = model.replace("state s initial;", "state s initial committed;");
+    let message = tensor(&[&twice, OTHER], &[]).refusal();
+    assert!(message.contains("only a state can be committed") && message.contains("--> a:"), "{message}");
+}
+
+#[test]
+fn a_networks_committed_state_does_not_wait_for_another_models_event() {
+    let network = "clock y; process P() { state a { y <= 1 }, b, c; commit b; init a;
+                     trans a -> b { guard y == 1; }, b -> c {}; } process Q() { state a; init a; } system P, Q;";
+    let busy =
+        "hdta 1; clock x; automaton B { state s initial urgent; state t { inv x >= 5; } edge e: s -> t; } system B;";
+    assert_answers(&tensor(&[network, busy], &[]).success(), &[("E<> B.t", YES)]);
+}
+
+#[test]
+fn two_networks_are_never_committed_at_once() {
+    let network = |rank| {
+        format!(
+            "process P() {{ state a, b, c; commit b; init a; trans a -> b {{}}, b -> c {{}}; }}
+             process Q() {{ state a; init a; }} system P {rank} Q;"
+        )
+    };
+    let both = tensor(&[&network(','), &network('<')], &[]).success();
+    assert_answers(&both, &[("E<> P.b && Flat.b_a", NO), ("E<> P.c && Flat.b_a", YES)]);
+}
+
+#[test]
+fn a_condition_on_the_start_is_not_exposed_to_the_other_models_moves() {
+    let model = "hdta 1; clock x;
+        automaton Low { state s initial; state t; edge e: s -> t { exit x; } }
+        automaton High { state s initial; state t; edge e: s -> t { inv x <= 2; } }
+        system Low < High; restrict dim <= 1;";
+    let message = tensor(&[model, OTHER], &[]).refusal();
+    assert!(message.contains("would reset `x`, which decides") && message.contains("--> a:2:"), "{message}");
+}
+
+#[test]
+fn the_names_of_a_flattened_model_stay_taken() {
+    let first = serial("int n = 1;", "state s initial urgent; state t; edge e: s -> t;");
+    let second = "hdta 1; int n = 2, c = 3; automaton Flat { state z initial; } system Flat;";
+    let both = tensor(&[&first, second], &[]);
+    assert!(both.stderr.contains("`n` is taken, so this one becomes `n_2`"), "{}", both.stderr);
+    assert_answers(&both.stdout, &[("A[] n_2 == 2 && c == 3 && Flat.z", YES)]);
+}
+
+#[test]
+fn a_hybrid_product_takes_nothing_that_it_would_change() {
+    let ball = fixture_text("ball.hdta");
+    let committed = "process P() { state a; commit a; init a; } system P;";
+    let message = tensor(&[&ball, committed], &[]).refusal();
+    assert!(message.contains("no committed states") && message.contains("--> b:1:"), "{message}");
+
+    let observed = format!("{OTHER} observe states; query A[] B.s; query E<> B.e;");
+    let both = tensor(&[&ball, &observed], &[]);
+    assert!(both.stderr.contains("it needs `observe states`"), "{}", both.stderr);
+    assert!(both.stdout.contains("query E<> B_2.e;") && !both.stdout.contains("@dim > 0"), "{}", both.stdout);
 }

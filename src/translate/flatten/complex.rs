@@ -7,7 +7,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{ClockId, Constraint, Fault, Reset};
+use super::Purpose;
+use crate::ir::{ClockId, Constraint, Fault, ProcessId, Reset, Surveyor};
 use crate::limits;
 use crate::model::{CubeId, List};
 use crate::semantics::{Outcome, before_resets};
@@ -21,6 +22,10 @@ pub struct Cell {
     /// None for a face that is never entered.
     pub inv: Option<Vec<Constraint>>,
     pub exit: Vec<ClockId>,
+    /// The clocks that an edge of an operand resets in `do`.
+    pub update: Vec<ClockId>,
+    /// Where the event of an edge is written.
+    pub event: Option<Span>,
     pub urgent: bool,
     pub label: Option<String>,
 }
@@ -35,6 +40,8 @@ pub struct Complex {
 struct Survey {
     sides: Vec<Side>,
     exit: Vec<ClockId>,
+    /// For each side of an operand's cube, the clocks that its event resets in `do`.
+    updates: Vec<Vec<ClockId>>,
     /// Each is a copy of the cube, with this invariant.
     copies: Vec<Option<Vec<Constraint>>>,
     /// Why it can be no face of a square. Above dimension 1, why it cannot be at all.
@@ -43,12 +50,13 @@ struct Survey {
 
 struct Builder<'g, 'a> {
     graph: &'g mut Graph<'a>,
+    purpose: Purpose,
     surveys: FxHashMap<VertexId, Rc<Survey>>,
 }
 
-pub fn complex(graph: &mut Graph<'_>) -> Outcome<Complex> {
+pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Outcome<Complex> {
     let mut waiting: Vec<_> = graph.reached().map(|(id, _)| id).collect();
-    let mut builder = Builder { graph, surveys: FxHashMap::default() };
+    let mut builder = Builder { graph, purpose, surveys: FxHashMap::default() };
     let (mut kept, mut dropped) = (FxHashMap::default(), None);
     waiting.reverse();
     while let Some(vertex) = waiting.pop() {
@@ -64,19 +72,37 @@ pub fn complex(graph: &mut Graph<'_>) -> Outcome<Complex> {
     kept.sort_unstable_by_key(|(vertex, survey)| (survey.sides.len(), *vertex));
     let (mut cells, mut ids) = (List::default(), FxHashMap::default());
     for (vertex, survey) in kept {
+        let edge = if let [side] = &survey.sides[..] { Some(side.event) } else { None };
         for inv in &survey.copies {
             let cell = Cell {
                 vertex,
                 faces: survey.sides.iter().map(|side| side.faces.map(|face| ids[&face])).collect(),
                 inv: inv.clone(),
                 exit: survey.exit.clone(),
+                update: edge.and(survey.updates.first()).cloned().unwrap_or_default(),
+                event: edge.map(|event| graph.span(event)),
                 urgent: graph.vertices[vertex].urgent,
-                label: if let [side] = &survey.sides[..] { graph.label(side.event) } else { None },
+                label: edge.and_then(|event| graph.label(event)),
             };
             ids.insert(vertex, cells.push(cell));
         }
     }
     if cells.len() > limits::UNFOLDED_CUBES { Err(too_many_cubes()) } else { Ok(Complex { cells, dropped }) }
+}
+
+/// The cube of a factor whose invariant reads `clock` in `vertex`.
+pub fn reader(graph: &mut Graph<'_>, vertex: VertexId, clock: ClockId) -> Option<Span> {
+    let system = graph.system;
+    let state = graph.load(vertex);
+    let reads = |&id: &ProcessId| {
+        let (process, node) = (&system.processes[id], state.node(id));
+        let mut surveyor = Surveyor::new(&system.program);
+        for edge in process.edges.iter().filter(|edge| edge.origin == node.0) {
+            surveyor.selecting(&edge.select_ranges()).formula(&edge.guard);
+        }
+        surveyor.formula(&process.nodes[node].invariant).finish().reads.contains(system.program.clocks[clock])
+    };
+    system.processes.ids().find(reads).map(|id| system.shape(id).nodes[state.node(id)].span)
 }
 
 impl Builder<'_, '_> {
@@ -88,11 +114,15 @@ impl Builder<'_, '_> {
         }
         let (sides, flaw) = self.graph.sides(vertex).map_or_else(|fault| (Vec::new(), Some(fault)), |ok| (ok, None));
         let (exit, copies) = (self.graph.exit(vertex), vec![self.invariant(vertex)?]);
-        let mut survey = Survey { sides, exit, copies, flaw };
+        let mut survey = Survey { sides, exit, updates: Vec::new(), copies, flaw };
         if survey.flaw.is_none() {
             self.check_faces(vertex, &mut survey)?;
             self.check_starts(vertex, &mut survey)?;
-            self.check_finishes(vertex, &mut survey)?;
+            self.check_values(vertex, &survey)?;
+            match self.purpose {
+                Purpose::Alone => self.move_resets_to_exit(vertex, &mut survey),
+                Purpose::Operand => self.keep_resets_in_do(&mut survey)?,
+            }
         } else {
             survey.copies.clear();
         }
@@ -109,21 +139,7 @@ impl Builder<'_, '_> {
             (_, Some(bound)) => (bound.left, format!("is compared with `{}`", system.clock_name(bound.right))),
         };
         let message = format!("the clock `{}` {what} here", system.clock_name(clock));
-        Err(Fault::unsupported(self.reader(id, clock), message))
-    }
-
-    /// The cube of a factor whose invariant reads `clock` in `vertex`.
-    fn reader(&mut self, vertex: VertexId, clock: ClockId) -> Span {
-        let (system, state) = (self.graph.system, self.graph.load(vertex));
-        let reads = |&id: &crate::ir::ProcessId| {
-            let (process, node) = (&system.processes[id], state.node(id));
-            let mut surveyor = crate::ir::Surveyor::new(&system.program);
-            for edge in process.edges.iter().filter(|edge| edge.origin == node.0) {
-                surveyor.selecting(&edge.select_ranges()).formula(&edge.guard);
-            }
-            surveyor.formula(&process.nodes[node].invariant).finish().reads.contains(system.program.clocks[clock])
-        };
-        system.processes.ids().find(reads).map_or(Span::default(), |id| system.shape(id).nodes[state.node(id)].span)
+        Err(Fault::unsupported(reader(self.graph, id, clock).unwrap_or_default(), message))
     }
 
     fn flaw(&self, side: &Side, message: &str) -> Option<Box<Fault>> {
@@ -192,20 +208,50 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    fn check_finishes(&self, vertex: VertexId, survey: &mut Survey) -> Outcome<()> {
+    fn check_values(&self, vertex: VertexId, survey: &Survey) -> Outcome<()> {
         for side in survey.sides.iter().filter(|_| self.graph.vertices[vertex].reached) {
-            for &Reset { clock, value, .. } in &side.resets {
-                let name = || self.graph.system.clock_name(clock);
-                if value != 0 {
-                    let message = format!("this event sets the clock `{}` to {value}", name());
-                    return Err(Fault::unsupported(self.graph.span(side.event), message));
-                } else if let Err(place) = survey.exit.binary_search(&clock) {
+            if let Some(reset) = side.resets.iter().find(|reset| reset.value != 0) {
+                let name = self.graph.system.clock_name(reset.clock);
+                let message = format!("this event sets the clock `{name}` to {}", reset.value);
+                return Err(Fault::unsupported(self.graph.span(side.event), message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The only way out of an edge is its finish, so `exit` can do what `do` did. A square has more ways out.
+    fn move_resets_to_exit(&self, vertex: VertexId, survey: &mut Survey) {
+        for side in survey.sides.iter().filter(|_| self.graph.vertices[vertex].reached) {
+            for &Reset { clock, .. } in &side.resets {
+                if let Err(place) = survey.exit.binary_search(&clock) {
                     survey.exit.insert(place, clock);
-                    let message =
-                        format!("this event overlaps another, and resets `{}` in `do`, not in `exit`", name());
+                    let name = self.graph.system.clock_name(clock);
+                    let message = format!("this event overlaps another, and resets `{name}` in `do`, not in `exit`");
                     survey.flaw = survey.flaw.take().or(self.flaw(side, &message));
                 }
             }
+        }
+    }
+
+    /// An event of a higher cube has the `do` of its edges, so they must all have the one that it needs.
+    fn keep_resets_in_do(&mut self, survey: &mut Survey) -> Outcome<()> {
+        for (axis, side) in survey.sides.iter().enumerate() {
+            let resets = side.resets.iter().map(|reset| reset.clock);
+            let needed: Vec<_> = resets.clone().filter(|clock| !survey.exit.contains(clock)).collect();
+            let mut parallel = Vec::new();
+            for (other, across) in survey.sides.iter().enumerate().filter(|(other, _)| *other != axis) {
+                for face in across.faces {
+                    parallel.extend(self.survey(face)?.updates.get(axis - usize::from(other < axis)).cloned());
+                }
+            }
+            let update = parallel.first().unwrap_or(&needed).clone();
+            let is_exact = needed.iter().all(|clock| update.contains(clock))
+                && update.iter().all(|clock| resets.clone().any(|own| own == *clock));
+            if !is_exact || parallel.iter().any(|own| *own != update) {
+                let message = "this event overlaps another, on which it depends what clocks its `do` resets";
+                survey.flaw = survey.flaw.take().or(self.flaw(side, message));
+            }
+            survey.updates.push(update);
         }
         Ok(())
     }

@@ -1,27 +1,55 @@
 //! `--flat`: one explicit automaton with clocks only, as the paper defines it. docs/flat.md gives the reasons.
 
 mod complex;
+mod operand;
 mod timers;
 
 use self::complex::{Cell, Complex};
 use super::instantaneous::Instantaneous;
 use super::split::queries::leave_out;
 use super::squares;
+use super::tensor::top_level;
 use super::unfold::queries::{Rewriter, observed, question};
 use super::unfold::{self, Graph, Spelling};
-use crate::ir::Fault;
-use crate::model::{Automaton, Cube, CubeId, Hdta, List, Name, Query, Setting};
+use crate::ir::{Fault, FaultKind};
+use crate::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, Name, Query, Setting};
 use crate::source::{Diagnostics, Refused, Span};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::{Code, Syntax};
-use crate::valid::{Meaning, Question, Valid};
+use crate::valid::{Meaning, Question, Timed, Valid};
+
+/// What the flat automaton is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// It is the HDTA of the paper's definition.
+    Alone,
+    /// It is to be a factor of a larger tensor. So it keeps `do` apart from `exit`, and its committed states.
+    Operand,
+}
 
 pub fn flatten(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
-    let mut refuse =
-        |fault: Box<Fault>| diagnostics.error(fault.span, format!("this model has no flat form: {}", fault.message));
+    multiplied_out(hdta, Purpose::Alone, diagnostics)
+}
+
+/// One automaton that does what `hdta` does, in a tensor product with any models that share no name with it.
+pub fn flatten_operand(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
+    multiplied_out(hdta, Purpose::Operand, diagnostics)
+}
+
+fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
+    let mut refuse = |fault: Box<Fault>| {
+        let message = format!("this model has no flat form: {}", fault.message);
+        match fault.kind {
+            FaultKind::Limit => diagnostics.limit(fault.span, message),
+            _ => diagnostics.error(fault.span, message),
+        }
+    };
     let semantics = unfold::semantics(hdta).map_err(&mut refuse)?;
     let mut graph = Graph::new(&semantics).map_err(&mut refuse)?;
-    let Complex { mut cells, dropped } = complex::complex(&mut graph).map_err(&mut refuse)?;
+    let Complex { mut cells, dropped } = complex::complex(&mut graph, purpose).map_err(&mut refuse)?;
+    if purpose == Purpose::Operand {
+        cells.iter().try_for_each(|cell| operand::check(&mut graph, cell)).map_err(&mut refuse)?;
+    }
     if let Some(flaw) = &dropped {
         if Instantaneous::of(squares::emptied(hdta).as_ref().unwrap_or(hdta)).is_err() {
             return Err(refuse(flaw.clone()));
@@ -32,13 +60,21 @@ pub fn flatten(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
     unfold::warn_of_lost_features(hdta, diagnostics);
     let gone = timers::remove(&mut cells, &hdta.system().program, &observed(hdta));
     let mut spelling = Spelling::new(hdta, &mut graph, |clock| !gone[clock]);
-    // The new timer must not pass for one that is gone.
+    // The new timer must not pass for a clock that is gone.
     let former =
         gone.pairs().filter(|(_, gone)| **gone).map(|(clock, _)| unfold::identifier(&hdta.system().clock_name(clock)));
     spelling.names.take(Vec::from_iter(former).iter().map(String::as_str));
-    let timer = cells.iter().any(|cell| cell.urgent || cell.inv.is_none()).then(|| spelling.names.fresh("c"));
+    let needs_timer = cells.iter().any(|cell| cell.urgent || cell.inv.is_none());
+    let timer = needs_timer.then(|| timer_name(hdta, &mut spelling));
     let name = spelling.names.fresh("Flat");
-    let cubes = cubes(&cells, &mut graph, &mut spelling, timer.as_deref().unwrap_or_default(), diagnostics)?;
+    let mut cubes = cubes(&cells, &mut graph, &mut spelling, timer.as_deref().unwrap_or_default(), diagnostics)?;
+    if purpose == Purpose::Operand {
+        for (cube, cell) in cubes.iter_mut().zip(cells.iter()).filter(|(cube, _)| cube.dim() == 0) {
+            if operand::committed_state(&mut graph, cell.vertex).is_some() {
+                cube.kind = LocationKind::Committed;
+            }
+        }
+    }
 
     let tests: Vec<_> = cubes.iter().map(|cube| format!("{name}.{}", cube.name)).collect();
     let mut queries = Queries { hdta, graph, spelling: &spelling, cells: &cells, tests, is_whole: dropped.is_none() };
@@ -51,7 +87,17 @@ pub fn flatten(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
     };
     let automaton = Automaton { name: Name::new(name, Span::default()), cubes, ..Automaton::default() };
     let automata = [automaton].into_iter().collect();
-    Hdta { setting, automata, observe_states: hdta.observe_states, ..Hdta::default() }.validate(diagnostics)
+    let flat = Hdta { setting, automata, observe_states: hdta.observe_states, ..Hdta::default() };
+    diagnostics.generated(|own| flat.validate(own))
+}
+
+/// A name that the source does not declare, so that no query about one of its variables reads the timer instead.
+fn timer_name(hdta: &Valid<Hdta>, spelling: &mut Spelling) -> String {
+    let mut scope = spelling.names.scope();
+    scope.take(top_level(&Timed::Hdta(hdta.clone())).iter().map(|name| name.text.as_str()));
+    let name = scope.fresh("c");
+    spelling.names.take([name.as_str()]);
+    name
 }
 
 /// `timer` is the clock that stops time in urgent cubes.
@@ -74,11 +120,13 @@ fn cubes(
             None => vec![format!("{timer} < 0")],
         };
         let exit = cell.exit.iter().map(|&clock| spelling.clock(clock)).chain(resets_timer[id].then_some(timer));
+        let update = cell.update.iter().map(|&clock| format!("{} = 0", spelling.clock(clock)));
         Ok(Cube {
             name: Name::new(name, Span::default()),
             faces: cell.faces.clone(),
             inv: Vec::from_iter(clause(inv.join(" && "), diagnostics)?),
             exit: clause(exit.collect::<Vec<_>>().join(", "), diagnostics)?,
+            update: clause(update.collect::<Vec<_>>().join(", "), diagnostics)?,
             comment,
             accepting: graph.is_accepting(cell.vertex),
             label: cell.label.as_ref().map(|label| Name::new(label, Span::default())),
@@ -146,7 +194,8 @@ impl Queries<'_, '_> {
             expr.walk(&mut |expr| {
                 same &= match &expr.kind {
                     ExprKind::Name(name) => clocks.contains(name.as_str()),
-                    ExprKind::Quantified(..) => false,
+                    // In `A.s`, the name is that of a factor, even if a clock has it too.
+                    ExprKind::Quantified(..) | ExprKind::Field(..) => false,
                     _ => true,
                 };
                 same

@@ -26,6 +26,7 @@ pub fn remove(cells: &mut List<CubeId, Cell>, program: &Program, observed: &Cell
     }
     for cell in cells.iter_mut() {
         cell.exit.retain(|&clock| !gone[clock]);
+        cell.update.retain(|&clock| !gone[clock]);
         if let Some(inv) = &mut cell.inv {
             cell.urgent |= inv.extract_if(.., |bound| bound.stops_time() && gone[bound.left]).count() > 0;
         }

@@ -5,7 +5,9 @@ mod renaming;
 
 use rustc_hash::FxHashSet;
 
-use self::renaming::{Renaming, top_level};
+pub use self::operands::first_committed;
+use self::renaming::Renaming;
+pub use self::renaming::top_level;
 use super::names::{Names, words_in};
 use super::split::queries::{leave_out, outline};
 use crate::model::{CubeId, Hdta, Name, Query, Relabelling, Restrictions};
@@ -16,11 +18,20 @@ use crate::valid::{Meaning, Timed, Valid};
 /// The models share nothing but labels: where two declare one name, the later one gets a new name.
 pub fn tensor(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let (operands, restrictions) = operands::prepare(models, diagnostics)?;
-    juxtaposed(&operands, restrictions, diagnostics)?.validate(diagnostics)
+    let whole = juxtaposed(models, &operands, restrictions, diagnostics)?;
+    // The product has warnings of its own, about exit sets that now reach further.
+    let mut warnings = Vec::new();
+    let product = diagnostics.generated(|own| whole.validate(own).inspect(|_| warnings.extend(own.iter().cloned())))?;
+    warnings.into_iter().for_each(|warning| diagnostics.push(warning));
+    Ok(product)
 }
 
 /// The factors of all `operands` in one model. This is the same for timed and for hybrid ones.
+///
+/// Each operand was made of one of the `sources`. Their names count even where flattening has removed them, so that a
+/// query on the product never takes the second model's `x` for the first one's.
 pub fn juxtaposed(
+    sources: &[Timed],
     operands: &[Valid<Hdta>],
     restrictions: Restrictions,
     diagnostics: &mut Diagnostics,
@@ -29,7 +40,10 @@ pub fn juxtaposed(
     let mut whole = Hdta { restrictions, observe_states, ..Hdta::default() };
     let mut names = Names::default();
     operands.iter().for_each(|operand| names.merge(Names::of_hdta(operand)));
-    let declared: Vec<_> = operands.iter().map(|operand| top_level(operand)).collect();
+    let words = |model| top_level(model).into_iter().map(|name| name.text).collect();
+    let written: Vec<FxHashSet<String>> = sources.iter().map(words).collect();
+    names.take(written.iter().flatten().map(String::as_str));
+    let declared: Vec<_> = operands.iter().map(|operand| top_level(&Timed::Hdta(operand.clone()))).collect();
     let labels: Vec<_> = operands.iter().map(labels).collect();
     names.take(labels.iter().flatten().copied());
 
@@ -39,13 +53,19 @@ pub fn juxtaposed(
         for name in &declared[index] {
             // A model may hide one of Uppaal's own names, which another may need.
             let is_uppaals = words::is_predeclared(&name.text) || words::built_in_arity(&name.text).is_some();
-            if (is_uppaals || taken.contains(&name.text)) && !renaming.0.contains_key(&name.text) {
+            // A name of our own making gives way to those of the user, and needs no warning.
+            let is_ours = !written[index].contains(&name.text);
+            let gives_way = is_ours && written.iter().any(|theirs| theirs.contains(&name.text));
+            if (is_uppaals || gives_way || taken.contains(&name.text)) && !renaming.0.contains_key(&name.text) {
                 let new = names.fresh(&name.text);
-                diagnostics.warn(name.span, format!("`{name}` is taken, so this one becomes `{new}`"));
+                if !is_ours {
+                    diagnostics.warn(name.span, format!("`{name}` is taken, so this one becomes `{new}`"));
+                }
                 renaming.0.insert(name.text.clone(), new);
             }
         }
-        taken.extend(declared[index].iter().map(|name| name.text.clone()));
+        taken.extend(declared[index].iter().map(|name| renaming.name(name).text));
+        taken.extend(written[index].iter().cloned());
 
         let is_foreign = |word: &str| others(&declared, index).flatten().any(|name| name.text == word);
         for query in &operand.setting.queries {

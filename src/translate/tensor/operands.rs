@@ -1,10 +1,11 @@
 //! Readies models for a tensor product, in which a statement about all factors would reach too far.
 
-use crate::ir::{Formula, NodeId, ProcessId};
+use crate::ir::{ClockId, Formula, System};
 use crate::model::{Hdta, LocationKind, Restrictions};
 use crate::source::{Diagnostic, Diagnostics, Refused, Span};
+use crate::translate::flatten::flatten_operand;
 use crate::translate::independence::first_conflict;
-use crate::translate::{Product, flatten, import};
+use crate::translate::{Product, import};
 use crate::valid::{Timed, Valid};
 
 /// The models as HDTA, and the restrictions on dimension and independence that hold for all of them together.
@@ -14,9 +15,15 @@ pub fn prepare(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<(Vec<V
         Timed::Hdta(hdta) => Ok(hdta.clone()),
     };
     let mut operands = models.iter().map(as_hdta).collect::<Result<Vec<_>, _>>()?;
+    let committed: Vec<_> = operands.iter().filter_map(|operand| first_committed(operand.system())).collect();
+    for &span in &committed {
+        diagnostics.warn(span, "committed states take precedence over the other models' events too");
+    }
+    let are_networks = operands.iter().all(|operand| operand.observe_states && takes_no_time(operand.system()));
+    let rankings = operands.iter().filter(|operand| !operand.system().channel_priorities.is_empty()).count();
     for operand in &mut operands {
         let system = operand.system();
-        if system.has_priorities() {
+        if system.has_priorities() || (rankings > 1 && !system.channel_priorities.is_empty()) {
             *operand = closed(operand, "its priorities", diagnostics)?;
         } else if !system.before_update.is_empty() || !system.after_update.is_empty() {
             *operand = closed(operand, "its `before_update` and `after_update`", diagnostics)?;
@@ -24,55 +31,46 @@ pub fn prepare(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<(Vec<V
             *operand = closed(operand, "its `restrict dim`", diagnostics)?;
         }
     }
-    let is_harmless = |operand: &Valid<Hdta>| operand.restrictions.independent || first_conflict(operand).is_none();
-    let independent =
-        operands.iter().any(|operand| operand.restrictions.independent) && operands.iter().all(is_harmless);
+
+    // Under `restrict independent`, an event that enters or leaves a committed state overlaps no other, of any model.
+    // That is what networks need, or two of them could enter committed states at once. Anything else it would hold up.
+    let is_wanted =
+        operands.iter().any(|operand| operand.restrictions.independent) || (are_networks && committed.len() > 1);
+    let loses_nothing = |operand: &Valid<Hdta>| operand.restrictions.independent || first_conflict(operand).is_none();
+    let independent = is_wanted && (are_networks || committed.is_empty()) && operands.iter().all(loses_nothing);
     for operand in &mut operands {
         if !independent && operand.restrictions.independent && first_conflict(operand).is_some() {
             *operand = closed(operand, "its `restrict independent`", diagnostics)?;
-        }
-        let mut cubes = operand.automata.iter().flat_map(|automaton| automaton.cubes.iter());
-        if let Some(state) = cubes.find(|cube| cube.kind == LocationKind::Committed) {
-            diagnostics.warn(state.name.span, "committed states take precedence over the other models' events too");
         }
     }
     Ok((operands, Restrictions { independent, ..Restrictions::default() }))
 }
 
+/// The place of a committed state of some process.
+pub fn first_committed(system: &System) -> Option<Span> {
+    let mut nodes = system.processes.ids().flat_map(|process| system.shape(process).nodes.iter());
+    nodes.find(|node| node.kind == LocationKind::Committed).map(|node| node.span)
+}
+
+/// Whether each edge bounds some clock by 0.
+fn takes_no_time(system: &System) -> bool {
+    let stops_time = |part: &Formula| match part {
+        Formula::Fixed(bound) => bound.right == ClockId::ZERO && bound.value <= 0,
+        _ => part.is(false),
+    };
+    let mut edges = system.processes.iter().flat_map(|process| &process.edges);
+    edges.all(|edge| edge.guard.conjuncts().iter().any(stops_time))
+}
+
 /// One automaton that stands for `operand`, and needs no statement about its factors.
 fn closed(operand: &Valid<Hdta>, statement: &str, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let system = &operand.setting.system;
-    let (line, flat) = (system.text().span(system.tree().line), flatten(operand, diagnostics));
-    let flat = flat.and_then(|flat| undisturbed(flat, operand, diagnostics));
+    let line = system.text().span(system.tree().line);
+    let flat = flatten_operand(operand, diagnostics);
     let reason = format!("{statement} would otherwise bind the other models too");
     diagnostics.push(match flat {
         Ok(_) => Diagnostic::warning(line, format!("this model is flattened first: {reason}")),
         Err(Refused) => Diagnostic::error(line, format!("this model has to be flattened first: {reason}")),
     });
     flat
-}
-
-/// A flat automaton has only the cubes that it reaches alone. It could reach more if another model's moves reset a
-/// clock that bounds its stay in a cube. They could reach less if they broke a lower bound by a reset that `operand`
-/// has in a `do`, and only the flat automaton in an `exit`.
-fn undisturbed(
-    flat: Valid<Hdta>,
-    operand: &Valid<Hdta>,
-    diagnostics: &mut Diagnostics,
-) -> Result<Valid<Hdta>, Refused> {
-    let updates_clocks = operand.system().written().clocks(&operand.system().program).next().is_some();
-    let (system, process) = (flat.system(), &flat.system().processes[ProcessId(0)]);
-    let states = process.nodes.pairs().map(|(id, node)| (id, &node.invariant));
-    for (cube, inv) in states.chain(process.edges.iter().map(|edge| (NodeId(edge.origin), &edge.guard))) {
-        let bounds =
-            || inv.conjuncts().iter().filter_map(|part| if let Formula::Fixed(own) = part { Some(own) } else { None });
-        let mut clocks = bounds().flat_map(|bound| [Some(bound.left), updates_clocks.then_some(bound.right)]).flatten();
-        let reset = clocks.find(|clock| process.nodes[cube].exit.contains(clock));
-        if let Some(clock) = reset.filter(|_| !bounds().any(|bound| bound.stops_time())) {
-            let (clock, cube) = (system.clock_name(clock), &system.shapes[process.template].nodes[cube].name);
-            let message = format!("the other models' moves would reset `{clock}`, which bounds the stay in `{cube}`");
-            return Err(diagnostics.error(Span::default(), message));
-        }
-    }
-    Ok(flat)
 }

@@ -4,16 +4,18 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Automaton, Hdta, Kept, Name};
+use crate::model::{Automaton, Kept, Name};
 use crate::source::{Diagnostics, Edit, Refused, Span, Text};
 use crate::syntax::{Code, Kind, Syntax, tokens};
+use crate::valid::Timed;
 
 #[derive(Default)]
 pub struct Renaming(pub FxHashMap<String, String>);
 
 /// The names that a model declares outside its automata, and those of the automata.
-pub fn top_level(hdta: &Hdta) -> Vec<Name> {
-    let (setting, mut names) = (&hdta.setting, Vec::new());
+pub fn top_level(model: &Timed) -> Vec<Name> {
+    let setting = model.setting();
+    let mut names = Vec::new();
     let sections = [
         (setting.globals.text(), setting.globals.tree()),
         (setting.system.text(), &setting.system.tree().declarations),
@@ -26,7 +28,10 @@ pub fn top_level(hdta: &Hdta) -> Vec<Name> {
             names.extend(declaration.names().into_iter().map(|name| Name::new(name, span(name))));
         }
     }
-    names.extend(hdta.automata.iter().map(|automaton| automaton.name.clone()));
+    match model {
+        Timed::Network(network) => names.extend(network.templates.iter().map(|template| template.name.clone())),
+        Timed::Hdta(hdta) => names.extend(hdta.automata.iter().map(|automaton| automaton.name.clone())),
+    }
     names.extend(setting.charts().map(|chart| Name::new(chart, Span::default())));
     names
 }
