@@ -89,6 +89,31 @@ fn expressions_and_statements_keep_their_meaning() {
 fn a_clock_copy_is_carried() {
     let text = model("P", "clock:1:y\nedge:P:a:b:e{do: x = y + 2}");
     assert!(run(&["convert", "-", "--to", "xta"], &text).success().contains("x = y + 2"));
+    let text = model("P", "clock:1:y\nedge:P:a:b:e{provided: y == 1 : do: x = n + 2 + y}");
+    holds(&text, &["A[] P.b imply x >= 3", "E<> P.b && x == 3 && y == 1"]);
+}
+
+#[test]
+fn any_initial_location_is_picked_before_anything_moves() {
+    let rest = "location:P:c{initial:}\nlocation:P:d{initial: : invariant: n == 1}\nedge:P:c:b:e\n\
+                process:Q\nlocation:Q:a{initial: : committed:}\nlocation:Q:b\nedge:Q:a:b:e{do: n = 1}\nsync:Q@e:P@e?";
+    let text = model("P", rest);
+    holds(&text, &["E<> P.a && Q.b", "E<> P.b", "A[] !P.d && !(P.c && Q.b)"]);
+    assert!(run(&["info", "-"], &text).stderr.contains("`P` starts in a new committed location `start`"));
+}
+
+#[test]
+fn a_local_of_one_value_may_go_with_an_index_or_without() {
+    let statements = "local i = 007; local t[1]; t = i[0] + 1; n = t[0] + i";
+    holds(&model("P", &format!("edge:P:a:b:e{{do: {statements}}}")), &["E<> P.b && n == 15"]);
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    for (guard, reason) in [("n ≤ 1", "write `<=`"), ("n < 3000000000", "does not fit in 32 bits")] {
+        let message = run(&["info", "-"], &model("P", &format!("edge:P:a:b:e{{provided: {guard}}}"))).refusal();
+        assert!(message.contains(reason) && message.contains("<stdin>:9:"), "{message}");
+    }
 }
 
 #[test]
@@ -111,7 +136,7 @@ fn labels_become_queries() {
 
 #[test]
 fn one_run_reports_every_error() {
-    let rest = "location:P:c{initial:}\nedge:P:a:z:e\nedge:P:a:b:e{provided: m < 1}\nedge:P:a:b:e{do: n = x}\n\
+    let rest = "location:P:a\nedge:P:a:z:e\nedge:P:a:b:e{provided: m < 1}\nedge:P:a:b:e{do: n = x}\n\
                 edge:Q:a:b:e{provided: n == 1}\nsync:P@e:Q@e?\nsync:Q@e?:P@e\nint:1:0:1:5:k\nedge:P:a:b:f{do: n = 1 é}";
     insta::assert_snapshot!(run(&["info", "-"], &model("PQ", rest)).refusal());
 }

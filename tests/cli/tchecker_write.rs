@@ -211,6 +211,24 @@ fn clock_constants_must_fit_in_tcheckers_zones() {
 }
 
 #[test]
+fn clocks_are_copied() {
+    let labels = "select k : int[0,1]; guard y == 1; assign n = k, u[n] = y + 2 * n + 1, y = 0, w = u;";
+    let model = format!("clock y, u[2], w[2]; int[0,1] n; {} system P;", step("P", labels));
+    let values = "n == 0 ? w[0] == 2 && w[1] == 1 : w[0] == 1 && w[1] == 4";
+    let text = survives(&model, &["E<> P.b && n == 1", &format!("A[] P.b && y == 0 imply ({values})")]);
+    assert!(text.contains("+ y") && text.contains("w_1 = u_1"), "{text}");
+    let back = format!("clock x, y; {} system P;", step("P", "assign x = y - 1;"));
+    assert!(export(&back, &[]).refusal().contains("less than a clock's value"));
+}
+
+#[test]
+fn a_higher_transition_blocks_only_where_its_copy_meets_the_invariant() {
+    let high = "process H() { state a, b { z <= 3 }; init a; trans a -> b { assign z = x + 1; }; }";
+    let model = format!("clock x, y, z; {high} {} system L < H;", step("L", "assign y = 0;"));
+    survives(&model, &["E<> L.b && H.a && y == 0 && x < 3", "A[] L.b && H.a imply x > 2"]);
+}
+
+#[test]
 fn other_queries_are_left_out_with_a_warning() {
     let outcome = export(&(step("P", "") + "system P;"), &["A<> P.b", "A[] !deadlock", "E<> P.b"]);
     assert_eq!(outcome.stderr.matches("warning: this query is left out").count(), 2);

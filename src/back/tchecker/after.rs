@@ -3,24 +3,25 @@
 use super::condition::{Bound, Condition};
 use super::inline::{Inliner, Lowered};
 use super::term::Term;
-use crate::ir::{Cells, ClockId, Expr, Role};
+use crate::ir::{Cells, ClockId, Expr, Role, Value};
 use crate::model::Id;
 use crate::syntax::ast::Operator::{Add, Subtract};
-use crate::syntax::ast::Relation;
 
 impl Inliner<'_> {
-    /// Runs `updates` with a slot in place of each cell that they write. A clock's slot holds -1 until it is set.
+    /// Runs `updates` with a slot in place of each cell that they write. A clock has two, for its [`Self::reading`].
     pub fn after(mut self, updates: &[&Expr], writes: &Cells) -> Lowered<Self> {
         for cell in writes.iter() {
             self.spend(1)?;
             let old = match self.program.roles[cell] {
-                Role::Clock(_) => Term::from(-1),
-                Role::Integer(..) => self.cell(cell.index()),
+                Role::Clock(clock) => Vec::from(self.reading(clock)),
+                Role::Integer(..) => vec![self.cell(cell.index())],
                 _ => continue,
             };
-            self.set_slot(self.frame, old);
             self.shadows.insert(cell.index(), self.frame);
-            self.frame += 1;
+            for term in old {
+                self.set_slot(self.frame, term);
+                self.frame += 1;
+            }
         }
         updates.iter().try_for_each(|update| self.value(update).map(drop))?;
         // The transition itself raises its errors.
@@ -28,24 +29,41 @@ impl Inliner<'_> {
         Ok(self)
     }
 
-    pub fn shadow_of(&self, clock: ClockId) -> Option<usize> {
+    fn shadow_of(&self, clock: ClockId) -> Option<usize> {
         self.shadows.get(&self.program.clocks[clock].index()).copied().filter(|_| clock != ClockId::ZERO)
+    }
+
+    /// The value of `clock` after the updates so far: the number of a clock before them, and what is added to that.
+    fn reading(&self, clock: ClockId) -> [Term; 2] {
+        match self.shadow_of(clock) {
+            Some(slot) => [self.slot(slot), self.slot(slot + 1)],
+            None => [Value::from(clock.0).into(), 0.into()],
+        }
+    }
+
+    /// Notes that `clock` becomes `value + from` where `test` holds.
+    pub fn reset_shadow(&mut self, test: &Term, clock: ClockId, from: ClockId, value: Term) {
+        let Some(slot) = self.shadow_of(clock) else { return };
+        let [source, offset] = self.reading(from);
+        self.set_slot(slot, test.choose(source, self.slot(slot)));
+        self.set_slot(slot + 1, test.choose(offset.apply(Add, value), self.slot(slot + 1)));
+        self.copied.insert(from);
     }
 
     /// `condition`, with each clock that has been set replaced by its new value.
     pub fn before_resets(&self, condition: &Condition) -> Condition {
         // What the clock may stand for: when, which clock, and plus how much.
         let readings = |clock| {
-            let value = self.shadow_of(clock).map_or(Term::from(-1), |slot| self.slot(slot));
-            let is_set = value.compare(Relation::GreaterEqual, 0);
-            [(is_set.negated(), clock, Term::from(0)), (is_set, ClockId::ZERO, value)]
+            let [source, offset] = self.reading(clock);
+            let candidates = self.copied.iter().copied().filter(move |other| *other != clock).chain([clock]);
+            candidates.map(move |other| (source.equals(Value::from(other.0)), other, offset.clone()))
         };
         match condition {
             Condition::Data(_) => condition.clone(),
             Condition::All(parts) => Condition::all(parts.iter().map(|part| self.before_resets(part))),
             Condition::Any(parts) => Condition::any(parts.iter().map(|part| self.before_resets(part))),
-            Condition::Clock(bound) => Condition::any(readings(bound.left).into_iter().flat_map(|(a, left, plus)| {
-                readings(bound.right).map(|(b, right, minus)| {
+            Condition::Clock(bound) => Condition::any(readings(bound.left).flat_map(|(a, left, plus)| {
+                readings(bound.right).map(move |(b, right, minus)| {
                     let value = bound.value.apply(Subtract, plus.clone()).apply(Add, minus);
                     Condition::all([a.and(b).into(), Bound { left, right, value, strict: bound.strict }.condition()])
                 })

@@ -7,6 +7,9 @@ use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{Operator, Relation};
 
+/// A computed bound with up to so many values is split into constant ones, where that saves cases.
+const TABULATED_VALUES: usize = 16;
+
 /// `left - right < value`, or `<=`. The two clocks differ.
 #[derive(Clone)]
 pub struct Bound {
@@ -150,6 +153,21 @@ impl Condition {
         }
     }
 
+    /// The same condition, in which each bound with few values has become a choice among constant ones.
+    fn tabulated(&self) -> Self {
+        match self {
+            Self::Clock(bound) if (2..=TABULATED_VALUES).contains(&bound.value.range.count()) => {
+                Self::any(bound.value.range.values().map(|value| {
+                    let fixed = Bound { value: value.into(), ..*bound };
+                    Self::all([bound.value.equals(value).into(), Self::Clock(fixed)])
+                }))
+            }
+            Self::Data(_) | Self::Clock(_) => self.clone(),
+            Self::All(parts) => Self::all(parts.iter().map(Self::tabulated)),
+            Self::Any(parts) => Self::any(parts.iter().map(Self::tabulated)),
+        }
+    }
+
     /// The first bound that is a constant.
     fn fixed_bound(&self) -> Option<&Bound> {
         match self {
@@ -173,7 +191,9 @@ impl Condition {
     /// As [`Self::cases`], but split by the values of the clocks first. That gives far fewer cases where many
     /// disjunctions speak of few clocks.
     pub fn cases_by_clocks(&self, span: Span) -> Lowered<Vec<Case>> {
-        let (mut open, mut cases, mut splits) = (vec![(Case::from(Term::from(true)), self.clone())], Vec::new(), 0);
+        let mut open = vec![(Case::from(Term::from(true)), self.tabulated())];
+        let mut cases = Vec::new();
+        let mut splits = 0;
         while let Some((known, rest)) = open.pop() {
             match rest.fixed_bound() {
                 Some(bound) => {

@@ -235,7 +235,10 @@ impl Inliner<'_> {
         };
         let statement = Statement::While(self.slot(AGAIN), round.out);
         if statement.has_computed_reset() {
-            return Err(Fault::unsupported(own.span, "TChecker cannot set a clock to a computed value inside a loop"));
+            return Err(Fault::unsupported(
+                own.span,
+                "TChecker cannot copy a clock, or set it to a computed value, inside a loop",
+            ));
         }
         self.out.push(statement);
         self.put(AGAIN, outer);

@@ -3,6 +3,7 @@
 //! The slots of all frames hold terms. In an update, each such term is a constant or a temporary, and effects come
 //! out as statements. In a guard there are no temporaries, and the only statements are checks.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -10,7 +11,9 @@ use rustc_hash::FxHashMap;
 use super::statement::{self, Statement};
 use super::storage::Storage;
 use super::term::{Kind, TempId, Term};
-use crate::ir::{Assign, Copy, Expr, Fault, FaultKind, Interval, Maths, Place, Program, Quantified, Role, Value};
+use crate::ir::{
+    Assign, ClockId, Copy, Expr, Fault, FaultKind, Interval, Maths, Place, Program, Quantified, Role, Value,
+};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{Quantifier, Relation};
@@ -41,6 +44,8 @@ pub struct Inliner<'a> {
     pub depth: usize,
     /// The slots that stand in for global cells, where an update is run only to see its outcome.
     pub shadows: FxHashMap<usize, usize>,
+    /// The clocks that such an update copies.
+    pub copied: BTreeSet<ClockId>,
     temps: u32,
     fuel: usize,
 }
@@ -64,6 +69,7 @@ impl<'a> Inliner<'a> {
             out,
             depth: 0,
             shadows: FxHashMap::default(),
+            copied: BTreeSet::new(),
             temps: 0,
             fuel,
         }
@@ -214,9 +220,7 @@ impl<'a> Inliner<'a> {
             Expr::Copy(copy) => self.copy(copy)?,
             Expr::Same(two, size) => self.same(two, *size as usize)?,
             Expr::SetClock(parts, _) => self.set_clock(&parts.0, &parts.1)?,
-            Expr::CopyClock(copy) => {
-                return Err(Fault::unsupported(copy.span, "a clock is set to the value of another"));
-            }
+            Expr::CopyClock(copy) => self.copy_clock(copy)?,
             Expr::Call(call) => self.call(call)?,
             Expr::Quantified(quantified) => self.quantified(quantified)?,
             Expr::Fail(fault) if fault.kind != FaultKind::Error => return Err(fault.clone()),
@@ -306,8 +310,11 @@ impl<'a> Inliner<'a> {
         let from = self.address(&copy.from).map(|address| self.settled(address))?;
         self.spend(copy.size as usize)?;
         for offset in 0..copy.size as usize {
-            if !self.path.dead && matches!(self.role(to.sample() + offset), Some(Role::Clock(_))) {
-                return Err(Fault::unsupported(copy.span, "a clock is set to the value of another"));
+            if let Some(Role::Clock(_) | Role::HybridClock) = self.role(to.sample() + offset) {
+                let targets = self.clocks_at(to.plus(offset))?;
+                let sources = self.clocks_at(from.plus(offset))?;
+                self.set_from(&targets, &sources, 0.into(), copy.span)?;
+                continue;
             }
             let value = self.load(&from.plus(offset))?;
             self.store(&to.plus(offset), value, copy.ranges.as_ref().map_or(Interval::ANY, |ranges| ranges[offset]))?;

@@ -102,7 +102,7 @@ impl<'a> Printer<'a> {
         let mut clock_values = Vec::new();
         statement::walk(statements, &mut |statement| match statement {
             Statement::If(..) => ifs += 1,
-            Statement::Reset(_, value) => clock_values.push(value),
+            Statement::Reset { value, .. } => clock_values.push(value),
             _ => {}
         });
         clock_values.into_iter().try_for_each(|value| self.note_clock_constant(value, span))?;
@@ -251,10 +251,18 @@ impl<'a> Printer<'a> {
                 self.out += " = ";
                 self.term(value, 0);
             }
-            Statement::Reset(clock, value) => {
+            Statement::Reset { clock, from, value } => {
                 self.clock(*clock);
                 self.out += " = ";
-                self.term(value, 0);
+                if *from == ClockId::ZERO {
+                    return self.term(value, 0);
+                }
+                // TChecker takes the clock only on the right of the sum.
+                if !value.is(false) {
+                    self.term(value, 0);
+                    self.out += " + ";
+                }
+                self.clock(*from);
             }
             Statement::Check(test) => {
                 self.has_checks = true;

@@ -8,7 +8,12 @@ use crate::ir::ClockId;
 pub enum Statement {
     /// To a cell, an element or a temporary.
     Assign(Term, Term),
-    Reset(ClockId, Term),
+    /// `clock = value + from`, where `from` is mostly the zero clock.
+    Reset {
+        clock: ClockId,
+        from: ClockId,
+        value: Term,
+    },
     /// An error unless the term holds.
     Check(Term),
     If(Term, Vec<Statement>, Vec<Statement>),
@@ -24,11 +29,12 @@ impl Statement {
         }
     }
 
-    /// Whether it sets a clock to a value that depends on data, which TChecker allows in no loop.
+    /// Whether it sets a clock from another or to a value that depends on data, which TChecker allows in no loop.
     pub fn has_computed_reset(&self) -> bool {
         let mut found = false;
         walk(std::slice::from_ref(self), &mut |own| {
-            found |= matches!(own, Self::Reset(_, value) if value.constant().is_none());
+            found |=
+                matches!(own, Self::Reset { from, value, .. } if *from != ClockId::ZERO || value.constant().is_none());
         });
         found
     }
@@ -36,7 +42,9 @@ impl Statement {
     fn terms(&self) -> Vec<&Term> {
         match self {
             Self::Assign(target, value) => vec![target, value],
-            Self::Reset(_, term) | Self::Check(term) | Self::If(term, ..) | Self::While(term, _) => vec![term],
+            Self::Reset { value: term, .. } | Self::Check(term) | Self::If(term, ..) | Self::While(term, _) => {
+                vec![term]
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits;
 use crate::model::{Id, List, LocationId, LocationKind, Name, TemplateId, id};
-use crate::source::{Diagnostic, Diagnostics, Extent, Refused, Span, Text};
+use crate::source::{Diagnostic, Diagnostics, Extent, Refused, Span, Text, stray_character};
 
 id!(EventId);
 id!(VariableId);
@@ -33,7 +33,7 @@ pub struct Variable {
 pub struct Process {
     pub name: Name,
     pub locations: List<LocationId, Location>,
-    pub initial: Option<LocationId>,
+    pub initial: Vec<LocationId>,
     pub edges: Vec<Edge>,
 }
 
@@ -78,7 +78,7 @@ pub fn parse(text: &Text, diagnostics: &mut Diagnostics) -> File {
         if file.processes.is_empty() {
             diagnostics.error(text.span(text.whole().before()), "the file declares no process");
         }
-        for process in file.processes.iter().filter(|process| process.initial.is_none()) {
+        for process in file.processes.iter().filter(|process| process.initial.is_empty()) {
             let error = Diagnostic::error(process.name.span, format!("`{}` has no initial location", process.name));
             diagnostics.push(error.hint("add `{initial:}` to one of its locations"));
         }
@@ -150,7 +150,11 @@ impl<'a> Reader<'a> {
     }
 
     fn expected(&mut self, what: &str) -> Refused {
-        self.diagnostics.error(self.text.span((self.at..self.at + 1).into()), format!("expected {what}"))
+        let (length, message) = match self.rest().chars().next() {
+            Some(found) if !found.is_ascii() => (found.len_utf8(), stray_character(&found.to_string())),
+            _ => (1, format!("expected {what}")),
+        };
+        self.diagnostics.error(self.text.span((self.at..self.at + length).into()), message)
     }
 
     fn expect(&mut self, symbol: char) -> Result<(), Refused> {
@@ -269,12 +273,8 @@ impl<'a> Reader<'a> {
         let mut location = Location { name, ..Location::default() };
         for (key, value) in attributes.iter().flatten() {
             match key.text.as_str() {
-                "initial" => {
-                    if *self.file.processes[process].initial.get_or_insert(id) != id {
-                        let error = Diagnostic::error(key.span, "several initial locations cannot be carried");
-                        self.diagnostics.push(error.hint("start in one location, with an edge to each of these"));
-                    }
-                }
+                "initial" if self.file.processes[process].initial.last() == Some(&id) => {}
+                "initial" => self.file.processes[process].initial.push(id),
                 "committed" => location.kind = LocationKind::Committed,
                 "urgent" if location.kind == LocationKind::Committed => {}
                 "urgent" => location.kind = LocationKind::Urgent,

@@ -54,7 +54,7 @@ fn template(id: TemplateId, context: &mut Context<'_>) -> Template {
         invariant: code(context.condition(&location.invariants, true).text, context.diagnostics),
         ..Location::default()
     });
-    let (locations, initial) = (locations.collect(), process.initial.unwrap_or_default());
+    let (locations, initial) = (locations.collect(), process.initial.first().copied().unwrap_or_default());
     Template { name: context.names.processes[id].clone(), locations, initial, ..Template::default() }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::declarations::{File, VariableId};
 use super::names::Names;
 use crate::limits;
-use crate::source::{Diagnostics, Extent, Refused, Span, Text};
+use crate::source::{Diagnostics, Extent, Refused, Span, Text, stray_character};
 
 #[derive(Logos, Clone, Copy, PartialEq)]
 #[logos(skip r"\s+")]
@@ -36,8 +36,8 @@ pub struct Label {
 pub struct Context<'a> {
     pub file: &'a File,
     pub names: Names,
-    /// The variables of size 1 that some label indexes, and that are therefore arrays.
-    pub indexed: FxHashSet<VariableId>,
+    /// The names that some label indexes. A variable of size 1 is an array if it has one of them.
+    indexed: FxHashSet<&'a str>,
     /// Global declarations that stand after the variables.
     pub declarations: Text,
     pub diagnostics: &'a mut Diagnostics,
@@ -52,12 +52,13 @@ impl<'a> Context<'a> {
         let before_brackets = labels.flat_map(|label| label.as_str().rsplit('[').skip(1));
         let words = before_brackets
             .filter_map(|text| text.trim_end().rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next());
-        let indexed = words.filter_map(|word| file.variable_ids.get(word).copied()).collect();
+        let indexed = words.collect();
         Self { file, names: Names::new(file, diagnostics), indexed, declarations: Text::default(), diagnostics }
     }
 
     pub fn is_array(&self, variable: VariableId) -> bool {
-        self.file.variables[variable].size > 1 || self.indexed.contains(&variable)
+        let variable = &self.file.variables[variable];
+        variable.size > 1 || self.indexed.contains(variable.name.text.as_str())
     }
 
     /// The conjunction of `parts`. A faulty one is reported and left out.
@@ -121,6 +122,8 @@ struct Local<'a> {
     name: &'a str,
     renamed: String,
     is_array: bool,
+    /// It has one value, and so needs no index.
+    is_single: bool,
 }
 
 struct Rewriter<'a, 'c> {
@@ -152,6 +155,8 @@ impl<'a> Rewriter<'a, '_> {
 
     fn error(&mut self, message: impl Into<String>) -> Refused {
         let span = self.source.span(self.token().1);
+        // A character that only looks like one of the language is the cause, whatever was expected in its place.
+        let message = if self.peek().is_ascii() { message.into() } else { stray_character(self.peek()) };
         self.context.diagnostics.error(span, message)
     }
 
@@ -289,7 +294,10 @@ impl<'a> Rewriter<'a, '_> {
             }
             self.expect(")", ")").map(|()| clocked)
         } else if self.token().0 == Some(Token::Number) {
-            self.replace(self.peek());
+            let Ok(number) = self.peek().parse::<i32>() else {
+                return Err(self.error("this number does not fit in 32 bits"));
+            };
+            self.replace(&number.to_string());
             Ok(false)
         } else {
             self.variable(false)
@@ -305,7 +313,7 @@ impl<'a> Rewriter<'a, '_> {
         let word = self.word(if written { "a statement" } else { "a number or a variable" })?;
         let file = self.context.file;
         let (name, is_array, is_single, is_clock) = match self.locals.iter().rfind(|local| local.name == word) {
-            Some(local) => (local.renamed.clone(), local.is_array, !local.is_array, false),
+            Some(local) => (local.renamed.clone(), local.is_array, local.is_single, false),
             None => {
                 let Some(&id) = file.variable_ids.get(word) else {
                     return Err(self.error(format!("no clock or variable is named `{word}`")));
@@ -380,19 +388,23 @@ impl<'a> Rewriter<'a, '_> {
         }
         let renamed = self.context.names.fresh(name);
         self.next += 1;
-        let is_array = self.eat("[", "");
-        if is_array {
+        let has_size = self.eat("[", "");
+        let is_array = has_size || self.context.indexed.contains(name);
+        let mut is_single = true;
+        if has_size {
             let index = self.context.names.fresh("i");
             self.write(&format!("for ({index} : int[0, "));
             let size = self.operand()?.0;
+            is_single = self.label.text.get(size) == "1";
             self.hoisted += &format!("  int32_t {renamed}[{}];\n", self.label.text.get(size));
             self.expect("]", &format!(" - 1]) {renamed}[{index}] = 0"))?;
         } else {
-            self.hoisted += &format!("  int32_t {renamed};\n");
-            self.write(&format!("{renamed} = "));
+            let (size, index) = if is_array { ("[1]", "[0]") } else { ("", "") };
+            self.hoisted += &format!("  int32_t {renamed}{size};\n");
+            self.write(&format!("{renamed}{index} = "));
             if self.eat("=", "") { self.without_clocks(Self::term)? } else { self.write("0") }
         }
-        self.locals.push(Local { name, renamed, is_array });
+        self.locals.push(Local { name, renamed, is_array, is_single });
         Ok(())
     }
 }
