@@ -109,6 +109,20 @@ impl Expr {
         if sure { self } else { Self::Within(Box::new((self, range)), span) }
     }
 
+    /// False only if no evaluation of it can fault.
+    pub fn may_fault(&self) -> bool {
+        use Operator::{Divide, Power, Remainder, ShiftLeft, ShiftRight};
+        match self {
+            Self::Const(_) | Self::Cell(_) | Self::Local(_) => false,
+            Self::Not(a) => a.may_fault(),
+            Self::Arithmetic(Divide | Remainder | Power | ShiftLeft | ShiftRight, ..) => true,
+            Self::Compare(_, two) | Self::Arithmetic(_, two, _) => two.iter().any(Self::may_fault),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::may_fault),
+            Self::If(three) => three.iter().any(Self::may_fault),
+            _ => true,
+        }
+    }
+
     pub fn address(place: Place) -> Self {
         place.fixed().map_or_else(|| Self::Address(place.into()), |cell| Self::Const(cell.0.into()))
     }

@@ -398,7 +398,7 @@ fn join(a: Interval, b: Interval) -> Interval {
 fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
     let narrow = |x: Interval| Interval::new(x.low.max(Interval::INT32.low), x.high.min(Interval::INT32.high));
     let (a, b) = (narrow(a), narrow(b));
-    match operator {
+    let exact = match operator {
         _ if a.low == a.high && b.low == b.high => {
             arithmetic(operator, a.low, b.low).map_or(Interval::ANY, |value| Interval::new(value, value))
         }
@@ -408,5 +408,7 @@ fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
         Operator::Remainder if a.low >= 0 && b.low > 0 => Interval::new(0, a.high.min(b.high - 1)),
         Operator::Compare(_) => Interval::BOOL,
         _ => Interval::ANY,
-    }
+    };
+    // A result that may pass 32 bits wraps around, and can then be anything.
+    if narrow(exact) == exact { exact } else { Interval::ANY }
 }

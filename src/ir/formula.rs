@@ -69,8 +69,8 @@ pub struct Atom {
     pub span: Span,
 }
 
-/// In negation normal form. Guards and invariants have no `Any` and no `Deadlock`, so they are
-/// convex once the data is known.
+/// In negation normal form. Guards and invariants have no `Deadlock`, and clocks in at most one part of an `Any`,
+/// so they are convex once the data is known.
 #[derive(Clone, Debug)]
 pub enum Formula {
     Data(Expr),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::maths::arithmetic;
 use super::{
     Assign, Atom, Base, Call, CellId, ClockCopy, ClockId, ClockRef, Constraint, Copy, Expr, Fault, Formula, Function,
-    FunctionId, Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
+    FunctionId, Hazard, Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
 };
 use crate::budget::{self, Culprit};
 use crate::limits;
@@ -47,6 +47,8 @@ pub struct Conjunction {
     pub constraints: Vec<Constraint>,
     /// The clocks with rate 0.
     pub stopped: Vec<ClockId>,
+    /// The faults that only some values of the clocks meet. For all other values, the constraints are exact.
+    pub hazards: Vec<Hazard>,
 }
 
 /// The clock constants that depend on data, as far as they have been met.
@@ -203,6 +205,7 @@ impl<'a> Machine<'a> {
                     }
                 }
             }
+            Formula::Any(parts) => return self.require_any(parts, into),
             Formula::If(parts) => {
                 let chosen = if self.run(&parts.0)? != 0 { &parts.1 } else { &parts.2 };
                 return self.require(chosen, into);

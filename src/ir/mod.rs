@@ -9,6 +9,7 @@ mod expr;
 mod fold;
 mod footprint;
 mod formula;
+mod hazard;
 mod machine;
 mod maths;
 mod meta;
@@ -27,6 +28,7 @@ pub use expr::{
 };
 pub use footprint::{Cells, Footprint, Surveyor};
 pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, Quantity, WatchId};
+pub use hazard::Hazard;
 pub use machine::{Conjunction, Machine, Reset, Seen};
 pub use maths::Maths;
 pub use meta::LateRead;

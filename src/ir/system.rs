@@ -108,6 +108,8 @@ pub struct Edge {
     pub select: Vec<(String, Type)>,
     pub guard: Formula,
     pub sync: Option<Sync>,
+    /// If it leads from a location to a branchpoint: the synchronisations on the branches that may follow.
+    pub branch_syncs: Vec<Sync>,
     /// One expression for each comma-separated update.
     pub updates: Vec<Expr>,
     /// The label of a 1-cube, after relabelling.
@@ -146,6 +148,11 @@ pub struct System {
 }
 
 impl Edge {
+    /// Every synchronisation that a transition which starts with this edge may have.
+    pub fn syncs(&self) -> impl Iterator<Item = &Sync> {
+        self.sync.iter().chain(&self.branch_syncs)
+    }
+
     pub fn select_ranges(&self) -> Vec<Interval> {
         self.select.iter().map(|(_, ty)| ty.range(false)).collect()
     }

@@ -168,6 +168,7 @@ fn expand(
         let head = Transition { edge: index as u32, selected: selected.into(), source, target, guard, sync, update };
         variants.extend(tails.iter().inspect(|_| checkpoint()).map(|tail| Transition {
             target: tail.target,
+            sync: head.sync.clone().or_else(|| tail.sync.clone()),
             update: Expr::sequence([head.update.clone(), tail.update.clone()]),
             ..head.clone()
         }));

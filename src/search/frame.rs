@@ -38,6 +38,7 @@ impl Frame {
     pub(super) fn survey(&mut self, space: &Space<'_>, state: &mut State<'_>) -> Outcome<bool> {
         self.required.constraints.clear();
         self.required.stopped.clear();
+        self.required.hazards.clear();
         if !space.semantics.invariant(state, &mut self.required)? {
             return Ok(false);
         }

@@ -61,7 +61,18 @@ pub fn satisfying<'z>(
         Formula::Any(parts) => {
             let mut pieces = Vec::new();
             for part in parts {
-                satisfying(part, state, frame, zone, live)?.into_iter().for_each(|piece| add(&mut pieces, piece));
+                match satisfying(part, state, frame, zone, live) {
+                    Ok(found) => found.into_iter().for_each(|piece| add(&mut pieces, piece)),
+                    Err(fault) if pieces.is_empty() => return Err(fault),
+                    // A part is only evaluated where none before it holds, so a fault counts only there.
+                    Err(_) => {
+                        for rest in zone.clone().without(pieces.iter().map(|piece| &**piece)) {
+                            for piece in satisfying(part, state, frame, &rest, live)? {
+                                add(&mut pieces, Cow::Owned(piece.into_owned()));
+                            }
+                        }
+                    }
+                }
                 if matches!(pieces[..], [Cow::Borrowed(_)]) {
                     break;
                 }

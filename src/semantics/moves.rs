@@ -91,7 +91,19 @@ impl Moves {
     ) -> Outcome<bool> {
         self.guard.stopped.clear();
         budget::checkpoint();
-        state.machine.require(formula, &mut self.guard).or_else(|fault| self.excuse(fault, clocks).map(|()| false))
+        let holds = state.machine.require(formula, &mut self.guard);
+        self.excuse_hazards(clocks)?;
+        holds.or_else(|fault| self.excuse(fault, clocks).map(|()| false))
+    }
+
+    /// Fails if the clocks can meet one of the hazards of the guard being put together, and forgets them.
+    #[inline]
+    pub(super) fn excuse_hazards(&mut self, clocks: &mut dyn Feasible) -> Outcome<()> {
+        if self.guard.hazards.is_empty() {
+            return Ok(());
+        }
+        let met = self.guard.hazards.drain(..).find(|hazard| clocks.allows(&hazard.constraints));
+        met.map_or(Ok(()), |hazard| Err(hazard.fault))
     }
 
     #[cold]

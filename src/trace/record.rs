@@ -147,7 +147,7 @@ impl<'a> Recorder<'a> {
                 .map(|(name, _)| name.clone())
                 .zip(transition.selected.iter().copied())
                 .collect(),
-            sync: edge.sync.as_ref().map(|sync| if sync.sends { Direction::Sends } else { Direction::Receives }),
+            sync: transition.sync.as_ref().map(|sync| if sync.sends { Direction::Sends } else { Direction::Receives }),
         }
     }
 

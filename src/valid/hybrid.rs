@@ -193,6 +193,7 @@ fn bare_edge(id: CubeId, cube: &Cube) -> Option<Edge> {
         select: Vec::new(),
         guard: Formula::TRUE,
         sync: None,
+        branch_syncs: Vec::new(),
         updates: Vec::new(),
         label: cube.label.as_ref().map(|label| label.text.clone()),
         span: cube.name.span,

@@ -127,6 +127,7 @@ impl<'a> Checker<'a> {
                 select,
                 guard,
                 sync,
+                branch_syncs: Vec::new(),
                 updates: updates.unwrap_or_default(),
                 label: None,
                 span,

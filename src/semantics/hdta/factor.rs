@@ -93,6 +93,7 @@ fn after_exit(formula: &Formula, exit: &[ClockId]) -> Formula {
             rest.pop().map_or(Formula::Data(Expr::Const(possible.into())), Formula::Fixed)
         }
         Formula::All(parts) => Formula::all(each(parts)),
+        Formula::Any(parts) => Formula::any(each(parts)),
         Formula::If(parts) => Formula::choice(parts.0.clone(), after_exit(&parts.1, exit), after_exit(&parts.2, exit)),
         Formula::Rate(..) => Formula::TRUE,
         _ => formula.clone(),

@@ -111,7 +111,11 @@ impl HdtaSemantics<'_> {
         let is_reset = |clock| {
             exit.contains(&clock) || (self.has_noise && self.cubes(state).any(|cube| cube.noise.contains(&clock)))
         };
-        if !before(&mut round.moves.guard.constraints, from, |clock| is_reset(clock).then_some(Reset::to_zero(clock))) {
+        let set_to = |clock| is_reset(clock).then_some(Reset::to_zero(clock));
+        let hazards = &mut round.moves.guard.hazards;
+        hazards.retain_mut(|hazard| before(&mut hazard.constraints, from, set_to));
+        round.moves.excuse_hazards(round.clocks)?;
+        if !before(&mut round.moves.guard.constraints, from, set_to) {
             return Ok(false);
         }
         holds.or_else(|fault| round.moves.excuse(fault, round.clocks).map(|()| false))

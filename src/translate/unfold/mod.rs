@@ -16,7 +16,7 @@ use crate::ir::{
 };
 use crate::limits;
 use crate::model::{Hdta, List, id};
-use crate::semantics::{Depth, HdtaSemantics, Key, Layout, Moves, Outcome, Part, Semantics, State};
+use crate::semantics::{Depth, HdtaSemantics, Key, Layout, Moves, Outcome, Part, Semantics, State, Wary, has_hazards};
 use crate::source::{Diagnostics, Span};
 use crate::valid::Valid;
 
@@ -104,7 +104,12 @@ impl<'a> Graph<'a> {
     }
 
     fn within(semantics: &'a HdtaSemantics<'a>, budget: &Budget) -> Outcome<Self> {
-        let (reachable, compiled) = (reach::keys(semantics, budget)?, semantics.compiled());
+        let compiled = semantics.compiled();
+        let reachable = if has_hazards(compiled) {
+            reach::keys(&Wary::new(semantics)?, budget)?
+        } else {
+            reach::keys(semantics, budget)?
+        };
         let mut graph = Self {
             system: compiled.system,
             vertices: List::default(),
