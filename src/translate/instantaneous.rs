@@ -93,7 +93,7 @@ impl<'a> Instantaneous<'a> {
         }
         for clock in exit_cells(system, process, edge) {
             // A sender's update runs first in any case.
-            let receives = edge.sync.as_ref().is_some_and(|sync| !sync.sends);
+            let receives = edge.syncs().any(|sync| !sync.sends);
             let by_partner =
                 receives && self.interference.partners(edge, clock).any(|uses| uses.updates.contains(clock));
             if by_partner || self.interference.before_update.contains(clock) {

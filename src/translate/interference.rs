@@ -41,9 +41,8 @@ impl<'a> Interference<'a> {
         let own: List<ProcessId, _> = system.processes.ids().map(|id| uses(system, &mut surveyor, id)).collect();
         let mut groups = FxHashMap::<_, Vec<&Uses>>::default();
         for (id, process) in system.processes.pairs() {
-            for (sync, uses) in
-                process.edges.iter().zip(&own[id]).filter_map(|(e, uses)| Some((e.sync.as_ref()?, uses)))
-            {
+            let edges = process.edges.iter().zip(&own[id]);
+            for (sync, uses) in edges.flat_map(|(edge, uses)| edge.syncs().map(move |sync| (sync, uses))) {
                 for channel in channel_variables(system, sync) {
                     groups.entry((channel, sync.sends)).or_default().push(uses);
                 }
@@ -61,7 +60,7 @@ impl<'a> Interference<'a> {
     /// What the edges that may synchronise with `edge` do. None of them can reach a local `clock`.
     pub fn partners(&self, edge: &Edge, clock: CellId) -> impl Iterator<Item = &Uses> {
         let is_shared = self.system.program.variable(clock).is_none_or(|variable| variable.owner.is_none());
-        edge.sync.iter().filter(move |_| is_shared).flat_map(|sync| {
+        edge.syncs().filter(move |_| is_shared).flat_map(|sync| {
             let fellow_receivers = (sync.broadcast && !sync.sends).then_some(false);
             let directions = [Some(!sync.sends), fellow_receivers];
             let keys = channel_variables(self.system, sync).into_iter();

@@ -46,7 +46,10 @@ pub fn split_template(
         diagnostics,
     };
     if protocol.form == Form::Eager
-        && template.edges.iter().any(|edge| receives(edge) && splitter.branches(edge.target))
+        && template
+            .edges
+            .iter()
+            .any(|edge| receives(edge) && (splitter.branches(edge.source) || splitter.branches(edge.target)))
     {
         let heard = splitter.names.fresh("heard");
         splitter.declarations.push(format!("bool {heard} = false;"));
@@ -79,7 +82,7 @@ struct Splitter<'a> {
     locations: List<LocationId, Location>,
     edges: Vec<Edge>,
     declarations: Vec<String>,
-    /// The flag that tells a branch whether the edge before it received.
+    /// The flag that tells a branch whether it or an edge before it received.
     heard: Option<String>,
     diagnostics: &'a mut Diagnostics,
 }
@@ -128,6 +131,8 @@ impl Splitter<'_> {
         if !self.branches(edge.source) {
             let heard = self.heard.iter().filter(|_| finish.is_none() && receives(edge));
             self.open(&mut start, edge.update.as_ref(), heard.map(|heard| format!("{heard} = true")).collect())?;
+        } else if let Some(heard) = self.heard.clone().filter(|_| receives(edge)) {
+            start.update = self.extended(edge.update.as_ref(), &[format!("{heard} = true")])?;
         }
         self.edges.push(start);
         let Some(mut finish) = finish else { return Ok(()) };

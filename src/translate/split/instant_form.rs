@@ -34,7 +34,11 @@ fn can_wait(template: &Template) -> bool {
         template.locations.pairs().filter(|(_, location)| location.kind == LocationKind::Branchpoint);
     // No variable can hold a value of these types.
     let mut binders = template.edges.iter().filter_map(|edge| edge.select.as_ref()).flat_map(|select| select.tree());
-    branchpoints.all(|(id, _)| sources.contains(&id))
+    // A branch that synchronises must be chosen when the event starts.
+    let mut branches =
+        template.edges.iter().filter(|edge| template.locations[edge.source].kind == LocationKind::Branchpoint);
+    branches.all(|branch| branch.sync.is_none())
+        && branchpoints.all(|(id, _)| sources.contains(&id))
         && binders.all(|binder| !binder.ty.constant && !matches!(binder.ty.kind, TypeKind::Scalar(_)))
 }
 
