@@ -1,8 +1,9 @@
 //! Constructors that fold constants.
 //!
 //! An operation that would fault is left as it is: `i > 0 && a[i - 1]` is fine for `i` = 0.
+//! So is one that overflows, so that the machine can tell of it if it is ever evaluated.
 
-use super::maths::arithmetic;
+use super::maths::calculate;
 use super::{
     Atom, Base, CellId, ClockRef, Constraint, Expr, Formula, Index, Interval, Maths, Place, Program, Role, Value,
 };
@@ -13,7 +14,8 @@ use crate::syntax::ast::{Operator, Relation};
 
 impl Expr {
     pub fn binary(operator: Operator, a: Self, b: Self, span: Span) -> Self {
-        let folded = a.constant().zip(b.constant()).and_then(|(a, b)| arithmetic(operator, a, b).ok());
+        let result = a.constant().zip(b.constant()).and_then(|(a, b)| calculate(operator, a, b).ok());
+        let folded = result.filter(|result| !result.wrapped).map(|result| result.value);
         match (folded, operator) {
             (Some(value), _) => Self::Const(value),
             (None, Operator::Compare(relation)) => Self::Compare(relation, Box::new([a, b])),

@@ -1,4 +1,4 @@
-//! Arithmetic: C on 32 bits with overflow as an error, and doubles.
+//! Arithmetic: C on 32 bits that wrap around, and doubles.
 //!
 //! A double that a symbolic state does not hold (a changing `double` variable, a clock read as a
 //! number, a random number) is NaN. It spreads through arithmetic, and faults where it would steer.
@@ -20,10 +20,24 @@ pub const UNKNOWN: Value = f64::NAN.to_bits() as Value;
 
 const STEERS: &str = "behaviour here depends on a changing double, a random number or a clock read as a number";
 
-/// An integer operation, or what is wrong with it.
+/// The result of an integer operation.
+#[derive(Clone, Copy, Debug)]
+pub struct Calculated {
+    pub value: Value,
+    /// The true result does not fit in 32 bits, and `value` is its low 32 bits.
+    pub wrapped: bool,
+}
+
+/// As [`calculate`], where it does not matter whether the result wrapped.
 #[inline]
 pub fn arithmetic(operator: Operator, a: Value, b: Value) -> Result<Value, &'static str> {
-    let value = match operator {
+    calculate(operator, a, b).map(|result| result.value)
+}
+
+/// An operation on two integers of 32 bits, or what is wrong with it.
+#[inline]
+pub fn calculate(operator: Operator, a: Value, b: Value) -> Result<Calculated, &'static str> {
+    let exact = match operator {
         Operator::Add => a + b,
         Operator::Subtract => a - b,
         Operator::Multiply => a * b,
@@ -31,9 +45,12 @@ pub fn arithmetic(operator: Operator, a: Value, b: Value) -> Result<Value, &'sta
         Operator::Divide => a / b,
         Operator::Remainder => a % b,
         Operator::Power if b < 0 => return Err("a negative exponent"),
-        Operator::Power => a.checked_pow(b as u32).unwrap_or(Value::MAX),
+        Operator::Power => {
+            let (value, wrapped) = (a as i32).overflowing_pow(b as u32);
+            return Ok(Calculated { value: value.into(), wrapped });
+        }
         Operator::ShiftLeft | Operator::ShiftRight if !(0..32).contains(&b) => return Err("a shift outside 0 to 31"),
-        Operator::ShiftLeft => Value::from((a as i32) << b),
+        Operator::ShiftLeft => a << b,
         Operator::ShiftRight => a >> b,
         Operator::Min => a.min(b),
         Operator::Max => a.max(b),
@@ -42,7 +59,8 @@ pub fn arithmetic(operator: Operator, a: Value, b: Value) -> Result<Value, &'sta
         Operator::BitXor => a ^ b,
         Operator::Compare(relation) => relation.holds(a, b).into(),
     };
-    if Interval::INT32.contains(value) { Ok(value) } else { Err("the result does not fit in 32 bits") }
+    let value = Value::from(exact as i32);
+    Ok(Calculated { value, wrapped: value != exact })
 }
 
 impl Maths {

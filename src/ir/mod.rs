@@ -30,7 +30,7 @@ pub use footprint::{Cells, Footprint, Surveyor};
 pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, Quantity, WatchId};
 pub use hazard::Hazard;
 pub use machine::{Conjunction, Machine, Reset, Seen};
-pub use maths::Maths;
+pub use maths::{Maths, calculate};
 pub use meta::LateRead;
 pub use predicate::{Bound, Case, Factor, Phrase, Predicates};
 pub use specialise::Specialiser;

@@ -1,7 +1,7 @@
 //! A synchronisation that stands on the branches of a branchpoint, and not on the edge into it.
 //!
-//! An edge and a branch are one transition. Where all branches have the same label, that transition plainly
-//! synchronises, and the verdicts that Uppaal has saved for such models agree.
+//! An edge and a branch are one transition. Where all branches have the same label, it counts as that of the
+//! edge, which lets an HDTA choose the branch when its event finishes.
 
 use rustc_hash::FxHashMap;
 

@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
             Kind::End => format!("expected {wanted}, but the text ends"),
             Kind::Invalid if found.starts_with("/*") => "this comment has no closing `*/`".into(),
             Kind::Invalid if found.starts_with('"') => "this string has no closing `\"`".into(),
-            Kind::Invalid => format!("stray character `{}`", found.escape_debug()),
+            Kind::Invalid => crate::source::stray_character(found),
             _ => format!("expected {wanted}, found `{}`", &found[..found.floor_char_boundary(60)]),
         };
         self.error(self.here(), message)

@@ -51,7 +51,7 @@ impl Checker<'_> {
                 Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) => (Expr::TRUE, value),
                 value => (self.spill(slot, Term::Value(value, Type::INT), &Type::INT, at)?, Expr::Local(slot)),
             };
-            let negated = Expr::binary(Operator::Subtract, Expr::Const(0), value.clone(), span);
+            let negated = self.arithmetic(Operator::Subtract, Expr::Const(0), value.clone(), at);
             return Ok(Term::Value(
                 Expr::sequence([keep, Expr::binary(Operator::Max, value, negated, span)]),
                 Type::INT,

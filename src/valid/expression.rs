@@ -255,29 +255,40 @@ impl Checker<'_> {
         self.any_of(terms, at)
     }
 
-    /// `b || C` is a choice on data, and so stays convex.
     fn any_of(&mut self, terms: Vec<(Term, Extent)>, at: Extent) -> Lowered<Term> {
         let clocked = terms.iter().filter(|(term, _)| term.is_formula()).count();
-        // A query need not be convex, so it keeps its order: `i < N && x[i] > 1 imply a[i]` reads `a[i]` last.
-        let guards_data = self.query.is_some() && terms.last().is_some_and(|(last, _)| !last.is_formula());
-        if clocked > usize::from(!guards_data) {
-            let parts = self.each(terms, |this, (term, at)| this.as_formula(term, at))?;
-            let form = parts.iter().fold(Form::default(), |form, part| form.with(part.1));
-            return Ok(Term::Formula(Formula::any(parts.into_iter().map(|part| part.0)), form.disjunctive(at)));
+        if clocked == 0 {
+            let parts = self.each(terms, |this, (term, at)| this.as_condition(term, at))?;
+            return Ok(Term::Value(Expr::any(parts), Type::Bool));
         }
-        let (formula, data): (Vec<_>, Vec<_>) = terms.into_iter().partition(|(term, _)| term.is_formula());
-        let data = Expr::any(self.each(data, |this, (term, at)| this.as_condition(term, at))?);
-        Ok(match formula.into_iter().next() {
-            Some((Term::Formula(formula, form), _)) => {
-                Term::Formula(Formula::choice(data, Formula::TRUE, formula), form)
-            }
-            _ => Term::Value(data, Type::Bool),
+        let position = terms.iter().position(|(term, _)| term.is_formula()).unwrap_or(0);
+        let parts = self.each(terms, |this, (term, at)| this.as_formula(term, at))?;
+        let form = parts.iter().fold(Form::default(), |form, part| form.with(part.1));
+        let parts: Vec<_> = parts.into_iter().map(|part| part.0).collect();
+        Ok(if clocked > 1 || (self.query.is_some() && position + 1 < parts.len()) {
+            Term::Formula(Formula::any(parts), form.disjunctive(at))
+        } else {
+            Term::Formula(convex_disjunction(parts, position), form)
         })
     }
 
     fn conditional(&mut self, [test, a, b]: &[ast::Expr; 3], at: Extent) -> Lowered<Term> {
         let (condition, then, otherwise) = (self.term(test), self.term(a), self.term(b));
-        let (condition, then, otherwise) = (self.as_condition(condition?, test.at)?, then?, otherwise?);
+        let (condition, then, otherwise) = (condition?, then?, otherwise?);
+        // A query need not be convex, so there the clocks can choose between two conditions.
+        if let Term::Formula(test, form) = &condition
+            && self.query.is_some()
+            && [&then, &otherwise].iter().all(|result| result.ty() == Type::Bool)
+        {
+            let (then, otherwise) = (self.as_formula(then, a.at)?, self.as_formula(otherwise, b.at)?);
+            // The test is used twice, so nested ones double in size.
+            let mut size = 0;
+            test.leaves(&mut |_| size += 1);
+            self.grow(8 * size, at)?;
+            let cases = [Formula::all([test.clone(), then.0]), Formula::all([test.negated(), otherwise.0])];
+            return Ok(Term::Formula(Formula::any(cases), form.with(then.1).with(otherwise.1).disjunctive(at)));
+        }
+        let condition = self.as_condition(condition, test.at)?;
         Ok(match (then, otherwise) {
             (Term::Place(x), Term::Place(y)) if alike(&x.ty, &y.ty, !x.ty.is_aggregate()) => {
                 let mutable = x.mutable && y.mutable && alike(&x.ty, &y.ty, true);
@@ -361,4 +372,19 @@ impl Checker<'_> {
             term => Ok(term),
         }
     }
+}
+
+/// A disjunction in which only the part at `position` may have clocks, so that it is convex once the data is known.
+///
+/// As far as the order allows it becomes a choice on data, which costs the engines nothing.
+fn convex_disjunction(mut parts: Vec<Formula>, position: usize) -> Formula {
+    let may_fault = |formula: &Formula| match formula {
+        Formula::Data(expr) => expr.may_fault(),
+        formula => formula.conjuncts().iter().any(|part| !matches!(part, Formula::Fixed(_))),
+    };
+    let order_matters = parts[position..].iter().any(may_fault);
+    let end = if order_matters { parts.len() } else { position + 1 };
+    let rest = Formula::any(parts.drain(position..end));
+    let data = parts.into_iter().filter_map(|part| if let Formula::Data(expr) = part { Some(expr) } else { None });
+    Formula::choice(Expr::any(data), Formula::TRUE, rest)
 }

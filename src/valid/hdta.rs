@@ -62,7 +62,7 @@ impl Hdta {
         }
         let joint =
             |edge: &&Edge| self.restrictions.together.iter().any(|name| edge.label.as_ref() == Some(&name.text));
-        for edge in edges().filter(joint).filter(|edge| edge.sync.is_some()) {
+        for edge in edges().filter(joint).filter(|edge| edge.syncs().next().is_some()) {
             diagnostics
                 .error(edge.span, "this edge synchronises on a channel, so its label cannot be in `restrict together`");
         }
@@ -99,12 +99,8 @@ impl Blueprint for Automaton {
                     span: cube.name.span,
                 });
                 let shape = named_shape(&self.name, nodes.collect(), node(self.initial), diagnostics);
-                let edges = self.cubes.iter().zip(self.syncs()).filter(|(cube, _)| cube.dim() == 1);
-                check_branchpoints(
-                    &shape,
-                    edges.map(|(edge, sync)| (edge.faces[0].map(node), sync.is_some(), edge.name.span)),
-                    diagnostics,
-                );
+                let edges = self.cubes.iter().filter(|cube| cube.dim() == 1);
+                check_branchpoints(&shape, edges.map(|edge| edge.faces[0].map(node)), diagnostics);
                 shape
             },
         )
@@ -141,6 +137,7 @@ impl Blueprint for Automaton {
             }
             nodes.push(node);
         }
+        checker.branch_syncs(&mut edges, |node| self.cubes[CubeId(node.0)].kind);
         for edge in &edges {
             let kind = self.cubes[CubeId(edge.source.0)].kind;
             checker.symbolic_edge(edge, kind, |clock| nodes[edge.source].exit.contains(&clock), edge.span);

@@ -3,6 +3,7 @@
 //! Each process is checked and compiled on its own, with its parameters as constants. A template
 //! that has no process is checked once, with made-up arguments.
 
+mod branches;
 mod call;
 mod checker;
 mod clocks;

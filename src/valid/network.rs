@@ -11,7 +11,7 @@ use super::instance::{self, Blueprint};
 use super::label::{EdgeLabels, Use};
 use crate::ir::{Edge, Fault, Node, NodeId, Shape, ShapeNode};
 use crate::limits;
-use crate::model::{List, LocationKind, Name, Network, Template};
+use crate::model::{List, LocationId, LocationKind, Name, Network, Template};
 use crate::source::{Diagnostics, Refused, Span};
 use crate::syntax::ast::{Declarations, Parameters};
 use crate::syntax::{Code, words};
@@ -49,9 +49,7 @@ impl Blueprint for Template {
             || format!("template {}", self.name),
             |diagnostics| {
                 let shape = named_shape(&self.name, nodes.collect(), NodeId(self.initial.0), diagnostics);
-                let edges = self.edges.iter().zip(self.syncs()).map(|(edge, sync)| {
-                    ([edge.source, edge.target].map(|end| NodeId(end.0)), sync.is_some(), edge.span)
-                });
+                let edges = self.edges.iter().map(|edge| [edge.source, edge.target].map(|end| NodeId(end.0)));
                 check_branchpoints(&shape, edges, diagnostics);
                 shape
             },
@@ -81,16 +79,18 @@ impl Blueprint for Template {
                 probability: edge.probability.as_ref(),
                 span: edge.span,
             };
-            let lowered =
-                checker.edge(labels, &|label| format!("template {}, {label} of {}", self.name, self.edge_name(edge)));
-            let span = edge.guard.as_ref().map_or(edge.span, Code::span);
-            checker.symbolic_edge(&lowered, self.locations[edge.source].kind, |_| false, span);
             if edge.uncontrollable {
                 checker.feature("uncontrollable edges");
             }
-            lowered
+            checker.edge(labels, &|label| format!("template {}, {label} of {}", self.name, self.edge_name(edge)))
         });
-        (nodes, edges.collect())
+        let mut edges: Vec<_> = edges.collect();
+        checker.branch_syncs(&mut edges, |node| self.locations[LocationId(node.0)].kind);
+        for (edge, lowered) in self.edges.iter().zip(&edges) {
+            let span = edge.guard.as_ref().map_or(edge.span, Code::span);
+            checker.symbolic_edge(lowered, self.locations[edge.source].kind, |_| false, span);
+        }
+        (nodes, edges)
     }
 }
 
@@ -118,10 +118,8 @@ impl Checker<'_> {
             Formula::Fixed(fixed) => !(settled(fixed.left) && settled(fixed.right)),
             leaf => matches!(leaf, Formula::Atom(_)),
         };
-        if edge.sync.as_ref().is_some_and(|sync| sync.urgent) && edge.guard.has(open) {
+        if edge.syncs().any(|sync| sync.urgent) && edge.guard.has(open) {
             self.not_symbolic(Fault::unsupported(span, "an edge on an urgent channel has a clock guard"));
-        } else if source == LocationKind::Branchpoint && edge.sync.is_some() {
-            self.not_symbolic(Fault::unsupported(edge.span, "an edge from a branchpoint synchronises"));
         } else if source == LocationKind::Branchpoint
             && edge.guard.has(|leaf| open(leaf) || matches!(leaf, Formula::Data(_) if !leaf.is(true)))
         {
@@ -155,25 +153,11 @@ pub fn named_shape(
     shape
 }
 
-/// Takes each edge's ends, whether it synchronises, and its place.
-pub fn check_branchpoints(
-    shape: &Shape,
-    edges: impl Iterator<Item = ([NodeId; 2], bool, Span)>,
-    diagnostics: &mut Diagnostics,
-) {
-    let mut chains = DiGraphMap::<u32, ()>::new();
-    let is_branchpoint = |node: NodeId| shape.nodes[node].kind == LocationKind::Branchpoint;
-    for ([source, target], synchronises, span) in edges.filter(|([source, _], ..)| is_branchpoint(*source)) {
-        if synchronises {
-            diagnostics.warn(
-                span,
-                "an edge from a branchpoint synchronises, and not as all others do; that has no symbolic meaning",
-            );
-        }
-        if is_branchpoint(target) {
-            chains.add_edge(source.0, target.0, ());
-        }
-    }
+/// Takes the ends of each edge.
+pub fn check_branchpoints(shape: &Shape, edges: impl Iterator<Item = [NodeId; 2]>, diagnostics: &mut Diagnostics) {
+    let is_branchpoint = |node: &NodeId| shape.nodes[*node].kind == LocationKind::Branchpoint;
+    let links = edges.filter(|ends| ends.iter().all(is_branchpoint));
+    let chains = DiGraphMap::<u32, ()>::from_edges(links.map(|[source, target]| (source.0, target.0)));
     match toposort(&chains, None) {
         Err(cycle) => {
             _ = diagnostics.error(shape.nodes[NodeId(cycle.node_id())].span, "branchpoints form a cycle here")

@@ -3,7 +3,7 @@
 use super::checker::{Checker, Lowered};
 use super::term::Term;
 use super::types::alike;
-use crate::ir::{Expr, Maths, Type};
+use crate::ir::{Expr, Maths, Type, calculate};
 use crate::source::Extent;
 use crate::syntax::ast::{self, Operator, Relation};
 
@@ -78,6 +78,19 @@ impl Checker<'_> {
         }
         let (a, b) = (self.as_integer(a, a_at), self.as_integer(b, b_at));
         let ty = if matches!(operator, Compare(_)) { Type::Bool } else { Type::INT };
-        Ok(Term::Value(Expr::binary(operator, a?, b?, span), ty))
+        Ok(Term::Value(self.arithmetic(operator, a?, b?, at), ty))
+    }
+
+    /// An operation on integers. One on constants that overflows is warned of here, and not in a search.
+    pub fn arithmetic(&mut self, operator: Operator, a: Expr, b: Expr, at: Extent) -> Expr {
+        let result = a.constant().zip(b.constant()).and_then(|(a, b)| calculate(operator, a, b).ok());
+        let Some(result) = result.filter(|result| result.wrapped) else {
+            return Expr::binary(operator, a, b, self.span(at));
+        };
+        if !self.pretending {
+            let message = format!("{} does not fit in 32 bits, and wraps around", self.quote(at));
+            self.diagnostics.warn(self.span(at), message);
+        }
+        Expr::Const(result.value)
     }
 }

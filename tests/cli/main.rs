@@ -45,6 +45,8 @@ mod tchecker_write;
 mod tensor;
 mod traces;
 mod tutorial;
+mod uppaal_language;
+mod uppaal_refusals;
 mod uppaal_text;
 mod uppaal_xml;
 mod verdicts;
