@@ -1,7 +1,7 @@
 //! What is written, Uppaal takes; or a warning names what it will refuse.
 //!
 //! utap, Uppaal's parser, refuses exactly the models of tests/cases/refusals.tsv that have a warning there.
-//! `scripts/against_utap.py` checks that.
+//! `scripts/against_utap.py --table` checks that.
 
 use crate::harness::run;
 
