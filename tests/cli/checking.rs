@@ -87,7 +87,7 @@ fn a_sync_on_all_branches_is_that_of_the_transition() {
     let tensor = run(&["convert", "-", "-q", expected[2].0], model).success();
     let split = run(&["convert", "-"], &tensor).success();
     assert!(run(&["check", "-"], &split).success().contains("0  satisfied"));
-    assert_answers(&model.replacen("sync go!;", "", 1), &[("E<> S.b", "unsupported")]);
+    assert_answers(&model.replacen("sync go!;", "", 1), &[("E<> S.b && R.a && v == 2", YES)]);
 }
 
 #[test]

@@ -91,10 +91,10 @@ fn ill_typed_declarations_are_refused() {
 }
 
 #[test]
-fn a_branch_that_synchronises_is_carried_with_a_warning() {
+fn a_second_synchronisation_in_one_transition_is_carried_with_a_warning() {
     let model = "chan c; process P() { state A; branchpoint B; init A;
-        trans A -> B { }, B -> A { sync c!; }, B -> A { }; } system P;";
+        trans A -> B { sync c?; }, B -> A { sync c!; }, B -> A { }; } system P;";
     let outcome = run(&["convert", "-", "--to", "xta"], model);
-    assert!(outcome.stderr.contains("no symbolic meaning"));
+    assert!(outcome.stderr.contains("and so does an edge before it"));
     assert!(outcome.success().contains("B -> A { sync c!; }"));
 }

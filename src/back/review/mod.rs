@@ -59,7 +59,10 @@ pub struct Review {
 /// Warns of each construct and each query that Uppaal will refuse.
 pub fn warn(network: &Valid<Network>, spelling: Spelling, diagnostics: &mut Diagnostics) {
     let mut review = Review::new(network, spelling);
-    let of_queries: Vec<_> = network.setting.queries.iter().filter_map(|query| review.query(query)).collect();
+    // A query with an error has had a warning that says more.
+    let is_sound = |query| network.checked().outline(query, &mut Diagnostics::default()).is_ok();
+    let queries = network.setting.queries.iter();
+    let of_queries: Vec<_> = queries.filter_map(|query| review.query(query).filter(|_| is_sound(query))).collect();
     review.objections.iter().chain(&of_queries).for_each(|objection| diagnostics.push(objection.warning()));
 }
 

@@ -11,7 +11,7 @@ use crate::syntax::ast::Query;
 impl Review {
     /// Why Uppaal will refuse a symbolic query on this network, if it will.
     ///
-    /// Nothing is said of other kinds of query, nor of errors that we would report ourselves.
+    /// Nothing is said of other kinds of query. One with an error may or may not get an objection.
     pub fn query(&mut self, query: &model::Query) -> Option<Objection> {
         let code = query.parse(&mut Diagnostics::default()).ok()?;
         let of_model = self.objections.len();
