@@ -163,6 +163,12 @@ fn a_condition_on_the_start_is_not_exposed_to_the_other_models_moves() {
 }
 
 #[test]
+fn queries_that_flattening_makes_alike_all_stay() {
+    let model = serial("", "state s initial; state t; state u;") + " query E<> A.t; query E<> A.u; query E<> A.s;";
+    assert_eq!(own_answers(&tensor(&[&model, OTHER], &[]).success()), [NO, NO, YES]);
+}
+
+#[test]
 fn the_names_of_a_flattened_model_stay_taken() {
     let first = serial("int n = 1;", "state s initial urgent; state t; edge e: s -> t;");
     let second = "hdta 1; int n = 2, c = 3; automaton Flat { state z initial; } system Flat;";

@@ -36,14 +36,16 @@ pub fn flatten_operand(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Res
     multiplied_out(hdta, Purpose::Operand, diagnostics)
 }
 
+fn refusal(fault: &Fault, diagnostics: &mut Diagnostics) -> Refused {
+    let message = format!("this model has no flat form: {}", fault.message);
+    match fault.kind {
+        FaultKind::Limit => diagnostics.limit(fault.span, message),
+        _ => diagnostics.error(fault.span, message),
+    }
+}
+
 fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
-    let mut refuse = |fault: Box<Fault>| {
-        let message = format!("this model has no flat form: {}", fault.message);
-        match fault.kind {
-            FaultKind::Limit => diagnostics.limit(fault.span, message),
-            _ => diagnostics.error(fault.span, message),
-        }
-    };
+    let mut refuse = |fault: Box<Fault>| refusal(&fault, diagnostics);
     let semantics = unfold::semantics(hdta).map_err(&mut refuse)?;
     let mut graph = Graph::new(&semantics).map_err(&mut refuse)?;
     let Complex { mut cells, dropped } = complex::complex(&mut graph, purpose).map_err(&mut refuse)?;
@@ -51,8 +53,9 @@ fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagno
         cells.iter().try_for_each(|cell| operand::check(&mut graph, cell)).map_err(&mut refuse)?;
     }
     if let Some(flaw) = &dropped {
-        if Instantaneous::of(squares::emptied(hdta).as_ref().unwrap_or(hdta)).is_err() {
-            return Err(refuse(flaw.clone()));
+        let emptied = squares::without_idle_squares(hdta, diagnostics)?;
+        if Instantaneous::of(emptied.as_ref().unwrap_or(hdta)).is_err() {
+            return Err(refusal(flaw, diagnostics));
         }
         let message = format!("{}; its squares are left out, and the same states are reached", flaw.message);
         diagnostics.warn(flaw.span, message);

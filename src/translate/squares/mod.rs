@@ -71,10 +71,6 @@ pub fn without_idle_squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -
     diagnostics.generated(|own| emptied.validate(own)).map(Some)
 }
 
-pub fn emptied(hdta: &Valid<Hdta>) -> Option<Valid<Hdta>> {
-    without_idle_squares(hdta, &mut Diagnostics::default()).ok()?
-}
-
 fn filling(
     automaton: &Automaton,
     faces: Vec<[CubeId; 2]>,

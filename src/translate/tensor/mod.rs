@@ -48,6 +48,7 @@ pub fn juxtaposed(
     names.take(labels.iter().flatten().copied());
 
     let (mut taken, [mut globals, mut system, mut line]) = (FxHashSet::default(), <[Text; 3]>::default());
+    let mut asked = FxHashSet::default();
     for (index, operand) in operands.iter().enumerate() {
         let mut renaming = Renaming::default();
         for name in &declared[index] {
@@ -68,9 +69,10 @@ pub fn juxtaposed(
         taken.extend(written[index].iter().cloned());
 
         let is_foreign = |word: &str| others(&declared, index).flatten().any(|name| name.text == word);
-        for query in &operand.setting.queries {
+        for (query, original) in operand.setting.queries.iter().zip(&sources[index].setting().queries) {
             let query = carried(operand, query, &renaming, is_foreign, observe_states, diagnostics);
-            if query.is_blank() || whole.setting.queries.iter().all(|known| known.formula != query.formula) {
+            // Flattening may give two different queries the same text, and neither is a repeat.
+            if query.is_blank() || asked.insert((original.formula.as_str(), query.formula.to_string())) {
                 whole.setting.queries.push(query);
             }
         }
