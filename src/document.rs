@@ -252,7 +252,7 @@ impl Loader {
             self.files.push(path.into());
             (path.display().to_string(), File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)))
         };
-        let Err(cause) = read else { return Ok((name, bytes)) };
+        let Err(cause) = read else { return self.check_size(&name, &bytes).map(|()| (name, bytes)) };
         let mut error = Diagnostic::error(Span::default(), format!("cannot read {name}: {cause}"));
         if path.is_dir() {
             error = error.hint("`hdta batch` takes folders");
@@ -262,11 +262,16 @@ impl Loader {
         Err(self.diagnostics.refuse(error))
     }
 
-    fn text(&mut self, name: &str, bytes: &[u8]) -> Result<Text, Refused> {
+    fn check_size(&mut self, name: &str, bytes: &[u8]) -> Result<(), Refused> {
         if bytes.len() > limits::FILE_BYTES {
             let message = format!("{name} is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
             return Err(self.diagnostics.error(Span::default(), message));
         }
+        Ok(())
+    }
+
+    fn text(&mut self, name: &str, bytes: &[u8]) -> Result<Text, Refused> {
+        self.check_size(name, bytes)?;
         if encoding_of(bytes).is_none() {
             let message = format!("{name} is not valid UTF-8 and names no other encoding, so Windows-1252 is assumed");
             self.diagnostics.push(
