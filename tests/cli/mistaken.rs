@@ -153,3 +153,14 @@ fn escape_codes_reach_no_terminal_and_no_table() {
     assert_eq!(*formula, format!("E<> {comment} Lamp.On"));
     assert!(folder.run(&["convert", name, "--to", "xta"]).success().contains(comment));
 }
+
+#[test]
+fn code_in_every_format_gets_the_ascii_spelling_too() {
+    let model = "clock x; process P() { state A; init A; trans A -> A { guard x >= 17; }; } system P;";
+    for format in ["xta", "uppaal", "hdta", "json", "tchecker"] {
+        let text = run(&["convert", "-", "--to", format], model).success();
+        let pasted = text.replace("&gt;=", ">=").replace(">=", "≥");
+        assert!(run(&["info", "-"], &pasted).refusal().contains("`≥` (U+2265); write `>=`"), "{format}");
+    }
+    assert!(run(&["info", "-"], &model.replace("->", "→")).refusal().contains("`->` in an edge"));
+}

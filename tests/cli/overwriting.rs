@@ -251,3 +251,21 @@ fn the_reports_of_a_batch_that_fails_as_a_whole_no_longer_show_a_pass() {
     }
     assert!(folder.read("r.xml").contains("errors=\"1\""));
 }
+
+#[test]
+fn generate_keeps_a_model_that_has_the_name_of_a_seed() {
+    let folder = Folder::new();
+    folder.write("models/1.xta", LAMP);
+    for is_first in [true, false] {
+        let outcome = folder.run(&["generate", "--seed", "0", "--count", "2", "-o", "models"]);
+        assert_eq!((outcome.status, outcome.stderr.contains("1.xta.bak")), (0, is_first));
+    }
+    assert_eq!(listing(&folder, "models"), ["0.xta", "1.xta", "1.xta.bak"]);
+    assert_eq!(folder.read("models/1.xta.bak"), LAMP);
+}
+
+#[test]
+fn shrink_writes_no_xta_under_the_name_of_another_format() {
+    let arguments = ["shrink", "lamp.ta", "-o", "small.xml", "--", env!("CARGO_BIN_EXE_hdta"), "info"];
+    assert!(with_lamp().run(&arguments).refusal().contains("ends in .xta"));
+}
