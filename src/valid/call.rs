@@ -141,7 +141,7 @@ impl Checker<'_> {
                 if parameter.written {
                     self.effects.writes.push((located.root, call));
                 } else if let (Root::Slot(slot), false) = (located.root, constant) {
-                    // A write through `c ? a : b` is not put down to either reference.
+                    // A write through `c ? r : g`, where `g` is global, is not put down to the reference `r`.
                     self.frame.changed.push(slot..slot + 1);
                 }
                 Expr::address(located.place)

@@ -268,7 +268,8 @@ impl<'a> Checker<'a> {
 
     pub fn note_read(&mut self, root: Root) {
         match root {
-            Root::Constant => {}
+            // The references were noted as read when the choice was made.
+            Root::Constant | Root::SomeReference => {}
             Root::State => self.effects.reads_state = true,
             Root::Slot(slot) | Root::Reference(slot) => {
                 self.effects.lowest_slot_read =

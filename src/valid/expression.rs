@@ -323,7 +323,7 @@ impl Checker<'_> {
                 self.frame.changed.push(slot..slot + 1);
             }
         }
-        if matches!((a, b), (Root::Reference(_), Root::Reference(_))) { Root::State } else { a.max(b) }
+        if matches!((a, b), (Root::Reference(_), Root::Reference(_))) { Root::SomeReference } else { a.max(b) }
     }
 
     fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &ast::Expr, at: Extent) -> Lowered<Term> {

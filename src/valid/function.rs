@@ -38,7 +38,10 @@ impl Checker<'_> {
         }
         let written: FxHashSet<Root> = effects.writes.iter().map(|write| write.0).collect();
         let writes = |root| written.contains(&root);
-        parameters.iter_mut().for_each(|parameter| parameter.written = writes(Root::Reference(parameter.slot)));
+        for parameter in &mut parameters {
+            let may_be_chosen = writes(Root::SomeReference) && !parameter.ty.constant;
+            parameter.written = may_be_chosen || writes(Root::Reference(parameter.slot));
+        }
         let id = body.map(|mut body| {
             if result != Type::Void {
                 let message = format!("`{}` ends without returning a value", name.name);

@@ -31,6 +31,8 @@ pub enum Root {
     Slot(u32),
     /// Behind the reference parameter in this slot.
     Reference(u32),
+    /// Behind one of the reference parameters that `?:` chooses among.
+    SomeReference,
     State,
 }
 

@@ -116,6 +116,19 @@ fn a_constant_that_overflows_is_warned_of_at_its_place() {
     assert_answers(&network, &[("A[] N == INT32_MIN", YES)]);
 }
 
+#[test]
+fn a_choice_between_references_touches_only_what_is_passed() {
+    let functions = "int greater(const int &p, const int &q) { return p > q ? p : q; }
+        void clear(bool first, int &p, int &q) { (first ? p : q) = 0; }
+        int cleared() { int p = 1, q = 2; clear(false, p, q); return p + q; }
+        const int K = greater(4, 2) + cleared(); int m = 1, n = 1;";
+    let network = model(functions, "a, b", "a -> b { guard cleared() == 1; assign clear(false, m, n); }");
+    assert_on_all_sides(&network, &[("A[] K == 5", YES), ("E<> P.b && m == 1 && n == 0", YES)]);
+    let impure =
+        model(&format!("{functions} bool f() {{ clear(true, m, n); return true; }}"), "a", "a -> a { guard f(); }");
+    assert!(run(&["info", "-"], &impure).refusal().contains("must not change a variable"));
+}
+
 /// `z[k]` is an error wherever it is evaluated.
 const BAD_INDEX: &str = "clock x, y; int z[1]; int k = 3; bool yes = true;";
 
