@@ -157,7 +157,9 @@ impl<'a> Desk<'a> {
     /// What may make any answer mean less than it seems to, as far as the searches have come.
     fn warnings(&self) -> Vec<String> {
         let Some(prepared) = &self.prepared else { return Vec::new() };
-        prepared.meta_warning.iter().cloned().collect()
+        let overflow = prepared.semantics.iter().filter_map(|semantics| semantics.compiled().program.overflow.get());
+        let overflow = overflow.map(|&span| wording::overflow(span, &self.document.sources));
+        prepared.meta_warning.iter().cloned().chain(overflow).collect()
     }
 
     /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.

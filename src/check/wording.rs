@@ -5,7 +5,7 @@ use super::{Answer, Verdict};
 use crate::document::Document;
 use crate::finding::{Extremum, Finding};
 use crate::ir::{FaultKind, LateRead, Property};
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 use crate::syntax::ast::Sought;
 
 pub const STOPWATCHES: &str = "stopwatches are over-approximated";
@@ -88,4 +88,8 @@ pub fn late_meta_read(read: LateRead, document: &Document) -> String {
          here it counts as an ordinary variable",
         document.sources.placed(&fact, read.span)
     )
+}
+
+pub fn overflow(span: Span, sources: &Sources) -> String {
+    sources.placed("a result did not fit in 32 bits, and wrapped around", span)
 }

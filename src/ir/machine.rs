@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::maths::arithmetic;
+use super::maths::calculate;
 use super::{
     Assign, Atom, Base, Call, CellId, ClockCopy, ClockId, ClockRef, Constraint, Copy, Expr, Fault, Formula, Function,
     FunctionId, Hazard, Interval, Maths, Place, Program, Quantified, Role, Statement, Value,
@@ -223,7 +223,7 @@ impl<'a> Machine<'a> {
     /// The constraint that `atom` stands for in this state. Both its clocks may be the same.
     pub fn constraint(&mut self, atom: &Atom) -> Evaluated<Constraint> {
         let (left, right) = (self.clock(&atom.left, atom.span)?, self.clock(&atom.right, atom.span)?);
-        let value = clock_constant(self.run(&atom.bound)?, atom.span)?;
+        let value = clock_constant(self.bound(&atom.bound)?, atom.span)?;
         let constraint = Constraint { left, right, value, strict: atom.strict };
         let peak = &mut self.seen.peaks[atom.watch.index()];
         if value.abs() > *peak && atom.bound.constant().is_none() {
@@ -265,8 +265,10 @@ impl<'a> Machine<'a> {
                 self.cells[address]
             }
             Expr::Compare(relation, two) => relation.holds(self.value(&two[0])?, self.value(&two[1])?).into(),
-            Expr::Arithmetic(operator, two, span) => arithmetic(*operator, self.value(&two[0])?, self.value(&two[1])?)
-                .map_err(|why| Fault::error(*span, why))?,
+            Expr::Arithmetic(operator, two, span) => {
+                let (left, right) = (self.value(&two[0])?, self.value(&two[1])?);
+                self.arithmetic(*operator, left, right, *span)?
+            }
             Expr::Not(a) => (self.value(a)? == 0).into(),
             Expr::All(parts) | Expr::Any(parts) => {
                 let neutral = matches!(expr, Expr::All(_));
@@ -281,6 +283,25 @@ impl<'a> Machine<'a> {
             Expr::Call(call) => self.call(call)?,
             _ => self.rare(expr)?,
         })
+    }
+
+    #[inline(always)]
+    fn arithmetic(&self, operator: Operator, left: Value, right: Value, span: Span) -> Evaluated {
+        let result = calculate(operator, left, right).map_err(|why| Fault::error(span, why))?;
+        if result.wrapped {
+            self.program.overflow.get_or_init(|| span);
+        }
+        Ok(result.value)
+    }
+
+    /// The value of a clock's bound. Its outermost sums do not wrap around: moving all integers of a comparison to one
+    /// side has made some of them, so an overflow there would be ours and not the model's.
+    fn bound(&mut self, bound: &Expr) -> Evaluated {
+        match bound {
+            Expr::Arithmetic(Operator::Add, two, _) => Ok(self.bound(&two[0])? + self.bound(&two[1])?),
+            Expr::Arithmetic(Operator::Subtract, two, _) => Ok(self.bound(&two[0])? - self.bound(&two[1])?),
+            _ => self.run(bound),
+        }
     }
 
     #[inline(never)]
@@ -375,7 +396,7 @@ impl<'a> Machine<'a> {
         let (address, mut value) = (self.address(&assign.place)?, self.value(&assign.value)?);
         let old = self.cells.get(address).copied().unwrap_or(0);
         if let Some(operator) = assign.operator {
-            value = arithmetic(operator, old, value).map_err(|why| Fault::error(assign.span, why))?;
+            value = self.arithmetic(operator, old, value, assign.span)?;
         }
         if assign.truth {
             value = (value != 0).into();
@@ -512,9 +533,7 @@ impl<'a> Machine<'a> {
                 Quantifier::Sum if real => {
                     sum = Maths::Real(Operator::Add).apply([sum, value, 0]).unwrap_or(Maths::UNKNOWN)
                 }
-                Quantifier::Sum => {
-                    sum = arithmetic(Operator::Add, sum, value).map_err(|why| Fault::error(span, why))?
-                }
+                Quantifier::Sum => sum = self.arithmetic(Operator::Add, sum, value, span)?,
                 _ => {}
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
@@ -56,6 +57,8 @@ pub struct Program {
     pub watches: usize,
     /// Some code sets a clock from another.
     pub copies_clocks: bool,
+    /// The first operation whose result has wrapped around, in any evaluation on this program so far.
+    pub overflow: OnceLock<Span>,
 }
 
 /// What all processes of one template have in common.

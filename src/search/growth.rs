@@ -4,6 +4,8 @@
 //! is unbounded if a cycle has a tick and does not reset it, and leads on to the condition without resetting it.
 //! Unless the clock is set from another, it is unbounded in no other case.
 
+use std::time::Duration;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef, Reversed};
@@ -15,6 +17,9 @@ use crate::ir::{ClockId, Formula, Reset, Value};
 use crate::model::Id;
 use crate::semantics::{Key, Semantics};
 use crate::zone::{Bound, Difference, NO_BOUND, Origin, Zone};
+
+/// The time to find the components and free the graph, for each of its nodes.
+const FINISHING_A_NODE: Duration = Duration::from_nanos(1_000);
 
 /// Whether `clock` is seen to take arbitrarily large values where `condition` holds.
 pub fn grows_for_ever(
@@ -105,7 +110,9 @@ impl Ticks<'_> {
         let goal = self.graph.add_node(());
         let zone = explorer.start()?;
         self.add(&explorer.key, &mut explorer.frame, zone, None);
+        let holdings = budget.holdings(FINISHING_A_NODE);
         while let Some((node, key, zone)) = self.pending.pop() {
+            holdings.set(self.graph.node_count());
             explorer.load(&key)?;
             self.stop_timer_with_clock(&mut explorer.frame);
             let live = if condition.has_deadlock() { explorer.live(&zone)? } else { Vec::new() };

@@ -335,6 +335,7 @@ impl<'a> Checker<'a> {
             Cow::Owned(system) => std::mem::take(&mut system.program.initial),
             Cow::Borrowed(system) => system.program.initial.clone(),
         };
+        let earlier_overflow = self.system.program.overflow.clone();
         let mut machine = Machine::over(&self.system.program, cells);
         let result = machine.run(expr);
         self.fuel = self.fuel.saturating_sub(limits::STEPS - machine.fuel);
@@ -342,6 +343,10 @@ impl<'a> Checker<'a> {
         if let Cow::Owned(system) = &mut self.system {
             cells.truncate(system.program.roles.len());
             system.program.initial = cells;
+            if self.pretending {
+                // Made-up arguments say nothing of the model. An earlier overflow stays on record.
+                system.program.overflow = earlier_overflow;
+            }
         }
         match result {
             Err(fault) if fault.kind == FaultKind::Unsupported => Ok(Err(fault)),

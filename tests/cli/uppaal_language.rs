@@ -98,6 +98,15 @@ fn an_overflow_inside_a_test_decides_it() {
     let declarations = "int32_t level = -5; bool room(int32_t add) { return add <= INT32_MAX - level; }";
     let network = model(declarations, "a, b, c", "a -> b { guard room(1); }, a -> c { guard !room(1); }");
     assert_everywhere(&network, &[("E<> P.b", NO), ("E<> P.c", YES)]);
+    let warned = |network: &str| run(&["check", "-", "-q", "E<> P.c"], network).success();
+    assert!(warned(&network).contains("wrapped around (<stdin>:1:60)"), "{}", warned(&network));
+    assert!(!warned(&network.replace("-5", "5")).contains("warning"));
+}
+
+#[test]
+fn moving_an_integer_across_a_clock_comparison_does_not_wrap() {
+    let network = model("clock x; int start = 2;", "a, b", "a -> b { guard x - start <= INT32_MAX; }");
+    assert_answers(&network, &[("E<> P.b", "unknown")]);
 }
 
 #[test]
