@@ -39,7 +39,7 @@ class CrashError(Exception):
 def error_may_be_missed(formula: str, *verdicts: str) -> bool:
     """Whether one side met a run-time error, and the other answered without the whole state space."""
     exhaustive = "not_satisfied" if formula.startswith("E<>") else "satisfied"
-    early = formula.startswith(("E[]", "A<>", "sup", "inf")) or exhaustive not in verdicts
+    early = formula.startswith(("E[]", "A<>", "sup", "inf", "bounds")) or exhaustive not in verdicts
     return verdicts.count("error") == 1 and early
 
 

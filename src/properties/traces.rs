@@ -10,7 +10,7 @@ use crate::valid::Timed;
 
 /// Whether the verdict claims that some run exists.
 fn claims_a_run(answer: &Answer) -> bool {
-    let is_bound = answer.formula.starts_with("sup") || answer.formula.starts_with("inf");
+    let is_bound = ["sup", "inf", "bounds"].iter().any(|word| answer.formula.starts_with(word));
     answer.verdict.is_decided()
         && !is_bound
         && answer.formula.starts_with('E') == (answer.verdict == Verdict::Satisfied)

@@ -1,5 +1,7 @@
 //! The answers to queries, read off the whole graph.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Node};
@@ -9,7 +11,7 @@ use crate::syntax::ast::{Expr, Query, Sought};
 #[derive(Debug, PartialEq)]
 pub struct Expected {
     pub satisfied: bool,
-    /// For `sup` and `inf`, as `check` prints them.
+    /// For `sup`, `inf` and `bounds`, as `check` prints them.
     pub values: Vec<String>,
 }
 
@@ -31,9 +33,7 @@ impl Graph<'_> {
                 let avoids = self.lasting(negated(self.truths(q)?));
                 !self.truths(p)?.into_iter().zip(avoids).any(|(premise, avoids)| premise && avoids)
             }
-            Query::Bound { sought, condition, values, .. } if *sought != Sought::Intervals => {
-                return self.extremes(*sought == Sought::Supremum, condition.as_ref(), values);
-            }
+            Query::Bound { sought, condition, values, .. } => return self.bounds(*sought, condition.as_ref(), values),
             _ => return Err(Stop::Beyond("this kind of query")),
         };
         Ok(Expected { satisfied, values: Vec::new() })
@@ -76,8 +76,8 @@ impl Graph<'_> {
         }
     }
 
-    /// `sup` or `inf` of integers.
-    fn extremes(&self, upper: bool, condition: Option<&Expr>, measures: &[Expr]) -> Run<Expected> {
+    /// `sup`, `inf` or `bounds` of integers.
+    fn bounds(&self, sought: Sought, condition: Option<&Expr>, measures: &[Expr]) -> Run<Expected> {
         let truths = condition.map_or(Ok(vec![true; self.nodes.len()]), |condition| self.truths(condition))?;
         let mut states: Vec<_> =
             self.nodes.iter().zip(truths).filter(|(_, truth)| *truth).map(|(it, _)| it.state).collect();
@@ -86,13 +86,19 @@ impl Graph<'_> {
         let mut values = Vec::new();
         for measure in measures {
             let measured = states.iter().map(|state| self.states[*state].machine().number(measure, &self.system.names));
-            let measured = measured.collect::<Run<Vec<_>>>()?.into_iter();
-            values.extend(if upper {
-                measured.max().map(|it| format!("<= {it}"))
-            } else {
-                measured.min().map(|it| format!(">= {it}"))
+            let measured = measured.collect::<Run<BTreeSet<_>>>()?;
+            values.extend(match sought {
+                Sought::Supremum => measured.last().map(|greatest| format!("<= {greatest}")),
+                Sought::Infimum => measured.first().map(|least| format!(">= {least}")),
+                Sought::Intervals => (!measured.is_empty()).then(|| intervals(&Vec::from_iter(measured))),
             });
         }
         Ok(Expected { satisfied: !states.is_empty(), values })
     }
+}
+
+/// Ascending numbers, such as `[1, 3] and [5, 5]`.
+fn intervals(values: &[i32]) -> String {
+    let runs = values.chunk_by(|value, next| value + 1 == *next);
+    runs.map(|run| format!("[{}, {}]", run[0], run[run.len() - 1])).collect::<Vec<_>>().join(" and ")
 }

@@ -21,6 +21,12 @@ pub struct Channel {
 }
 
 impl Channel {
+    fn label(&self, sends: bool, scope: &Scope<'_>) -> String {
+        let index = self.indexed.then(|| scope.without_writes().number_in(Range::BOOL, scope.dice.below(2)).bare());
+        let index = index.map(|index| format!("[{index}]")).unwrap_or_default();
+        format!("{}{index}{}", self.name, if sends { '!' } else { '?' })
+    }
+
     pub fn kind(&self) -> String {
         format!("{}{}chan", if self.urgent { "urgent " } else { "" }, if self.broadcast { "broadcast " } else { "" })
     }
@@ -87,7 +93,9 @@ impl<'a> Automaton<'a> {
     fn forward(&mut self, from: usize, to: usize, syncs: usize) {
         let labels = self.labels(syncs);
         if self.scope.features.branchpoints && self.spend_choice(35) {
-            let fork = self.branchpoint(from, to);
+            // A transition synchronises only once.
+            let may_sync = labels.sync.is_empty();
+            let fork = self.branchpoint(from, to, may_sync);
             self.edge(&location(from), &fork, labels);
         } else {
             self.edge(&location(from), &location(to), labels);
@@ -95,15 +103,23 @@ impl<'a> Automaton<'a> {
     }
 
     /// A branchpoint with two branches, which lead to `to` and to some other location after `from`.
-    fn branchpoint(&mut self, from: usize, to: usize) -> String {
+    fn branchpoint(&mut self, from: usize, to: usize, may_sync: bool) -> String {
         let dice = self.scope.dice;
         let name = format!("b{}", self.branchpoints.len());
         self.branchpoints.push(name.clone());
         for to in [to, dice.between(from + 1, self.last)] {
-            let target = if self.spend_choice(15) { self.branchpoint(from, to) } else { location(to) };
+            let channel = dice.maybe(35, || dice.any(self.channels)).filter(|channel| may_sync && !channel.urgent);
+            let target = if self.spend_choice(15) {
+                self.branchpoint(from, to, may_sync && channel.is_none())
+            } else {
+                location(to)
+            };
             let (select, scope) = self.select(15);
+            // The edge before may have a clock guard, which also rules urgent channels out.
+            let must_send = |channel: &Channel| channel.broadcast && !scope.features.timed_receivers;
+            let sync = channel.map(|channel| channel.label(must_send(channel) || dice.chance(self.sending), &scope));
             let update = dice.maybe(80, || scope.update(1)).unwrap_or_default();
-            self.edge(&name, &target, Labels { select, update, ..Labels::default() });
+            self.edge(&name, &target, Labels { select, sync: sync.unwrap_or_default(), update, ..Labels::default() });
         }
         name
     }
@@ -135,10 +151,7 @@ impl<'a> Automaton<'a> {
         let pure = scope.without_writes();
         let channel = dice.maybe(syncs, || dice.any(self.channels));
         let sends = dice.chance(self.sending);
-        let sync = channel.map(|channel| {
-            let index = channel.indexed.then(|| format!("[{}]", pure.number_in(Range::BOOL, dice.below(2)).bare()));
-            format!("{}{}{}", channel.name, index.unwrap_or_default(), if sends { '!' } else { '?' })
-        });
+        let sync = channel.map(|channel| channel.label(sends, &scope));
         let is_untimed =
             |channel: &Channel| channel.urgent || (channel.broadcast && !sends && !scope.features.timed_receivers);
         let timing = dice.maybe(45, || pure.clock_constraint(&["<=", "<", ">=", ">=", ">", "=="], CLOCK_BOUNDS));

@@ -44,6 +44,8 @@ struct Features {
     /// Urgent and committed locations.
     urgency: bool,
     timed: bool,
+    /// A clock may be set from another, or from itself.
+    clock_copies: bool,
     /// The receivers of a broadcast may have clock guards.
     timed_receivers: bool,
     /// A value may leave its range, and an `assert` may fail.
@@ -67,6 +69,7 @@ impl Features {
             hooks: dice.chance(8),
             urgency: dice.chance(30),
             timed: dice.chance(55),
+            clock_copies: dice.chance(30),
             timed_receivers: dice.chance(25),
             faults: dice.chance(10),
             in_query: false,

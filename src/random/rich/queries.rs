@@ -43,7 +43,7 @@ pub fn queries(scope: &Scope<'_>, processes: &[Process]) -> Vec<String> {
         1 => format!("A<> {} || {}", somewhere(), test()),
         _ => format!("{} --> {}", somewhere(), test()),
     });
-    for side in ["sup", "inf"] {
+    for side in ["sup".into(), "inf".into(), format!("bounds{{{}}}", somewhere())] {
         let measured = scope.place(Access::Read, &Type::is_integer, 0);
         queries.extend(measured.map(|measured| format!("{side}: {}", measured.text)));
     }

@@ -89,14 +89,19 @@ impl Scope<'_> {
         Some(Value::compound(format!("{target} < {} ? {} : {}", range.high, stepped("++"), stepped("--")), range))
     }
 
-    /// Sets a clock to 0, or to a value up to 2, which is computed only if `depth` is above 0.
+    /// Sets a clock to a value up to 2, or to a clock plus that. The value is computed only if `depth` is above 0.
     pub fn reset(&self, depth: usize) -> Option<String> {
         let clock = self.place(Access::Write, &Type::is_clock, 1)?.text;
-        let value = match self.dice.below(10) {
-            0 if depth > 0 => self.number(depth - 1).within(Range::new(0, 2), self.dice).bare(),
+        let copies = self.features.clock_copies && self.dice.chance(60);
+        let value = match self.dice.below(if copies { 3 } else { 10 }) {
+            0 if depth > 0 => self.number(depth - 1).within(Range::new(0, 2), self.dice).text,
             0 | 1 => self.dice.between(1, 2).to_string(),
             _ => "0".into(),
         };
-        Some(format!("{clock} = {value}"))
+        if !copies {
+            return Some(format!("{clock} = {value}"));
+        }
+        let from = self.place(Access::Read, &Type::is_clock, 0)?.text;
+        Some(if value == "0" { format!("{clock} = {from}") } else { format!("{clock} = {from} + {value}") })
     }
 }
