@@ -12,6 +12,8 @@ use crate::source::Diagnostics;
 
 /// A side that leaves queries open after less than this part of its time was stopped by another limit.
 const USED_UP: f64 = 0.3;
+/// The first side's share when it tries again and no other side waits. The others may well be quicker.
+const RETRY_SHARE: f64 = 0.4;
 
 /// What the sides have answered so far.
 pub struct Poll<'a> {
@@ -36,8 +38,12 @@ impl<'a> Poll<'a> {
     pub fn ask(&mut self, schedule: &Schedule<'_>) {
         let all: Vec<_> = (0..self.first.subject.model().setting().queries.len()).collect();
         loop {
-            // An answer counts only once all sides have given it, so the first may not use their time.
-            let mut has_asked = self.first.ask(&all, &schedule.first_of(1 + self.others.len()));
+            // An answer counts only once all sides have given it, so the first leaves time for them.
+            let equal_share = 1.0 / (1 + self.others.len()) as f64;
+            let is_last_to_wait = self.others.iter().all(|sheet| sheet.stopped_after.is_none());
+            let is_retry = self.first.stopped_after.is_some() && is_last_to_wait;
+            let share = if is_retry { equal_share.max(RETRY_SHARE) } else { equal_share };
+            let mut has_asked = self.first.ask(&all, &schedule.part(share));
             let settled = self.first.answers.values().filter(|answer| is_comparable(answer.verdict));
             let settled: Vec<_> = settled.map(|answer| answer.index).collect();
             let waiting: Vec<_> = self.others.iter_mut().filter(|sheet| sheet.is_waiting(&settled)).collect();

@@ -40,6 +40,13 @@ impl<'a> Schedule<'a> {
         self.part(1.0 / steps.max(1) as f64)
     }
 
+    /// The schedule for some steps that count as one search under `--timeout`.
+    pub fn as_one_search(&self) -> Self {
+        let timeout = self.options.check.timeout.map(Deadline::after);
+        let earlier = timeout.filter(|timeout| timeout.left() < self.deadline.left());
+        Self { deadline: earlier.unwrap_or(self.deadline.clone()), ..self.clone() }
+    }
+
     /// The schedule for finding one trace.
     pub fn for_trace(&self) -> Self {
         Self { deadline: self.trace_deadline.share(0.5), ..self.clone() }

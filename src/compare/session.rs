@@ -215,7 +215,7 @@ fn examine(
     for pair in pairs.iter_mut() {
         first.clock_values(pair, &schedule.part(FIRST_TRY_SHARE), report);
     }
-    let runs = schedule.part(RUNS_SHARE);
+    let runs = schedule.part(RUNS_SHARE).as_one_search();
     for (done, pair) in pairs.iter().enumerate() {
         first.random_runs(pair, &runs.first_of(pairs.len() - done), report);
     }

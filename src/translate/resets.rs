@@ -12,6 +12,17 @@ pub fn reset_target(update: &Expr) -> Option<&Expr> {
     }
 }
 
+/// Whether a clock is spelled as `b ? x : y`, which needs parentheses before anything is done with it.
+fn is_choice(clock: &Expr) -> bool {
+    matches!(clock.kind, ExprKind::Conditional(_))
+}
+
+/// The text of a clock, or of an array of clocks, in a form that can be indexed, set or subtracted.
+pub fn clock_operand(text: &Text, clock: &Expr) -> String {
+    let spelled = text.get(clock.at);
+    if is_choice(clock) { format!("({spelled})") } else { spelled.into() }
+}
+
 /// The texts of `exit` and `do`, if the resets that `moves` picks by their position go to `exit`.
 pub fn divide(update: &Code<Expressions>, moves: impl Fn(usize) -> bool) -> [Text; 2] {
     let (text, items) = (update.text(), update.tree());
@@ -45,7 +56,14 @@ fn separator(text: &Text, left: Extent, right: Extent) -> Extent {
 /// The update that resets the clocks of `exit`, then runs `update`.
 pub fn put_together(exit: Option<&Code<Expressions>>, update: Option<&Code<Expressions>>) -> Text {
     let Some(exit) = exit else { return update.map(|update| update.text().clone()).unwrap_or_default() };
-    let mut edits: Vec<Edit> = exit.tree().iter().map(|clock| (clock.at.after(), " = 0".into())).collect();
+    let mut edits = Vec::<Edit>::new();
+    for clock in exit.tree() {
+        if is_choice(clock) {
+            edits.extend([(clock.at.before(), "(".into()), (clock.at.after(), ") = 0".into())]);
+        } else {
+            edits.push((clock.at.after(), " = 0".into()));
+        }
+    }
     edits.extend(update.map(|_| (exit.core().after(), ",".into())));
     let mut text = exit.text().edited(edits);
     if let Some(update) = update {

@@ -229,3 +229,26 @@ fn urgency_that_depends_on_the_clocks_of_a_square_is_unsupported() {
     assert_answers(&model, &[("E<> A.q", "unsupported")]);
     assert!(run(&["convert", "-"], &model).refusal().contains("whose `inv` is a clock guard"));
 }
+
+#[test]
+fn a_clock_that_is_chosen_by_a_condition_stays_one_operand() {
+    let declarations = "hdta 1; clock u, v, w[2]; const bool first = true; bool b;";
+    let resetting = once("A", ["inv x <= 2; exit first ? u : v, first ? w : w;", "inv v == 2;", ""]);
+    splits(&format!("{declarations} {resetting} system A;"), 1, &[("E<> A.e && u == 0 && w[1] == 0", YES)]);
+
+    let [bounded, switching] =
+        [once("A", ["", "inv (b ? u : v) >= 1;", ""]), once("B", ["", "do b = true, u = 0;", ""])];
+    let expected = [("E<> A.e && b && u < 1", NO), ("E<> A.e && !b && u == 1", YES)];
+    splits(&format!("{declarations} {bounded} {switching} system A, B;"), 2, &expected);
+
+    let instant = "automaton A { clock c; state s initial { exit c; } state f;
+        edge e: s -> f { inv c <= 0 && v == 2; exit first ? u : v; } } system A; observe states;";
+    let expected = [("E<> A.f && u == 0 && v == 2", YES)];
+    assert_carried(&format!("{declarations} {instant}"), &["--to", "uppaal", "--fuse"], &expected);
+}
+
+#[test]
+fn a_selected_scalar_without_a_type_name_needs_one_template_for_all() {
+    let model = once("A", ["", "select j : scalar[2]; inv j == j;", ""]) + "system A;";
+    assert!(splits(&model, 1, &[("E<> A.f", YES)]).contains("Product"));
+}

@@ -6,6 +6,7 @@ use crate::ir::{Cells, Formula, ProcessId};
 use crate::model::{Automaton, Cube, CubeId, List};
 use crate::source::{Diagnostics, Edit, Extent, Refused, Text};
 use crate::syntax::ast::{Binder, Expr, ExprKind, Operator, Relation};
+use crate::translate::resets::clock_operand;
 use crate::valid::{Checked, Lens, Phrase};
 
 /// What a cube says of clocks.
@@ -38,6 +39,8 @@ pub struct Atom<'a> {
 
 pub struct Mention {
     pub at: Extent,
+    /// Its text, in parentheses where an operator beside it would need them.
+    pub operand: String,
     /// It adds to the greater side, or takes from the other.
     pub raises: bool,
     pub cells: Vec<Cells>,
@@ -112,7 +115,7 @@ fn timing_of<'a: 'l, 'l>(cube: &'a Cube, lens: &mut Lens<'l>) -> Result<Timing<'
     let mut timing = Timing::default();
     for (exit, expr) in cube.exit.iter().flat_map(|exit| exit.tree().iter().map(move |expr| (exit.text(), expr))) {
         let (ty, _) = lens.clocks(Phrase { text: exit, expr, binders: &[] })?.ok_or(Refused)?;
-        timing.exit.extend((0..ty.size()).map(|offset| format!("{}{}", exit.get(expr.at), ty.path(offset).0)));
+        timing.exit.extend((0..ty.size()).map(|offset| format!("{}{}", clock_operand(exit, expr), ty.path(offset).0)));
     }
     let selected = cube.select.iter().flat_map(|select| select.tree().iter().map(|binder| (select.text(), binder)));
     let binders: Vec<_> = selected.collect();
@@ -187,7 +190,8 @@ impl<'a: 'l, 'l> Finder<'_, 'a, 'l> {
             }
             _ => {
                 let found = self.lens.clocks(Phrase { text: self.text, expr, binders: &self.binders })?;
-                into.extend(found.map(|(_, cells)| Mention { at: expr.at, raises, cells: vec![cells] }));
+                let operand = clock_operand(self.text, expr);
+                into.extend(found.map(|(_, cells)| Mention { at: expr.at, operand, raises, cells: vec![cells] }));
             }
         }
         Ok(())

@@ -24,7 +24,7 @@ pub fn template(
     diagnostics: &mut Diagnostics,
 ) -> Result<Template, Refused> {
     let automaton = family.automaton;
-    let selections = Selections::new(family, &mut names);
+    let selections = Selections::new(family, &mut names, diagnostics)?;
     let (checks, cause) = (automaton.cubes.iter().map(|_| BTreeSet::new()).collect(), automaton.name.span);
     let mut writer = Writer { family, needs, protocol, selections, checks, cause, edges: Vec::new(), diagnostics };
     family.moves().try_for_each(|step| writer.halves(step))?;

@@ -178,5 +178,5 @@ fn difference(conjunct: &Conjunct<'_>, atom: &Atom<'_>, since: &str) -> String {
     };
     let [greater, less] = atom.sides.map(rest);
     let bound = if greater == "0" { format!("-{less}") } else { format!("{greater} - {less}") };
-    format!("{since} - {} <{} {bound}", conjunct.text.get(clock), if atom.strict { "" } else { "=" })
+    format!("{since} - {} <{} {bound}", atom.clocks[0].operand, if atom.strict { "" } else { "=" })
 }

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::events::{Family, Move};
+use crate::ir::Type;
 use crate::model::CubeId;
 use crate::source::{Diagnostics, Refused};
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::ast::{Expr, ExprKind, TypeKind};
 use crate::syntax::{Code, Syntax};
 use crate::translate::names::Names;
 use crate::translate::split::stores::{Store, store};
@@ -18,7 +19,7 @@ pub struct Selections {
 }
 
 impl Selections {
-    pub fn new(family: &Family<'_>, names: &mut Names<'_>) -> Self {
+    pub fn new(family: &Family<'_>, names: &mut Names<'_>, diagnostics: &mut Diagnostics) -> Result<Self, Refused> {
         let mut this = Self::default();
         for (id, edge) in family.automaton.cubes.pairs() {
             let Some(select) = &edge.select else { continue };
@@ -27,13 +28,18 @@ impl Selections {
                 let selected = &binder.name.name;
                 if uses().any(|expr| expr.mentions(selected)) {
                     let types = family.events[&id].edges.iter().map(|edge| &edge.select[position].1);
+                    let is_scalar = types.clone().any(|ty| matches!(ty, Type::Scalar { .. }));
+                    if is_scalar && (binder.ty.constant || matches!(binder.ty.kind, TypeKind::Scalar(_))) {
+                        let span = select.text().span(binder.ty.at);
+                        return Err(diagnostics.error(span, "no variable can keep a value of this type"));
+                    }
                     let own = store(names.fresh(&format!("{}_{selected}", edge.name)), select.text(), binder, types);
                     this.declarations.push(own.declaration.clone());
                     this.stores.entry(id).or_default().push((selected.clone(), own));
                 }
             }
         }
-        this
+        Ok(this)
     }
 
     /// A start saves the values, and a finish clears them.
