@@ -254,3 +254,14 @@ fn setting_a_hybrid_clock_keeps_its_side_effects() {
     let code = "hybrid clock h; int[0, 1] n; void set(clock &c) { c = n++; }";
     survives(&format!("{code} {} system P;", step("P", "assign set(h);")), &["E<> n == 1"]);
 }
+
+#[test]
+fn arithmetic_wraps_to_32_bits() {
+    let update = "assign h = 1000000, least = -2147483647 - 1, m = -1, e = 21;";
+    let process = format!("process P() {{ state a, b; init a; trans a -> b {{ {update} }}; }}");
+    let model = format!("int32_t h, least; int m; int[0,40] e; {process} system P;");
+    // 10^6 * 2^12 - 2^32, 10^12 - 233 * 2^32, and 3^21 - 2 * 2^32.
+    let products = "(h << 12) == -198967296 && h * h == -727379968 && 3 ** e == 1870418611";
+    let extremes = "least - 1 > 0 && least / m == least && least % m == 0 && (least >> 31) == -1 && -least < 0";
+    survives(&model, &[&format!("E<> P.b && {products}"), &format!("E<> P.b && {extremes}")]);
+}
