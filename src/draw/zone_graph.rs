@@ -3,6 +3,7 @@
 //! Each node holds a zone exactly as some path reaches it. Two zones are one node if each simulates the other, so
 //! that they differ only beyond the model's constants.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -79,20 +80,20 @@ impl Graph {
         while let Some(vertex) = graph.vertices.get(source) {
             let zone = vertex.zone.clone();
             explorer.load(&vertex.key)?;
-            let visited = explorer.successors(&[zone], |arrival| {
-                if first.is_none() && graph.vertices[source].is_cut {
-                    return;
-                }
+            let is_too_large = Cell::new(false);
+            let goes_on = || !is_too_large.get();
+            let visited = explorer.successors_while(&[zone], goes_on, |arrival| {
                 let caption = caption(space, &arrival);
                 for target in graph.enter(space, arrival.key, arrival.frame, arrival.zone.clone()) {
                     graph.vertices[source].is_cut |= target.is_none();
+                    is_too_large.set(first.is_none() && graph.vertices[source].is_cut);
                     let arc = target.map(|target| ([source, target], caption.clone()));
                     graph.arcs.extend(arc.filter(|arc| met.insert(arc.clone())));
                 }
             });
             explorer.still_sound()?;
             visited.map_err(|(_, fault)| fault)?;
-            if first.is_none() && graph.vertices[source].is_cut {
+            if is_too_large.get() {
                 return Ok(None);
             }
             source += 1;
@@ -149,7 +150,7 @@ impl Graph {
         let arrows = (0..sketch.arrows.len()).map(|index| Part { index, ..Part::default() }).collect();
         let (name, title) = (String::new(), "zone graph".into());
         Ok(ZoneGraph {
-            figure: Figure { name, title, manner: Manner::Paper, sketch, nodes, arrows },
+            figure: Figure { name, title, manner: Manner::Paper, sketch: sketch.cleared(), nodes, arrows },
             is_approximate: self.is_approximate,
         })
     }

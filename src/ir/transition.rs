@@ -1,12 +1,17 @@
 //! Edges made ready for a search: one transition for each selected value and each branch.
 
+use std::time::Duration;
+
 use super::{
     Cells, ClockId, ClockSetting, Edge, Expr, Fault, Formula, Interval, Maths, NodeId, Process, ProcessId, Program,
     Role, Specialiser, Surveyor, Sync, System, Value,
 };
-use crate::budget::checkpoint;
+use crate::budget::{Budget, checkpoint};
 use crate::limits;
 use crate::model::{Id, List, LocationKind, id};
+
+/// About what it takes to free the labels of one transition.
+const FREEING_A_TRANSITION: Duration = Duration::from_nanos(300);
 
 id!(
     /// A transition of one process.
@@ -55,13 +60,18 @@ impl<'a> Compiled<'a> {
         let fixed = Specialiser::new(&program, &[]);
         let mut budget = limits::TRANSITIONS;
         let mut processes = List::default();
+        let holdings = Budget::current().holdings(FREEING_A_TRANSITION);
         for (id, process) in system.processes.pairs() {
             let invariants = process.nodes.iter().map(|node| fixed.formula(&node.invariant)).collect();
             let is_branchpoint = |node: NodeId| system.shape(id).nodes[node].kind == LocationKind::Branchpoint;
             let mut transitions = List::default();
             for (index, edge) in process.edges.iter().enumerate().filter(|(_, edge)| !is_branchpoint(edge.source)) {
                 let variants = expand(&program, process, index, edge, &is_branchpoint, &mut budget)?;
-                variants.into_iter().inspect(|_| checkpoint()).for_each(|transition| _ = transitions.push(transition));
+                holdings.set(limits::TRANSITIONS - budget);
+                for transition in variants {
+                    checkpoint();
+                    transitions.push(transition);
+                }
             }
             processes.push(CompiledProcess { invariants, transitions });
         }

@@ -141,13 +141,23 @@ impl<'a> Explorer<'a> {
     pub fn successors(
         &mut self,
         zones: &[Zone],
+        visit: impl FnMut(Arrival<'_, 'a>),
+    ) -> Result<(), (usize, Box<Fault>)> {
+        self.successors_while(zones, || true, visit)
+    }
+
+    /// As [`Self::successors`], but it follows no further move once `goes_on` is false.
+    pub fn successors_while(
+        &mut self,
+        zones: &[Zone],
+        goes_on: impl Fn() -> bool,
         mut visit: impl FnMut(Arrival<'_, 'a>),
     ) -> Result<(), (usize, Box<Fault>)> {
         self.list_moves(zones).map_err(|fault| {
             (zones.iter().position(|zone| self.list_moves(std::slice::from_ref(zone)).is_err()).unwrap_or(0), fault)
         })?;
         let mut result = Ok(());
-        for index in 0..self.moves.list.len() {
+        for index in (0..self.moves.list.len()).take_while(|_| goes_on()) {
             let followed = self.follow(index, zones, &mut visit);
             result = result.and(followed);
             self.undo(index);

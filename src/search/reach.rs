@@ -22,6 +22,8 @@ const EXPANSIONS_AFTER_FAULT: u64 = 100_000;
 const FREEING_A_STATE: Duration = Duration::from_nanos(250);
 /// Counting the states locks the whole store, so it is done only once in so many expansions.
 const EXPANSIONS_BETWEEN_COUNTS: u64 = 4_096;
+/// With more clocks than this, the successors of one state can take long, so the search may end among them.
+const LARGE_ZONE: usize = 64;
 
 pub struct Search<'a> {
     space: &'a Space<'a>,
@@ -301,7 +303,10 @@ impl<'a> Search<'a> {
         };
         unhindered.clear();
         unhindered.resize(zones.len(), false);
-        let listed = explorer.successors(zones, |mut arrival| {
+        // Asking the observer takes time for each of its goals, which shows unless the zones are large.
+        let is_large = explorer.frame.dim() > LARGE_ZONE;
+        let goes_on = || !self.is_halted.load(Relaxed) && (!is_large || observer.open() > 0);
+        let listed = explorer.successors_while(zones, goes_on, |mut arrival| {
             unhindered[arrival.from] |= arrival.unhindered;
             // An extrapolated zone may have passed a guard that is beyond its constants. The search starts again anyway.
             if arrival.state.machine.seen.grew && self.is_widened() {
@@ -317,7 +322,7 @@ impl<'a> Search<'a> {
             let cost = cost.saturating_add(arrival.cost);
             self.arrive(worker, observer, Entering { state, key, frame, cost, parent }, arrival.zone);
         });
-        if observer.needs_deadlock() {
+        if observer.needs_deadlock() && goes_on() {
             for ((zone, &visit), &unhindered) in zones.iter().zip(&taken.visits).zip(&*unhindered) {
                 match (!unhindered).then(|| explorer.live(zone)).transpose() {
                     Ok(live) => {

@@ -24,7 +24,10 @@ impl Channels {
                     let channel =
                         compiled.processes[id].transitions[step.transition].sync.iter().map(|sync| &sync.channel);
                     for cells in channel.map(|channel| Surveyor::new(&compiled.program).cells(channel)) {
-                        cells.iter().for_each(|cell| table.entry(cell).or_default().push((id, node, index)));
+                        for cell in cells.iter() {
+                            budget::checkpoint();
+                            table.entry(cell).or_default().push((id, node, index));
+                        }
                     }
                 }
             }
