@@ -66,7 +66,11 @@ fn try_seeds<T>(
         }
     }
     if let Some(seed) = failed.first() {
-        let smallest = shrink(&generate(kind, *seed), |candidate| attempt(candidate).is_err());
+        // A candidate must fail in the same way, or the shrinker may wander off to another fault.
+        let failure = |text: &str| attempt(text).err().map(|why| why.split(' ').take(3).collect::<String>());
+        let text = generate(kind, *seed);
+        let wanted = failure(&text);
+        let smallest = shrink(&text, |candidate| wanted.is_some() && failure(candidate) == wanted);
         let why = attempt(&smallest).err().unwrap_or("it fails at times".into());
         panic!("the seeds {failed:?} of the kind {kind:?} fail; the first shrinks to this:\n\n{smallest}\n{why}");
     }

@@ -59,14 +59,13 @@ fn shrinking_needs_a_command_that_fails() {
 }
 
 /// Counting its states fails, because of the division.
-const DIVISION: &str = "int v[2] = { 1, 0 }, w;
-int twice(int n) { return 2 * n; }
+const DIVISION: &str = "int v, w;
 void divide(const int &by) {
   for (i : int[0,1]) {
-    if (w < 5) { w = (w > 9 ? twice(w) : (twice(3) << 1) / by); }
+    if (w < 5) { w = (w > 9 ? abs(w) : (abs(3) << 1) / by); }
   }
 }
-process P() { state a, b; init a; trans a -> b { assign divide(v[1]); }; }
+process P() { state a, b; init a; trans a -> b { assign divide(v); }; }
 system P;
 query { A[] w >= 0 }
 ";
@@ -76,5 +75,5 @@ fn shrinking_takes_loops_choices_and_calls_apart() {
     let folder = Folder::new();
     let small = folder.write("big.xta", DIVISION).run(&["shrink", "big.xta", "--", HDTA, "info", "--states"]).success();
     assert!(small.contains("/ by"), "{small}");
-    assert!(["for", "if", "?", "twice", "<<"].iter().all(|gone| !small.contains(gone)), "{small}");
+    assert!(["for", "if", "?", "abs", "<<"].iter().all(|gone| !small.contains(gone)), "{small}");
 }

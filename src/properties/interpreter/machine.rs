@@ -192,10 +192,13 @@ impl Machine {
         mut inside: Names<'a>,
     ) -> Run<Names<'a>> {
         for (parameter, argument) in parameters.iter().zip(arguments) {
-            let place = if parameter.reference && super::expressions::type_of_place(argument, outside).is_some() {
+            let is_bool = matches!(parameter.ty.kind, TypeKind::Bool);
+            let given = super::expressions::type_of_place(argument, outside);
+            let can_refer = given.is_some_and(|ty| !(is_bool && matches!(ty, Type::Integer(_))));
+            let place = if parameter.reference && can_refer {
                 self.place(argument, outside)?
             } else {
-                // A `const` reference to what is no variable refers to a copy.
+                // A `const` reference to what is no variable, or to an integer in place of a `bool`, refers to a copy.
                 let cells = self.value(argument, outside)?;
                 let ty = self.resolve(&parameter.ty, &parameter.dimensions, &inside)?;
                 self.copy(&cells, ty)?
