@@ -20,44 +20,39 @@
 //! ```
 #![warn(missing_docs)]
 
-mod api;
-mod back;
-mod batch;
-mod budget;
-mod check;
-mod cli;
-mod compare;
-mod convert;
-mod document;
-mod draw;
-mod finding;
-mod front;
-#[cfg(any(fuzzing, test))]
-pub mod fuzzing;
-mod hybrid;
-mod ir;
-mod layout;
-mod limits;
-mod model;
-#[cfg(test)]
-mod properties;
-mod random;
-mod regions;
-mod report;
-mod save;
-mod search;
-mod semantics;
+// The layers, from the lowest to the highest. Each uses only those before it: see docs/architecture.md.
+
 mod source;
-mod syntax;
-mod trace;
+
+mod limits;
+
+mod lang;
+
+mod formats;
+
+mod engine;
+
 mod translate;
-mod valid;
-mod zone;
+
+mod tasks;
+
+mod view;
+
+mod api;
+
+mod cli;
+
+#[cfg(any(fuzzing, test))]
+#[path = "../tests/internal/fuzzing.rs"]
+pub mod fuzzing;
+#[cfg(test)]
+#[path = "../tests/internal/mod.rs"]
+mod internal_tests;
 
 pub use api::{Answer, Comparison, Converted, Error, Message, Model, SearchOptions};
-pub use check::Verdict;
-pub use compare::Outcome;
-pub use convert::{ConvertOptions, Format};
+pub use tasks::check::Verdict;
+pub use tasks::compare::Outcome;
+pub use tasks::convert::{ConvertOptions, Format};
 
 /// The `main` of the binary. It is no part of the interface.
 #[doc(hidden)]

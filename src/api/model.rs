@@ -4,14 +4,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::{Answer, Comparison, Converted, Error, Message};
-use crate::budget::Budget;
-use crate::check::{CheckOptions, check_any};
-use crate::compare::{CompareOptions, compare, compare_two};
-use crate::convert::{ConvertOptions, Format, convert_any};
-use crate::document::{Document, Loaded, Queries, Unreadable};
+use crate::formats::document::{Document, Loaded, Queries, Unreadable};
+use crate::lang::model::Query;
+use crate::limits::budget::Budget;
 use crate::limits::on_a_large_stack;
-use crate::model::Query;
 use crate::source::Diagnostics;
+use crate::tasks::check::{CheckOptions, check_any};
+use crate::tasks::compare::{CompareOptions, compare, compare_two};
+use crate::tasks::convert::{ConvertOptions, Format, convert_any};
 
 /// A valid model with its queries: an Uppaal or TChecker network, an HDTA, or a hybrid automaton.
 #[derive(Clone)]

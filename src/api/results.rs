@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Message;
-use crate::check::{self, Verdict};
-use crate::compare::{self, Outcome};
+use crate::tasks::check::{self, Verdict};
+use crate::tasks::compare::{self, Outcome};
 
 /// A model written in another format.
 #[derive(Clone, Debug)]

@@ -10,12 +10,12 @@ use super::output;
 use super::page::with_page;
 use super::searching::{SearchFlags, seconds, with_progress};
 use super::status::Status;
-use crate::budget::Deadline;
-use crate::check::{Answer, CheckOptions, Verdict, check_any};
-use crate::convert::Format;
-use crate::document::is_query_file;
-use crate::report::check_page;
+use crate::formats::document::is_query_file;
+use crate::limits::budget::Deadline;
 use crate::source::Diagnostics;
+use crate::tasks::check::{Answer, CheckOptions, Verdict, check_any};
+use crate::tasks::convert::Format;
+use crate::view::report::check_page;
 
 /// Answer a model's queries
 #[derive(clap::Args)]

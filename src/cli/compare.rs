@@ -10,8 +10,8 @@ use super::output;
 use super::page::with_page;
 use super::searching::{SearchFlags, seconds, with_progress};
 use super::status::Status;
-use crate::compare::{Checker, CompareOptions, Outcome, compare, compare_two};
-use crate::report::compare_page;
+use crate::tasks::compare::{CompareOptions, Outcome, OutsideChecker, compare, compare_two};
+use crate::view::report::compare_page;
 
 /// Check all translations of a model against it, or two models against each other
 #[derive(clap::Args)]
@@ -59,8 +59,8 @@ impl CompareFlags {
     pub fn options(&self, search: &SearchFlags) -> Result<CompareOptions> {
         let checker = |named: &Option<PathBuf>| match named {
             Some(path) if !path.is_file() => bail!("cannot find the checker {}", path.display()),
-            Some(path) => Ok(Checker::At(std::path::absolute(path)?)),
-            None => Ok(if self.no_outside { Checker::Off } else { Checker::OnPath }),
+            Some(path) => Ok(OutsideChecker::At(std::path::absolute(path)?)),
+            None => Ok(if self.no_outside { OutsideChecker::Off } else { OutsideChecker::OnPath }),
         };
         Ok(CompareOptions {
             check: search.options(),

@@ -10,9 +10,9 @@ use super::input::{self, QueryFlags};
 use super::limiting::LimitFlags;
 use super::output;
 use super::status::Status;
-use crate::convert::{ConvertOptions, Format, Written, convert_any};
-use crate::document::Loaded;
-use crate::save::{misnamed, save_model};
+use crate::formats::document::Loaded;
+use crate::tasks::convert::{ConvertOptions, Format, Written, convert_any};
+use crate::tasks::save::{misnamed, save_model};
 
 /// Translate a model to another format
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::output;
 use super::status::Status;
-use crate::random::{ModelKind, generate};
+use crate::tasks::random::{ModelKind, generate};
 
 /// Write small random models with queries, for testing
 #[derive(clap::Args)]

@@ -9,12 +9,12 @@ use serde::Serialize;
 use super::searching::{SearchFlags, with_progress};
 use super::status::Status;
 use super::{input, output};
-use crate::check::{Verdict, count_states};
-use crate::document::Queries;
-use crate::ir::Role;
-use crate::model::{Automaton, CubeId, Hdta, Restrictions};
+use crate::formats::document::Queries;
+use crate::lang::ir::Role;
+use crate::lang::model::{Automaton, CubeId, Hdta, Restrictions};
+use crate::lang::valid::{Model, Timed, Valid};
+use crate::tasks::check::{Verdict, count_states};
 use crate::translate::unfilled;
-use crate::valid::{Model, Timed, Valid};
 
 /// Validate a model, and print its sizes and the features that it uses
 #[derive(clap::Args)]

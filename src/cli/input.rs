@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::output;
 use super::status::Reported;
-use crate::document::{Document, Loaded, Queries, Unreadable};
+use crate::formats::document::{Document, Loaded, Queries, Unreadable};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct QueryFlags {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::output;
 use super::searching::{progress_monitor, seconds, size};
 use super::status::Status;
-use crate::budget::{Budget, Spent};
+use crate::limits::budget::{Budget, Spent};
 use crate::source::Sources;
 
 /// How often the watchdog looks, and how long it waits for work that is past a limit to stop by itself.

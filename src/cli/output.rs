@@ -9,8 +9,8 @@ use anyhow::{Context, Result, bail};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use super::status::Reported;
-use crate::save::{self, Role};
 use crate::source::{Diagnostic, Diagnostics, Refused, Sources, Span, is_unprintable, printable};
+use crate::tasks::save::{self, Role};
 
 /// The messages so far, without colour. The report of a command that fails repeats them.
 static SHOWN: Mutex<Vec<String>> = Mutex::new(Vec::new());

@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::output;
 use super::status::Status;
-use crate::document::query_file_beside;
-use crate::report::failure_page;
-use crate::save::{self, Role};
+use crate::formats::document::query_file_beside;
+use crate::tasks::save::{self, Role};
+use crate::view::report::failure_page;
 
 pub const EXTENSIONS: &[&str] = &["html", "htm"];
 

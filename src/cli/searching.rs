@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
 
-use crate::budget::Monitor;
-use crate::check::{CheckOptions, Engine};
-use crate::compare::CompareOptions;
-use crate::search::{Reduction, Reductions};
+use crate::engine::search::{Reduction, Reductions};
+use crate::limits::budget::Monitor;
+use crate::tasks::check::{CheckOptions, Engine};
+use crate::tasks::compare::CompareOptions;
 
 #[derive(clap::Args, Clone, Debug)]
 #[command(next_help_heading = "Search")]

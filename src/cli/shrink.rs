@@ -11,11 +11,11 @@ use wait_timeout::ChildExt;
 use super::searching::seconds;
 use super::status::Status;
 use super::{input, output};
-use crate::convert::{ConvertOptions, Format, convert};
-use crate::document::{Document, Queries};
-use crate::random::shrink;
+use crate::formats::document::{Document, Queries};
+use crate::lang::valid::Timed;
 use crate::source::decode;
-use crate::valid::Timed;
+use crate::tasks::convert::{ConvertOptions, Format, convert};
+use crate::tasks::random::shrink;
 
 /// Make a model as small as it can be while a command still fails on it in the same way
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::limiting::LimitFlags;
 use super::status::Status;
 use super::{convert, input, output};
-use crate::convert::{ConvertOptions, Format};
-use crate::document::Document;
-use crate::hybrid::tensor;
+use crate::formats::document::Document;
+use crate::tasks::convert::{ConvertOptions, Format};
+use crate::translate::hybrid::tensor;
 
 /// Compose models from several files by the tensor product
 ///

@@ -4,7 +4,9 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use rustc_hash::FxHashSet;
 
 use super::{Sources, Span, printable_line};
-use crate::limits;
+
+/// Errors, and warnings, shown for one file.
+pub const MOST_DIAGNOSTICS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -17,7 +19,7 @@ pub enum Severity {
 pub enum Blame {
     /// The input is wrong, or has something that the step deliberately refuses.
     Input,
-    /// A size passes one of the stated [`limits`]. A translation of a valid model may do that.
+    /// A size passes one of the stated limits. A translation of a valid model may do that.
     Limit,
     /// A fault of hdta: what it generated is invalid. Nothing may fall back on another way and hide it.
     Hdta,
@@ -127,8 +129,8 @@ impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let count = if diagnostic.severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
         *count += 1;
-        let full = self.list.len() >= limits::DIAGNOSTICS
-            && self.list.iter().filter(|kept| kept.severity == diagnostic.severity).count() >= limits::DIAGNOSTICS;
+        let full = self.list.len() >= MOST_DIAGNOSTICS
+            && self.list.iter().filter(|kept| kept.severity == diagnostic.severity).count() >= MOST_DIAGNOSTICS;
         let is_first_fault = diagnostic.is_fault() && self.first_fault().is_none();
         if (!full || is_first_fault) && self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
             self.list.push(diagnostic);
@@ -292,7 +294,7 @@ mod tests {
     #[test]
     fn a_fault_is_kept_however_many_errors_came_before() {
         let mut diagnostics = Diagnostics::default();
-        for number in 0..2 * limits::DIAGNOSTICS {
+        for number in 0..2 * MOST_DIAGNOSTICS {
             diagnostics.error(Span::default(), number.to_string());
         }
         diagnostics.fault(Span::default(), "it is lost");

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use ascii::stray_character;
 pub use decode::{decode, encoding_of};
-pub use diagnostic::{Diagnostic, Diagnostics, Refused, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, MOST_DIAGNOSTICS, Refused, Severity};
 pub use printable::{is_unprintable, printable, printable_line};
 pub use text::{Edit, Extent, Text};
 

@@ -6,14 +6,14 @@ use super::instantaneous::{Instantaneous, bound_in, exit_cells, operands, plain_
 use super::names::words_in;
 use super::resets;
 use super::split::queries;
-use crate::model::{
+use crate::lang::model::{
     Automaton, Cube, CubeId, Edge, Hdta, List, Location, LocationId, LocationKind, Look, Network, Query, Setting,
     Template, TemplateId,
 };
+use crate::lang::syntax::ast::{self, DeclarationKind, Declarations, Expr, ExprKind, Expressions};
+use crate::lang::syntax::{Code, Dialect};
+use crate::lang::valid::{Meaning, Valid};
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
-use crate::syntax::ast::{self, DeclarationKind, Declarations, Expr, ExprKind, Expressions};
-use crate::syntax::{Code, Dialect};
-use crate::valid::{Meaning, Valid};
 
 pub fn fuse(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let shape = Instantaneous::fusable(hdta).map_err(|error| {

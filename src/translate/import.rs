@@ -5,14 +5,14 @@ use rustc_hash::FxHashSet;
 use super::interference::{Interference, plain_reset};
 use super::names::{Names, words_in};
 use super::resets;
-use crate::ir::{ProcessId, System};
-use crate::model::{
+use crate::lang::ir::{ProcessId, System};
+use crate::lang::model::{
     Automaton, Cube, CubeId, Edge, Hdta, Id, Location, LocationKind, Name, Network, Restrictions, Template,
 };
+use crate::lang::syntax::ast::Expr;
+use crate::lang::syntax::{Code, words};
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Refused, Text};
-use crate::syntax::ast::Expr;
-use crate::syntax::{Code, words};
-use crate::valid::Valid;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Product {

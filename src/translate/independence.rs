@@ -1,11 +1,11 @@
 //! Tells whether `restrict independent` drops any cube from a tensor.
 
-use crate::ir::{Compiled, Surveyor};
+use crate::engine::semantics::{Conflicts, Event, Part};
+use crate::lang::ir::{Compiled, FootprintBuilder};
+use crate::lang::model::Hdta;
+use crate::lang::valid::Valid;
 use crate::limits;
-use crate::model::Hdta;
-use crate::semantics::{Conflicts, Event, Part};
 use crate::source::Span;
-use crate::valid::Valid;
 
 /// An edge that `restrict independent` would keep from starting, or might: the answer errs on that side.
 pub fn first_conflict(hdta: &Valid<Hdta>) -> Option<Span> {
@@ -22,7 +22,7 @@ pub fn first_conflict(hdta: &Valid<Hdta>) -> Option<Span> {
         let is_flat = hdta.automata[system.processes[process].template].dim() < 2;
         for (transition, own) in code.transitions.pairs() {
             let span = system.processes[process].edges[own.edge as usize].span;
-            let cells = own.sync.as_ref().map(|sync| Surveyor::new(&compiled.program).cells(&sync.channel));
+            let cells = own.sync.as_ref().map(|sync| FootprintBuilder::new(&compiled.program).cells(&sync.channel));
             for channel in cells.map_or(vec![None], |cells| cells.iter().map(Some).collect()) {
                 events.push(Event { parts: vec![Part { process, transition, to: own.target, axis: 0 }], channel });
                 let new = events.last()?;

@@ -4,12 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interference::Interference;
 use super::names::{code_of, words_in};
-use crate::ir::{CellId, ClockId, Edge, NodeId, ProcessId, System};
-use crate::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, TemplateId};
+use crate::lang::ir::{CellId, ClockId, Edge, NodeId, ProcessId, System};
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, TemplateId};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{Declaration, DeclarationKind, Expr, ExprKind, Operator, Relation, TypeKind};
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::Code;
-use crate::syntax::ast::{Declaration, DeclarationKind, Expr, ExprKind, Operator, Relation, TypeKind};
-use crate::valid::Valid;
 
 /// Proof that every event takes no time, and that cubes above dimension 1 lead nowhere new.
 pub struct Instantaneous<'a> {

@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Base, CellId, Cells, Edge, Expr, ProcessId, Role, Surveyor, Sync, System};
-use crate::model::{List, LocationKind};
+use crate::lang::ir::{Base, CellId, Cells, Edge, Expr, FootprintBuilder, ProcessId, Role, Sync, System};
+use crate::lang::model::{List, LocationKind};
 
 /// The cells that updates touch other than by a plain reset, and those that guards read.
 #[derive(Default)]
@@ -35,10 +35,10 @@ impl Uses {
 
 impl<'a> Interference<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut surveyor = Surveyor::new(&system.program);
-        let before_update = touched(system, &mut surveyor, &system.before_update);
-        let after_update = touched(system, &mut surveyor, &system.after_update);
-        let own: List<ProcessId, _> = system.processes.ids().map(|id| uses(system, &mut surveyor, id)).collect();
+        let mut accesses = FootprintBuilder::new(&system.program);
+        let before_update = touched(system, &mut accesses, &system.before_update);
+        let after_update = touched(system, &mut accesses, &system.after_update);
+        let own: List<ProcessId, _> = system.processes.ids().map(|id| uses(system, &mut accesses, id)).collect();
         let mut groups = FxHashMap::<_, Vec<&Uses>>::default();
         for (id, process) in system.processes.pairs() {
             let edges = process.edges.iter().zip(&own[id]);
@@ -85,17 +85,17 @@ pub fn plain_reset(system: &System, update: &Expr) -> Option<CellId> {
     clock.filter(|_| parts.1.constant() == Some(0))
 }
 
-fn touched(system: &System, surveyor: &mut Surveyor<'_>, updates: &[Expr]) -> Cells {
-    let footprint = surveyor.exprs(updates.iter().filter(|update| plain_reset(system, update).is_none())).finish();
+fn touched(system: &System, accesses: &mut FootprintBuilder<'_>, updates: &[Expr]) -> Cells {
+    let footprint = accesses.exprs(updates.iter().filter(|update| plain_reset(system, update).is_none())).finish();
     Cells::union([&footprint.reads, &footprint.writes])
 }
 
-fn uses(system: &System, surveyor: &mut Surveyor<'_>, process: ProcessId) -> Vec<Uses> {
+fn uses(system: &System, accesses: &mut FootprintBuilder<'_>, process: ProcessId) -> Vec<Uses> {
     let edges = &system.processes[process].edges;
     let is_branchpoint = |node| system.shape(process).nodes[node].kind == LocationKind::Branchpoint;
     let alone = edges.iter().map(|edge| Uses {
-        guards: surveyor.selecting(&edge.select_ranges()).formula(&edge.guard).finish().reads,
-        updates: touched(system, surveyor, &edge.updates),
+        guards: accesses.selecting(&edge.select_ranges()).formula(&edge.guard).finish().reads,
+        updates: touched(system, accesses, &edge.updates),
     });
     let alone: Vec<_> = alone.collect();
     let branches = edges.iter().zip(&alone).filter(|(edge, _)| is_branchpoint(edge.source));
@@ -109,7 +109,7 @@ fn uses(system: &System, surveyor: &mut Surveyor<'_>, process: ProcessId) -> Vec
 fn channel_variables(system: &System, sync: &Sync) -> Vec<CellId> {
     let cells = match sync.channel.base {
         Base::Global => Cells::of([CellId(sync.channel.offset)]),
-        _ => Surveyor::new(&system.program).cells(&sync.channel),
+        _ => FootprintBuilder::new(&system.program).cells(&sync.channel),
     };
     let mut starts: Vec<_> = cells.iter().filter_map(|cell| Some(system.program.variable(cell)?.start)).collect();
     starts.dedup();

@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{List, Network, Template, TemplateId};
+use crate::lang::model::{List, Network, Template, TemplateId};
+use crate::lang::syntax::ast::{DeclarationKind, Declarations, Ident};
+use crate::lang::syntax::{Code, Kind, Syntax, tokens, words};
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostic, Diagnostics, Edit, Refused, Span, Text};
-use crate::syntax::ast::{DeclarationKind, Declarations, Ident};
-use crate::syntax::{Code, Kind, Syntax, tokens, words};
-use crate::valid::Valid;
 
 type Words<'a> = FxHashSet<&'a str>;
 

@@ -2,6 +2,7 @@
 
 mod flatten;
 mod fuse;
+pub mod hybrid;
 mod import;
 mod independence;
 mod instantaneous;

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Automaton, Hdta, Network, Setting};
-use crate::syntax::{Code, Kind, tokens, words};
+use crate::lang::model::{Automaton, Hdta, Network, Setting};
+use crate::lang::syntax::{Code, Kind, tokens, words};
 
 /// Hands out fresh names. Stale queries count too, so that none of them gains a meaning by accident.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! An Uppaal update as the text of an `exit` and a `do`, and back.
 
+use crate::lang::syntax::ast::{Expr, ExprKind, Expressions};
+use crate::lang::syntax::{Code, tokens};
 use crate::source::{Diagnostics, Edit, Extent, Refused, Text};
-use crate::syntax::ast::{Expr, ExprKind, Expressions};
-use crate::syntax::{Code, tokens};
 
 /// The `x` of `x = 0`.
 pub fn reset_target(update: &Expr) -> Option<&Expr> {

@@ -1,4 +1,4 @@
-//! `hdta compare`, on one model and on two. The translators with faults are in src/compare/mutants.rs.
+//! `hdta compare`, on one model and on two. The translators with faults are in tests/internal/mutants.rs.
 
 use serde_json::{Value, json};
 

@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::batch::{Command, Job};
 use crate::cli::check::TraceFlags;
 use crate::cli::compare::CompareFlags;
 use crate::cli::convert::TranslationFlags;
 use crate::cli::input::QueryFlags;
 use crate::cli::searching::{SearchFlags, seconds, size};
-use crate::compare::CompareOptions;
-use crate::document::Queries;
+use crate::formats::document::Queries;
+use crate::tasks::batch::{Command, Job};
+use crate::tasks::compare::CompareOptions;
 
 /// What is done with each file, and within which limits.
 pub struct Plan {

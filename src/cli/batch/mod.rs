@@ -14,9 +14,9 @@ use self::reports::Reports;
 use self::spelled::Spelled;
 use super::status::Status;
 use super::{output, searching};
-use crate::batch::{self, Batch, Command, Inputs, Outcome, Results, Shard};
-use crate::document::is_query_file;
-use crate::save::{Refusal, is_same_file};
+use crate::formats::document::is_query_file;
+use crate::tasks::batch::{self, Batch, Command, Inputs, Outcome, Results, Shard};
+use crate::tasks::save::{Refusal, is_same_file};
 
 /// Convert, check or compare many files
 #[derive(clap::Args)]

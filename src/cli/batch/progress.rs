@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::batch::{Outcome, Progress, Record};
+use crate::tasks::batch::{Outcome, Progress, Record};
 
 pub struct Bar {
     bar: ProgressBar,

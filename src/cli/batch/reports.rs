@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::batch::{Command, Results, export};
 use crate::cli::status::Status;
 use crate::cli::{output, page};
-use crate::report::{batch_page, failure_page};
-use crate::save::{self, Refusal, Role};
+use crate::tasks::batch::{Command, Results, export};
+use crate::tasks::save::{self, Refusal, Role};
+use crate::view::report::{batch_page, failure_page};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]

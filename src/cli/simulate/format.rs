@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::Arguments;
 use crate::cli::output;
-use crate::save::misnamed;
+use crate::tasks::save::misnamed;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RunFormat {

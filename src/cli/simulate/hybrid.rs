@@ -5,12 +5,12 @@ use anyhow::{Result, bail};
 use super::{Arguments, RunFormat};
 use crate::cli::output;
 use crate::cli::status::Status;
-use crate::document::Document;
-use crate::draw::run_plot;
-use crate::hybrid::{End, Plan, Report, simulate};
+use crate::engine::hybrid::{End, Plan, Report, simulate};
+use crate::engine::trace::Time;
+use crate::formats::document::Document;
+use crate::lang::valid::Hdha;
 use crate::source::{Diagnostic, printable};
-use crate::trace::Time;
-use crate::valid::Hdha;
+use crate::view::draw::run_plot;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Hybrid models")]

@@ -11,13 +11,13 @@ use self::format::RunFormat;
 use super::limiting::LimitFlags;
 use super::status::Status;
 use super::{input, output};
-use crate::document::{Document, Queries, read_text};
-use crate::ir::{Fault, FaultKind};
+use crate::engine::trace::{Dice, Ending, Time, Trace, replay, simulate};
+use crate::formats::document::{Document, Queries, read_text};
+use crate::lang::ir::{Fault, FaultKind};
+use crate::lang::valid::Model;
 use crate::limits;
-use crate::save::Role;
 use crate::source::printable;
-use crate::trace::{Dice, Ending, Time, Trace, replay, simulate};
-use crate::valid::Model;
+use crate::tasks::save::Role;
 
 /// Make a random run of a model, or replay a saved trace on it
 #[derive(clap::Args)]

@@ -8,10 +8,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Purpose;
-use crate::ir::{ClockId, Constraint, Fault, ProcessId, Reset, Surveyor};
+use crate::engine::semantics::{Evaluated, before_resets};
+use crate::lang::ir::{ClockId, Constraint, Fault, FootprintBuilder, ProcessId, Reset};
+use crate::lang::model::{CubeId, List};
 use crate::limits;
-use crate::model::{CubeId, List};
-use crate::semantics::{Outcome, before_resets};
 use crate::source::Span;
 use crate::translate::unfold::{Graph, Side, VertexId, bounds, too_many_cubes};
 
@@ -54,7 +54,7 @@ struct Builder<'g, 'a> {
     surveys: FxHashMap<VertexId, Rc<Survey>>,
 }
 
-pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Outcome<Complex> {
+pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Evaluated<Complex> {
     let mut waiting: Vec<_> = graph.reached().map(|(id, _)| id).collect();
     let mut builder = Builder { graph, purpose, surveys: FxHashMap::default() };
     let (mut kept, mut dropped) = (FxHashMap::default(), None);
@@ -96,17 +96,17 @@ pub fn reader(graph: &mut Graph<'_>, vertex: VertexId, clock: ClockId) -> Option
     let state = graph.load(vertex);
     let reads = |&id: &ProcessId| {
         let (process, node) = (&system.processes[id], state.node(id));
-        let mut surveyor = Surveyor::new(&system.program);
+        let mut accesses = FootprintBuilder::new(&system.program);
         for edge in process.edges.iter().filter(|edge| edge.origin == node.0) {
-            surveyor.selecting(&edge.select_ranges()).formula(&edge.guard);
+            accesses.selecting(&edge.select_ranges()).formula(&edge.guard);
         }
-        surveyor.formula(&process.nodes[node].invariant).finish().reads.contains(system.program.clocks[clock])
+        accesses.formula(&process.nodes[node].invariant).finish().reads.contains(system.program.clocks[clock])
     };
     system.processes.ids().find(reads).map(|id| system.shape(id).nodes[state.node(id)].span)
 }
 
 impl Builder<'_, '_> {
-    fn survey(&mut self, vertex: VertexId) -> Outcome<Rc<Survey>> {
+    fn survey(&mut self, vertex: VertexId) -> Evaluated<Rc<Survey>> {
         if let Some(survey) = self.surveys.get(&vertex) {
             return Ok(survey.clone());
         } else if self.surveys.len() > 2 * limits::UNFOLDED_CUBES {
@@ -129,7 +129,7 @@ impl Builder<'_, '_> {
         Ok(self.surveys.entry(vertex).or_insert(survey.into()).clone())
     }
 
-    fn invariant(&mut self, id: VertexId) -> Outcome<Option<Vec<Constraint>>> {
+    fn invariant(&mut self, id: VertexId) -> Evaluated<Option<Vec<Constraint>>> {
         let (vertex, system) = (&self.graph.vertices[id], self.graph.system);
         let diagonal = vertex.invariant.iter().flatten().find(|bound| bound.is_diagonal());
         let (clock, what) = match (vertex.stopped.first(), diagonal) {
@@ -146,7 +146,7 @@ impl Builder<'_, '_> {
         Some(Fault::unsupported(self.graph.span(side.event), message))
     }
 
-    fn check_faces(&mut self, vertex: VertexId, survey: &mut Survey) -> Outcome<()> {
+    fn check_faces(&mut self, vertex: VertexId, survey: &mut Survey) -> Evaluated<()> {
         let (sides, mut faces) = (&survey.sides, Vec::new());
         if sides.len() != self.graph.vertices[vertex].dim {
             survey.flaw = self.flaw(&sides[0], "this event runs twice at once, and its partners can be swapped");
@@ -181,7 +181,7 @@ impl Builder<'_, '_> {
         if conditions.iter().any(Vec::is_empty) { plain } else { conditions }
     }
 
-    fn check_starts(&mut self, id: VertexId, survey: &mut Survey) -> Outcome<()> {
+    fn check_starts(&mut self, id: VertexId, survey: &mut Survey) -> Evaluated<()> {
         for side in &survey.sides {
             let (conditions, vertex) = (self.conditions(id, side), &self.graph.vertices[id]);
             if conditions == [Vec::new()] {
@@ -208,7 +208,7 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    fn check_values(&self, vertex: VertexId, survey: &Survey) -> Outcome<()> {
+    fn check_values(&self, vertex: VertexId, survey: &Survey) -> Evaluated<()> {
         for side in survey.sides.iter().filter(|_| self.graph.vertices[vertex].reached) {
             if let Some(reset) = side.resets.iter().find(|reset| reset.value != 0) {
                 let name = self.graph.system.clock_name(reset.clock);
@@ -234,7 +234,7 @@ impl Builder<'_, '_> {
     }
 
     /// An event of a higher cube has the `do` of its edges, so they must all have the one that it needs.
-    fn keep_resets_in_do(&mut self, survey: &mut Survey) -> Outcome<()> {
+    fn keep_resets_in_do(&mut self, survey: &mut Survey) -> Evaluated<()> {
         for (axis, side) in survey.sides.iter().enumerate() {
             let resets = side.resets.iter().map(|reset| reset.clock);
             let needed: Vec<_> = resets.clone().filter(|clock| !survey.exit.contains(clock)).collect();

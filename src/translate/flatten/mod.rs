@@ -11,12 +11,12 @@ use super::squares;
 use super::tensor::top_level;
 use super::unfold::queries::{Rewriter, observed, question};
 use super::unfold::{self, Graph, Spelling};
-use crate::ir::{Fault, FaultKind};
-use crate::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, Name, Query, Setting};
+use crate::lang::ir::{Fault, FaultKind};
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, Name, Query, Setting};
+use crate::lang::syntax::ast::ExprKind;
+use crate::lang::syntax::{Code, Syntax};
+use crate::lang::valid::{Meaning, Question, Timed, Valid};
 use crate::source::{Diagnostics, Refused, Span};
-use crate::syntax::ast::ExprKind;
-use crate::syntax::{Code, Syntax};
-use crate::valid::{Meaning, Question, Timed, Valid};
 
 /// What the flat automaton is for.
 #[derive(Clone, Copy, PartialEq)]

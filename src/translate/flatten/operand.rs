@@ -4,9 +4,9 @@
 //! and they start no event while it is in a committed state.
 
 use super::complex::{Cell, reader};
-use crate::ir::{ClockId, Constraint, Fault};
-use crate::model::LocationKind;
-use crate::semantics::Outcome;
+use crate::engine::semantics::Evaluated;
+use crate::lang::ir::{ClockId, Constraint, Fault};
+use crate::lang::model::LocationKind;
 use crate::source::Span;
 use crate::translate::unfold::{Graph, VertexId, bounds};
 
@@ -19,7 +19,7 @@ pub fn committed_state(graph: &mut Graph<'_>, vertex: VertexId) -> Option<Span> 
 }
 
 /// Fails if the other models would fare differently beside `cell` than beside the cubes that it stands for.
-pub fn check(graph: &mut Graph<'_>, cell: &Cell) -> Outcome<()> {
+pub fn check(graph: &mut Graph<'_>, cell: &Cell) -> Evaluated<()> {
     let vertex = &graph.vertices[cell.vertex];
     let (Some(inv), Some(source_inv), true) = (&cell.inv, vertex.invariant.clone(), vertex.reached) else {
         return Ok(());

@@ -1,8 +1,8 @@
 //! Replaces the clocks that only stop time, as Proposition 1 gives one to each process, by urgency.
 
 use super::complex::Cell;
-use crate::ir::{Cells, ClockId, Program};
-use crate::model::{CubeId, List};
+use crate::lang::ir::{Cells, ClockId, Program};
+use crate::lang::model::{CubeId, List};
 
 /// Each move as its source and its target.
 pub fn moves(cells: &List<CubeId, Cell>) -> impl Iterator<Item = (CubeId, CubeId)> {

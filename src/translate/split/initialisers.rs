@@ -1,8 +1,8 @@
 //! Spells out the first value of variables whose range excludes 0, on which versions of Uppaal disagree.
 
+use crate::lang::syntax::{Code, Dialect, Kind, Parser, Syntax};
+use crate::lang::valid::Checked;
 use crate::source::{Diagnostics, Refused};
-use crate::syntax::{Code, Dialect, Kind, Parser, Syntax};
-use crate::valid::Checked;
 
 /// `code` must have been part of the model that was `checked`, edited or not.
 pub fn explicit<T: Syntax>(

@@ -8,13 +8,13 @@ use super::initialisers::explicit;
 use super::instant_edges::{Protocol, split_template};
 use super::instant_form::Form;
 use super::queries::{self, needs_runs};
-use crate::model::{Hdta, Id, LocationKind, Network, Query, Setting};
+use crate::lang::model::{Hdta, Id, LocationKind, Network, Query, Setting};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{DeclarationKind, Declarations, ExprKind};
+use crate::lang::valid::{Meaning, Question, Valid};
 use crate::source::{Diagnostics, Edit, Refused, Text};
-use crate::syntax::Code;
-use crate::syntax::ast::{DeclarationKind, Declarations, ExprKind};
 use crate::translate::instantaneous::{Instantaneous, is_sequential};
 use crate::translate::names::Names;
-use crate::valid::{Meaning, Question, Valid};
 
 /// None if the model needs the general construction. So does a query that sees what this one hides, unless it
 /// `drops_queries`.

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Cells, ClockId, Constraint, Expr, Formula, Surveyor, System};
-use crate::model::{LocationKind, Network, Template};
-use crate::syntax::ast::TypeKind;
+use crate::lang::ir::{Cells, ClockId, Constraint, Expr, FootprintBuilder, Formula, System};
+use crate::lang::model::{LocationKind, Network, Template};
+use crate::lang::syntax::ast::TypeKind;
+use crate::lang::valid::Valid;
 use crate::translate::interference::plain_reset;
-use crate::valid::Valid;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
@@ -47,16 +47,16 @@ fn can_wait(template: &Template) -> bool {
 /// Invariants are constant upper bounds that 0 meets, on clocks that are only ever reset to 0. Each bound of an
 /// edge's target is on a clock that the edge resets, or follows from one bound of its source or its guard.
 fn always_finishes(system: &System) -> bool {
-    let mut surveyor = Surveyor::new(&system.program);
+    let mut accesses = FootprintBuilder::new(&system.program);
     let invariants = system.processes.iter().flat_map(|process| process.nodes.iter()).map(|node| &node.invariant);
-    invariants.for_each(|invariant| _ = surveyor.formula(invariant));
-    let bounded = surveyor.finish().reads;
-    let is_unset = |updates: &[Expr], surveyor: &mut Surveyor<'_>| {
+    invariants.for_each(|invariant| _ = accesses.formula(invariant));
+    let bounded = accesses.finish().reads;
+    let is_unset = |updates: &[Expr], accesses: &mut FootprintBuilder<'_>| {
         let others = updates.iter().filter(|update| plain_reset(system, update).is_none());
-        !surveyor.exprs(others).finish().writes.meets(&bounded)
+        !accesses.exprs(others).finish().writes.meets(&bounded)
     };
-    is_unset(&system.before_update, &mut surveyor)
-        && is_unset(&system.after_update, &mut surveyor)
+    is_unset(&system.before_update, &mut accesses)
+        && is_unset(&system.after_update, &mut accesses)
         && system.processes.iter().all(|process| {
             let conjuncts = |node| process.nodes[node].invariant.conjuncts();
             process.nodes.ids().flat_map(conjuncts).all(|part| part.is(true) || upper_bound(part).is_some())
@@ -66,7 +66,7 @@ fn always_finishes(system: &System) -> bool {
                     let holds = |bound: Constraint| {
                         reset.contains(system.program.clocks[bound.left]) || known().any(|own| implies(own, bound))
                     };
-                    is_unset(&edge.updates, surveyor.selecting(&edge.select_ranges()))
+                    is_unset(&edge.updates, accesses.selecting(&edge.select_ranges()))
                         && conjuncts(edge.target).iter().filter_map(upper_bound).all(holds)
                 })
         })

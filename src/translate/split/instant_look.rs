@@ -1,6 +1,6 @@
 //! How the parts of a split edge look. `layout::split` finds their places.
 
-use crate::model::Look;
+use crate::lang::model::Look;
 
 /// The looks of the first half, the middle location and the second half of an edge.
 pub fn halves(edge: &Look) -> [Look; 3] {

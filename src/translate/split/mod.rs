@@ -10,9 +10,9 @@ pub(crate) mod queries;
 mod stores;
 
 use super::squares;
-use crate::model::{Automaton, Hdta, Network};
+use crate::lang::model::{Automaton, Hdta, Network};
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostic, Diagnostics, Refused};
-use crate::valid::Valid;
 
 /// Writes each synchronisation on the edge that validation has taken it for.
 fn with_syncs_before_branches(hdta: &Valid<Hdta>) -> Valid<Hdta> {

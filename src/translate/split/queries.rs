@@ -1,10 +1,10 @@
 //! Rewrites the queries of an HDTA for a network that stands for it.
 
-use crate::ir::System;
-use crate::model::{Hdta, Query};
+use crate::lang::ir::System;
+use crate::lang::model::{Hdta, Query};
+use crate::lang::syntax::ast::{self, ExprKind};
+use crate::lang::valid::{Meaning, Question, Valid};
 use crate::source::{Diagnostics, Edit};
-use crate::syntax::ast::{self, ExprKind};
-use crate::valid::{Meaning, Question, Valid};
 
 /// None for a blank or faulty query, which keeps its text through any translation.
 pub fn outline(hdta: &Valid<Hdta>, query: &Query) -> Option<Question> {

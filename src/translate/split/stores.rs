@@ -1,8 +1,8 @@
 //! The variable that keeps a selected value from the start of an event to its finish.
 
-use crate::ir::{Interval, Type};
+use crate::lang::ir::{Interval, Type};
+use crate::lang::syntax::ast::Binder;
 use crate::source::Text;
-use crate::syntax::ast::Binder;
 
 pub struct Store {
     pub name: String,

@@ -6,12 +6,12 @@ use self::shells::shells;
 pub use self::shells::unfilled;
 use super::names::Names;
 use super::split::queries::outline;
-use crate::ir::Compiled;
-use crate::model::{Automaton, Cube, CubeId, Hdta, List, Name};
-use crate::semantics::idle::{Safety, all_are_idle, clauses, idle_cubes, is_safe};
+use crate::engine::semantics::idle::{Safety, all_are_idle, clauses, idle_cubes, is_safe};
+use crate::lang::ir::Compiled;
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, Name};
+use crate::lang::syntax::Code;
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Refused, Text};
-use crate::syntax::Code;
-use crate::valid::Valid;
 
 pub fn squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let compiled = Compiled::new(hdta.system())

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::lang::model::{Automaton, Cube, CubeId, LocationKind};
+use crate::lang::syntax::Code;
 use crate::limits;
-use crate::model::{Automaton, Cube, CubeId, LocationKind};
-use crate::syntax::Code;
 
 /// The faces that a cube would have.
 pub type Shell = Vec<[CubeId; 2]>;

@@ -10,10 +10,10 @@ use self::renaming::Renaming;
 pub use self::renaming::top_level;
 use super::names::{Names, words_in};
 use super::split::queries::{leave_out, outline};
-use crate::model::{CubeId, Hdta, Name, Query, Relabelling, Restrictions};
+use crate::lang::model::{CubeId, Hdta, Name, Query, Relabelling, Restrictions};
+use crate::lang::syntax::{Code, words};
+use crate::lang::valid::{Meaning, Timed, Valid};
 use crate::source::{Diagnostics, Extent, Refused, Span, Text};
-use crate::syntax::{Code, words};
-use crate::valid::{Meaning, Timed, Valid};
 
 /// The models share nothing but labels: where two declare one name, the later one gets a new name.
 pub fn tensor(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {

@@ -1,12 +1,12 @@
 //! Readies models for a tensor product, in which a statement about all factors would reach too far.
 
-use crate::ir::{ClockId, Formula, System};
-use crate::model::{Hdta, LocationKind, Restrictions};
+use crate::lang::ir::{ClockId, Formula, System};
+use crate::lang::model::{Hdta, LocationKind, Restrictions};
+use crate::lang::valid::{Timed, Valid};
 use crate::source::{Diagnostic, Diagnostics, Refused, Span};
 use crate::translate::flatten::flatten_operand;
 use crate::translate::independence::first_conflict;
 use crate::translate::{Product, import};
-use crate::valid::{Timed, Valid};
 
 /// The models as HDTA, and the restrictions on dimension and independence that hold for all of them together.
 pub fn prepare(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<(Vec<Valid<Hdta>>, Restrictions), Refused> {

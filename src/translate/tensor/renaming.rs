@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Automaton, Kept, Name};
+use crate::lang::model::{Automaton, Kept, Name};
+use crate::lang::syntax::{Code, Kind, Syntax, tokens};
+use crate::lang::valid::Timed;
 use crate::source::{Diagnostics, Edit, Refused, Span, Text};
-use crate::syntax::{Code, Kind, Syntax, tokens};
-use crate::valid::Timed;
 
 #[derive(Default)]
 pub struct Renaming(pub FxHashMap<String, String>);

@@ -1,7 +1,7 @@
 //! Tidies conjunctions of clock constraints. Only bounds on the same clocks are compared.
 
-use crate::ir::{ClockId, Constraint};
-use crate::semantics::Feasible;
+use crate::engine::semantics::Feasible;
+use crate::lang::ir::{ClockId, Constraint};
 
 /// The clocks are known to satisfy these constraints.
 pub struct Within<'a>(pub &'a [Constraint]);

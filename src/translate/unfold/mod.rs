@@ -10,15 +10,17 @@ mod spelling;
 use rustc_hash::FxHashMap;
 
 pub use self::spelling::{Spelling, identifier};
-use crate::budget::{self, Budget, Spent};
-use crate::ir::{
+use crate::engine::semantics::{
+    Depth, Evaluated, HdtaSemantics, Key, Layout, Moves, Part, Semantics, State, Wary, has_hazards,
+};
+use crate::lang::ir::{
     CellId, Cells, ClockId, Compiled, Conjunction, Constraint, Fault, ProcessId, Reset, System, TransitionId,
 };
+use crate::lang::model::{Hdta, List, id};
+use crate::lang::valid::Valid;
 use crate::limits;
-use crate::model::{Hdta, List, id};
-use crate::semantics::{Depth, HdtaSemantics, Key, Layout, Moves, Outcome, Part, Semantics, State, Wary, has_hazards};
+use crate::limits::budget::{self, Budget, Spent};
 use crate::source::{Diagnostics, Span};
-use crate::valid::Valid;
 
 id!(VertexId);
 
@@ -72,7 +74,7 @@ pub struct Graph<'a> {
 }
 
 /// The successor relation that skips no cube and no reset.
-pub fn semantics(hdta: &Valid<Hdta>) -> Outcome<HdtaSemantics<'_>> {
+pub fn semantics(hdta: &Valid<Hdta>) -> Evaluated<HdtaSemantics<'_>> {
     let clocks = Cells::of(hdta.system().program.clocks.iter().skip(1).copied());
     let mut compiled = Compiled::new(hdta.system())?;
     if let Some(copy) = compiled.clock_copies.first() {
@@ -95,7 +97,7 @@ impl Lead {
 
 impl<'a> Graph<'a> {
     /// Holds the reachable cubes, and the targets of their arcs.
-    pub fn new(semantics: &'a HdtaSemantics<'a>) -> Outcome<Self> {
+    pub fn new(semantics: &'a HdtaSemantics<'a>) -> Evaluated<Self> {
         let budget = Budget::current();
         let built = budget.run(|| Self::within(semantics, &budget));
         let built = built.unwrap_or_else(|Spent(why)| Err(Fault::limit(Span::default(), why)));
@@ -103,7 +105,7 @@ impl<'a> Graph<'a> {
         built.inspect_err(|_| Budget::pass_on_stop())
     }
 
-    fn within(semantics: &'a HdtaSemantics<'a>, budget: &Budget) -> Outcome<Self> {
+    fn within(semantics: &'a HdtaSemantics<'a>, budget: &Budget) -> Evaluated<Self> {
         let compiled = semantics.compiled();
         let reachable = if has_hazards(compiled) {
             reach::keys(&Wary::new(semantics)?, budget)?
@@ -168,7 +170,7 @@ impl<'a> Graph<'a> {
         resets
     }
 
-    fn arcs(&mut self, from: VertexId, moves: &mut Moves) -> Outcome<Vec<Arc>> {
+    fn arcs(&mut self, from: VertexId, moves: &mut Moves) -> Evaluated<Vec<Arc>> {
         let (semantics, invariant) = (self.semantics, self.vertices[from].invariant.clone().unwrap_or_default());
         semantics.moves(self.load(from), &mut bounds::Within(&invariant), moves)?;
         let mut arcs = Vec::new();
@@ -185,7 +187,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The faces of a cube, which become vertices if they are none yet.
-    pub fn sides(&mut self, cube: VertexId) -> Outcome<Vec<Side>> {
+    pub fn sides(&mut self, cube: VertexId) -> Evaluated<Vec<Side>> {
         let (semantics, mut sides) = (self.semantics, Vec::new());
         for event in semantics.axes(self.load(cube)) {
             semantics.lower_face(self.load(cube), &event);
@@ -212,7 +214,7 @@ impl<'a> Graph<'a> {
         system.processes.ids().all(|process| system.shape(process).nodes[state.node(process)].accepting)
     }
 
-    fn edge(&self, event: Lead) -> &'a crate::ir::Edge {
+    fn edge(&self, event: Lead) -> &'a crate::lang::ir::Edge {
         let transition = &self.semantics.compiled().processes[event.process].transitions[event.transition];
         &self.system.processes[event.process].edges[transition.edge as usize]
     }

@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 
 use super::{Graph, Spelling, VertexId};
-use crate::ir::{Cells, ClockRef, Expr, Fault, Formula, Machine, Property};
-use crate::model::{Hdta, Query};
-use crate::semantics::Outcome;
+use crate::engine::semantics::Evaluated;
+use crate::lang::ir::{Cells, ClockRef, Expr, Fault, Formula, Machine, Property};
+use crate::lang::model::{Hdta, Query};
+use crate::lang::valid::{Question, Valid};
 use crate::source::{Diagnostics, Span, Text};
-use crate::valid::{Question, Valid};
 
 /// Distinct values of an integer under `sup` or `inf`. Each nests the expression that stands for it once more.
 const VALUES: usize = crate::limits::NESTING / 4;
@@ -42,7 +42,7 @@ impl Rewriter<'_, '_> {
         Ok(Query { formula: Text::invented(text, query.formula.span(query.formula.whole())), ..query.clone() })
     }
 
-    fn property(&mut self, property: &Property) -> Outcome<String> {
+    fn property(&mut self, property: &Property) -> Evaluated<String> {
         Ok(match property {
             Property::Reach { goal, negated: false } => format!("E<> {}", self.formula(goal)?),
             Property::Reach { goal, negated: true } => format!("A[] !({})", self.formula(goal)?),
@@ -60,7 +60,7 @@ impl Rewriter<'_, '_> {
                     }
                     (Some(ClockRef::Indexed(_)), _) => Err(Fault::unsupported(measure.span, "data picks the clock")),
                 });
-                let values = values.collect::<Outcome<Vec<_>>>()?.join(", ");
+                let values = values.collect::<Evaluated<Vec<_>>>()?.join(", ");
                 format!("{}{{{}}}: {values}", sought.keyword(), self.formula(condition)?)
             }
         })
@@ -69,8 +69,8 @@ impl Rewriter<'_, '_> {
     /// The places by what `evaluate` makes of them, without those of which it makes nothing.
     fn group<T: Ord>(
         &mut self,
-        mut evaluate: impl FnMut(&mut Machine<'_>) -> Outcome<Option<T>>,
-    ) -> Outcome<BTreeMap<T, Vec<usize>>> {
+        mut evaluate: impl FnMut(&mut Machine<'_>) -> Evaluated<Option<T>>,
+    ) -> Evaluated<BTreeMap<T, Vec<usize>>> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (index, &(vertex, _)) in self.places.iter().enumerate() {
             if (!self.states_only || self.graph.vertices[vertex].dim == 0)
@@ -95,7 +95,7 @@ impl Rewriter<'_, '_> {
         }
     }
 
-    fn formula(&mut self, formula: &Formula) -> Outcome<String> {
+    fn formula(&mut self, formula: &Formula) -> Evaluated<String> {
         let spelling = self.spelling;
         let groups = self.group(|machine| residue(formula, machine, spelling).map(Some))?;
         let cases = groups.into_iter().filter(|(rest, _)| *rest != Residue::Known(false));
@@ -108,7 +108,7 @@ impl Rewriter<'_, '_> {
         Ok(if self.names_dim { format!("@dim >= 0 && {}", whole.operand()) } else { whole.text() })
     }
 
-    fn integer(&mut self, expr: &Expr, condition: &Formula) -> Outcome<String> {
+    fn integer(&mut self, expr: &Expr, condition: &Formula) -> Evaluated<String> {
         let spelling = self.spelling;
         let mut groups = self.group(|machine| {
             let counts = residue(condition, machine, spelling)? != Residue::Known(false);
@@ -160,7 +160,7 @@ impl Residue {
     }
 }
 
-fn residue(formula: &Formula, machine: &mut Machine<'_>, spelling: &Spelling) -> Outcome<Residue> {
+fn residue(formula: &Formula, machine: &mut Machine<'_>, spelling: &Spelling) -> Evaluated<Residue> {
     Ok(match formula {
         Formula::Data(expr) => Residue::Known(machine.run(expr)? != 0),
         Formula::Fixed(bound) => Residue::Tight(spelling.constraint(bound)),

@@ -4,12 +4,12 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
-use crate::budget::{Budget, Spent};
-use crate::finding::Finding;
-use crate::ir::Fault;
+use crate::engine::finding::Finding;
+use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::semantics::{Evaluated, Key, Semantics};
+use crate::lang::ir::Fault;
 use crate::limits;
-use crate::search::{Halt, Observer, Precision, Search, Sight, Space};
-use crate::semantics::{Key, Outcome, Semantics};
+use crate::limits::budget::{Budget, Spent};
 use crate::source::Span;
 
 /// The keys seen so far, and the number of zones, each by its [`weight`].
@@ -43,7 +43,7 @@ impl Observer for Census {
 }
 
 /// With stopwatches, these may be more than are reachable.
-pub fn keys(semantics: &dyn Semantics, budget: &Budget) -> Outcome<FxHashSet<Key>> {
+pub fn keys(semantics: &dyn Semantics, budget: &Budget) -> Evaluated<FxHashSet<Key>> {
     let found = Space::search(semantics, &Precision::default(), |space| {
         let census = Census::default();
         Search::new(space, budget).run(&census)?;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::{Graph, VertexId, bounds};
-use crate::ir::{CellId, ClockId, Constraint, Role};
-use crate::model::{Hdta, List};
+use crate::lang::ir::{CellId, ClockId, Constraint, Role};
+use crate::lang::model::{Hdta, List};
+use crate::lang::valid::Valid;
 use crate::translate::names::Names;
 use crate::translate::split::queries::outline;
-use crate::valid::Valid;
 
 /// A name that would be longer is a number instead; its comment tells the rest.
 const NAME_BYTES: usize = 60;

@@ -2,12 +2,12 @@
 //!
 //! All processes of a template share its text, so what is known of a part is listed process by process.
 
-use crate::ir::{Cells, Formula, ProcessId};
-use crate::model::{Automaton, Cube, CubeId, List};
+use crate::lang::ir::{Cells, Formula, ProcessId};
+use crate::lang::model::{Automaton, Cube, CubeId, List};
+use crate::lang::syntax::ast::{Binder, Expr, ExprKind, Operator, Relation};
+use crate::lang::valid::{Checked, LabelResolver, ScopedExpr};
 use crate::source::{Diagnostics, Edit, Extent, Refused, Text};
-use crate::syntax::ast::{Binder, Expr, ExprKind, Operator, Relation};
 use crate::translate::resets::clock_operand;
-use crate::valid::{Checked, Lens, Phrase};
 
 /// What a cube says of clocks.
 #[derive(Default)]
@@ -82,8 +82,8 @@ pub fn timings<'a>(
     for (index, &process) in processes.iter().enumerate() {
         // These are parts of a valid model, so it is our fault if one of them does not check.
         let found: Vec<_> = diagnostics.generated(|own| {
-            let mut lens = Lens::new(checked, process, automaton.declarations.text(), own);
-            automaton.cubes.iter().map(|cube| timing_of(cube, &mut lens)).collect()
+            let mut resolver = LabelResolver::new(checked, process, automaton.declarations.text(), own);
+            automaton.cubes.iter().map(|cube| timing_of(cube, &mut resolver)).collect()
         })?;
         for ((cube, timing), own) in automaton.cubes.iter().zip(timings.iter_mut()).zip(found) {
             let merged = if index == 0 { Some(own) } else { std::mem::take(timing).merged(own) };
@@ -111,10 +111,10 @@ impl Timing<'_> {
     }
 }
 
-fn timing_of<'a: 'l, 'l>(cube: &'a Cube, lens: &mut Lens<'l>) -> Result<Timing<'a>, Refused> {
+fn timing_of<'a: 'l, 'l>(cube: &'a Cube, resolver: &mut LabelResolver<'l>) -> Result<Timing<'a>, Refused> {
     let mut timing = Timing::default();
     for (exit, expr) in cube.exit.iter().flat_map(|exit| exit.tree().iter().map(move |expr| (exit.text(), expr))) {
-        let (ty, _) = lens.clocks(Phrase { text: exit, expr, binders: &[] })?.ok_or(Refused)?;
+        let (ty, _) = resolver.clocks(ScopedExpr { text: exit, expr, binders: &[] })?.ok_or(Refused)?;
         timing.exit.extend((0..ty.size()).map(|offset| format!("{}{}", clock_operand(exit, expr), ty.path(offset).0)));
     }
     let selected = cube.select.iter().flat_map(|select| select.tree().iter().map(|binder| (select.text(), binder)));
@@ -122,10 +122,10 @@ fn timing_of<'a: 'l, 'l>(cube: &'a Cube, lens: &mut Lens<'l>) -> Result<Timing<'
     for (text, expr) in
         cube.inv.iter().flat_map(|inv| inv.tree().conjuncts().into_iter().map(|part| (inv.text(), part)))
     {
-        let mut finder = Finder { lens, text, binders: binders.clone(), atoms: Vec::new() };
+        let mut finder = Finder { resolver, text, binders: binders.clone(), atoms: Vec::new() };
         finder.condition(expr)?;
         let atoms = finder.atoms;
-        let (formula, reads) = lens.condition(Phrase { text, expr, binders: &binders })?;
+        let (formula, reads) = resolver.condition(ScopedExpr { text, expr, binders: &binders })?;
         let mut conjunct = Conjunct { text, expr, atoms, reads: vec![reads], at_zero: None };
         let at_zero =
             |part: &Formula| if let Formula::Fixed(bound) = part { Some(bound.holds_at_zero()) } else { None };
@@ -138,7 +138,7 @@ fn timing_of<'a: 'l, 'l>(cube: &'a Cube, lens: &mut Lens<'l>) -> Result<Timing<'
 }
 
 struct Finder<'f, 'a, 'l> {
-    lens: &'f mut Lens<'l>,
+    resolver: &'f mut LabelResolver<'l>,
     text: &'a Text,
     binders: Vec<(&'a Text, &'a Binder)>,
     atoms: Vec<Atom<'a>>,
@@ -189,7 +189,7 @@ impl<'a: 'l, 'l> Finder<'_, 'a, 'l> {
                 self.summands(b, raises == (*operator == Operator::Add), into)?;
             }
             _ => {
-                let found = self.lens.clocks(Phrase { text: self.text, expr, binders: &self.binders })?;
+                let found = self.resolver.clocks(ScopedExpr { text: self.text, expr, binders: &self.binders })?;
                 let operand = clock_operand(self.text, expr);
                 into.extend(found.map(|(_, cells)| Mention { at: expr.at, operand, raises, cells: vec![cells] }));
             }

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::events::restriction;
-use crate::model::Hdta;
+use crate::lang::model::Hdta;
+use crate::lang::syntax::ast::DeclarationKind;
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Edit, Refused};
-use crate::syntax::ast::DeclarationKind;
 use crate::translate::names::Names;
-use crate::valid::Valid;
 
 /// The same tensor, with more automata. None if no copy is needed.
 pub fn with_copies(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Option<Valid<Hdta>>, Refused> {

@@ -3,13 +3,15 @@
 use rustc_hash::FxHashSet;
 
 use super::events::{Company, Family, effects};
-use crate::ir::{CellId, Cells, ClockId, Expr, Formula, Measure, NodeId, Property, Surveyor, System, Value};
-use crate::model::{CubeId, Hdta, TemplateId};
+use crate::lang::ir::{
+    CellId, Cells, ClockId, Expr, FootprintBuilder, Formula, Measure, NodeId, Property, System, Value,
+};
+use crate::lang::model::{CubeId, Hdta, TemplateId};
+use crate::lang::syntax::ast::Relation;
+use crate::lang::valid::{Meaning, Users, Valid, WaitingExit};
 use crate::source::{Diagnostics, Refused};
-use crate::syntax::ast::Relation;
 use crate::translate::independence::first_conflict;
 use crate::translate::unfold::queries::question;
-use crate::valid::{Exposure, Meaning, Users, Valid};
 
 /// The cubes whose exit clocks something reads while their factor waits there.
 pub type Noisy = FxHashSet<(TemplateId, CubeId)>;
@@ -17,16 +19,16 @@ pub type Noisy = FxHashSet<(TemplateId, CubeId)>;
 pub fn noisy(hdta: &Valid<Hdta>) -> Noisy {
     let (system, questions) = (hdta.system(), hdta.setting.queries.iter().filter_map(|query| question(hdta, query)));
     let questions: Vec<_> = questions.collect();
-    let is_watched = |exposure: &Exposure| {
-        let is_state = system.shape(exposure.process).nodes[exposure.cube].faces.is_empty();
-        let view = View { system, location: system.location(exposure.process), cube: exposure.cube };
+    let is_watched = |waiting: &WaitingExit| {
+        let is_state = system.shape(waiting.process).nodes[waiting.cube].faces.is_empty();
+        let view = View { system, location: system.location(waiting.process), cube: waiting.cube };
         let mut looking = questions.iter().filter(|question| is_state || question.names_cubes || !hdta.observe_states);
-        looking.any(|question| matches!(&question.meaning, Meaning::Symbolic(asks) if view.sees(asks, exposure.clock)))
+        looking.any(|question| matches!(&question.meaning, Meaning::Symbolic(asks) if view.sees(asks, waiting.clock)))
     };
     let mut noisy = Noisy::default();
-    for exposure in hdta.exposures() {
-        let cube = (system.processes[exposure.process].template, CubeId(exposure.cube.0));
-        if !noisy.contains(&cube) && (exposure.reader.is_some() || is_watched(&exposure)) {
+    for waiting in hdta.waiting_exits() {
+        let cube = (system.processes[waiting.process].template, CubeId(waiting.cube.0));
+        if !noisy.contains(&cube) && (waiting.reader.is_some() || is_watched(&waiting)) {
             noisy.insert(cube);
         }
     }
@@ -56,7 +58,7 @@ impl View<'_> {
             }
             _ => {
                 let program = &self.system.program;
-                Surveyor::new(program).formula(formula).finish().reads.contains(program.clocks[clock])
+                FootprintBuilder::new(program).formula(formula).finish().reads.contains(program.clocks[clock])
             }
         }
     }

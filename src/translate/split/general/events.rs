@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::conjuncts::{Timing, timings};
-use crate::ir::{self, Cells, Footprint, NodeId, ProcessId, Surveyor, System};
-use crate::model::{Automaton, Cube, CubeId, Hdta, List, TemplateId};
+use crate::lang::ir::{self, Cells, Footprint, FootprintBuilder, NodeId, ProcessId, System};
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, TemplateId};
+use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Refused};
 use crate::translate::interference::plain_reset;
-use crate::valid::Valid;
 
 /// An automaton that has processes. Lists that go process by process follow `processes`.
 pub struct Family<'a> {
@@ -61,7 +61,8 @@ impl Move {
 
 /// Where an edge's label stands in `restrict together`, and whether it is in `restrict without`.
 pub fn restriction(hdta: &Hdta, edge: &ir::Edge) -> (Option<usize>, bool) {
-    let place = |names: &[crate::model::Name]| names.iter().position(|name| Some(&name.text) == edge.label.as_ref());
+    let place =
+        |names: &[crate::lang::model::Name]| names.iter().position(|name| Some(&name.text) == edge.label.as_ref());
     (place(&hdta.restrictions.together), place(&hdta.restrictions.without).is_some())
 }
 
@@ -110,7 +111,7 @@ pub fn families<'a>(
 /// The clocks that an edge's `do` plainly resets, and the footprint of the rest of it.
 pub fn effects(system: &System, edge: &ir::Edge) -> (Cells, Footprint) {
     let others = edge.updates.iter().filter(|update| plain_reset(system, update).is_none());
-    let footprint = Surveyor::new(&system.program).selecting(&edge.select_ranges()).exprs(others).finish();
+    let footprint = FootprintBuilder::new(&system.program).selecting(&edge.select_ranges()).exprs(others).finish();
     (Cells::of(edge.updates.iter().filter_map(|update| plain_reset(system, update))), footprint)
 }
 

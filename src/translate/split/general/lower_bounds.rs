@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conjuncts::{Atom, Conjunct};
 use super::disturbance::Noisy;
 use super::events::{Family, Move, effects};
-use crate::ir::{CellId, Cells, System};
-use crate::model::{CubeId, TemplateId};
+use crate::lang::ir::{CellId, Cells, System};
+use crate::lang::model::{CubeId, TemplateId};
+use crate::lang::syntax::ast::{Expr, ExprKind};
+use crate::lang::valid::Users;
 use crate::source::{Edit, Text};
-use crate::syntax::ast::{Expr, ExprKind};
-use crate::valid::Users;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Treatment {

@@ -7,14 +7,14 @@ use super::events::{self, Family};
 use super::lower_bounds::Treatments;
 use super::protocol::{Needs, Protocol};
 use super::{HALF_TAKEN, disturbance, edges};
-use crate::model::{Hdta, Network, Query, Setting};
+use crate::lang::model::{Hdta, Network, Query, Setting};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{DeclarationKind, Declarations, ExprKind};
+use crate::lang::valid::{Meaning, Question, Valid};
 use crate::source::{Diagnostics, Edit, Refused, Text};
-use crate::syntax::Code;
-use crate::syntax::ast::{DeclarationKind, Declarations, ExprKind};
 use crate::translate::names::Names;
 use crate::translate::split::initialisers::explicit;
 use crate::translate::split::queries;
-use crate::valid::{Meaning, Question, Valid};
 
 /// Its first error says why no such network is exact.
 pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {

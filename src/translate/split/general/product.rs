@@ -3,16 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use super::HALF_TAKEN;
-use crate::ir::Fault;
-use crate::model::{Edge, Hdta, List, Location, LocationId, LocationKind, Name, Network, Query, Setting, Template};
-use crate::semantics::before_resets;
+use crate::engine::semantics::before_resets;
+use crate::lang::ir::Fault;
+use crate::lang::model::{
+    Edge, Hdta, List, Location, LocationId, LocationKind, Name, Network, Query, Setting, Template,
+};
+use crate::lang::syntax::Code;
+use crate::lang::valid::{Meaning, Valid};
 use crate::source::{Diagnostics, Refused, Span};
-use crate::syntax::Code;
 use crate::translate::flatten::clause;
 use crate::translate::split::queries::{changed_by_splitting, leave_out};
 use crate::translate::unfold::queries::{Rewriter, question};
 use crate::translate::unfold::{self, Graph, Spelling, VertexId, bounds};
-use crate::valid::{Meaning, Valid};
 
 pub fn product(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let mut refuse = |fault: Box<Fault>| diagnostics.error(fault.span, fault.message);

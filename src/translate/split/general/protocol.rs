@@ -8,11 +8,11 @@ use super::disturbance::Noisy;
 use super::events::Family;
 use super::lower_bounds::Treatments;
 use super::tickets::Tickets;
-use crate::ir::{CellId, ProcessId};
-use crate::model::{Hdta, LocationKind};
+use crate::lang::ir::{CellId, ProcessId};
+use crate::lang::model::{Hdta, LocationKind};
+use crate::lang::valid::Valid;
 use crate::translate::names::Names;
 use crate::translate::unfold::identifier;
-use crate::valid::Valid;
 
 #[derive(Default)]
 pub struct Protocol {

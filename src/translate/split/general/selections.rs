@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::events::{Family, Move};
-use crate::ir::Type;
-use crate::model::CubeId;
+use crate::lang::ir::Type;
+use crate::lang::model::CubeId;
+use crate::lang::syntax::ast::{Expr, ExprKind, TypeKind};
+use crate::lang::syntax::{Code, Syntax};
 use crate::source::{Diagnostics, Refused};
-use crate::syntax::ast::{Expr, ExprKind, TypeKind};
-use crate::syntax::{Code, Syntax};
 use crate::translate::names::Names;
 use crate::translate::split::stores::{Store, store};
 

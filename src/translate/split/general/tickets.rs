@@ -5,9 +5,9 @@
 use rustc_hash::FxHashMap;
 
 use super::events::{Company, Family, Move};
-use crate::model::{Hdta, TemplateId};
+use crate::lang::model::{Hdta, TemplateId};
+use crate::lang::valid::Valid;
 use crate::translate::names::Names;
-use crate::valid::Valid;
 
 pub struct Tickets {
     count: usize,

@@ -1,0 +1,126 @@
+//! What an engine finds out about one property.
+
+use crate::engine::semantics::Key;
+use crate::lang::ir::{Fault, Point, Value, Values};
+use crate::limits::budget::Spent;
+
+#[derive(Clone, Debug)]
+pub enum Finding {
+    /// A goal is reached, a run keeps its formula, or a premise goes unanswered.
+    Found(Witness),
+    /// The whole space was searched, and there is no such state or run.
+    Absent {
+        premise_unreachable: bool,
+        stuck_at_start: bool,
+    },
+    /// The answer to `sup` or `inf`; empty if no state satisfies the condition.
+    Extrema {
+        values: Vec<Extremum>,
+        approximate: bool,
+    },
+    /// The answer to `bounds`: one range for each expression.
+    Ranges {
+        ranges: Vec<Range>,
+        approximate: bool,
+    },
+    /// With the discrete states up to the one whose move or formula faults.
+    Faulted(Box<Fault>, Vec<Key>),
+    CutShort(Spent),
+}
+
+impl Finding {
+    /// Takes what a second search has found, if that is a witness, or a fault in place of a fault.
+    pub fn improve(&mut self, second: Self) {
+        if matches!((&*self, &second), (_, Self::Found(_)) | (Self::Faulted(..), Self::Faulted(..))) {
+            *self = second;
+        }
+    }
+}
+
+/// A run, as its discrete states from the initial one on, packed by the `Layout` of the semantics.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub path: Vec<Key>,
+    /// For `p --> q`: the place in `path` of the state that satisfies p. From there on, q never holds.
+    pub premise: usize,
+    pub ending: Ending,
+    /// Stopwatches were over-approximated, so the run may not exist.
+    pub approximate: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The goal holds in the last state.
+    Goal,
+    /// The last state repeats the one at this place in the path, and the moves between them can go on for ever.
+    Loop(usize),
+    /// Time passes for ever in the last state.
+    Idle,
+    /// No move is left in the last state.
+    Stuck,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extremum {
+    /// `strict` if the value is approached, but never taken.
+    At {
+        value: Value,
+        strict: bool,
+    },
+    Unbounded,
+}
+
+impl Extremum {
+    pub fn plus(self, offset: Value) -> Self {
+        match self {
+            Self::At { value, strict } => Self::At { value: value + offset, strict },
+            Self::Unbounded => self,
+        }
+    }
+
+    /// The last value that is taken if this is an `upper` bound, and else the first.
+    pub fn point(self, upper: bool) -> Point {
+        match self {
+            Self::At { value, strict } if upper => Point::until(value, strict),
+            Self::At { value, strict } => Point::from(value, strict),
+            Self::Unbounded => Point::INFINITY,
+        }
+    }
+}
+
+/// The values that one search has seen an integer or a clock take.
+pub struct Sighted {
+    pub values: Values,
+    /// Stopwatches were over-approximated, so no run may take some of them.
+    pub approximate: bool,
+}
+
+/// All values of an expression. It prints as `[1, 2] and (5, infinity)`.
+#[derive(Clone, Debug)]
+pub enum Range {
+    Integers(Values),
+    Reals(Values),
+}
+
+impl Range {
+    pub fn is_empty(&self) -> bool {
+        let (Self::Integers(values) | Self::Reals(values)) = self;
+        values.is_empty()
+    }
+}
+
+impl std::fmt::Display for Range {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (Self::Integers(values) | Self::Reals(values)) = self;
+        for (index, &(first, last)) in values.intervals().iter().enumerate() {
+            let opening = if first.is_whole() { '[' } else { '(' };
+            write!(f, "{}{opening}{}, ", if index == 0 { "" } else { " and " }, first.floor())?;
+            match self {
+                _ if last == Point::INFINITY => write!(f, "infinity)"),
+                Self::Reals(_) if !last.is_whole() => write!(f, "{})", last.ceiling()),
+                _ => write!(f, "{}]", last.floor()),
+            }?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Integrates the flows of a cube with the Dormand-Prince method of order 5, and keeps its dense output.
+
+use std::cell::RefCell;
+
+use ivp::dense::{DenseSegment, StepInterpolant};
+use ivp::ivp::FirstOrderSystem;
+use ivp::methods::DOPRI5;
+use ivp::solout::{ControlFlag, SolOut};
+use ivp::status::Status;
+
+use super::values::{Grouped, Values};
+use crate::engine::semantics::Evaluated;
+use crate::lang::ir::{Bound, CellId, Fault, Role};
+use crate::limits;
+use crate::limits::budget;
+use crate::source::Span;
+
+/// The error allowed in one step, both absolute and relative.
+const ACCURACY: f64 = 1e-11;
+
+/// The solver shortens it as needed. Its own guess is so timid that most steps between two moves would be spent growing.
+const FIRST_STEP: f64 = 0.02;
+
+/// The values of the variables that change, as a function of the time since the last move.
+#[derive(Default)]
+pub struct Curve {
+    cells: Vec<CellId>,
+    segments: Vec<DenseSegment>,
+    scratch: Vec<f64>,
+}
+
+impl Curve {
+    pub fn steps(&self) -> usize {
+        self.segments.len()
+    }
+
+    /// Gives the variables their values at `time`. Without a segment, they stay as they are.
+    pub fn load(&mut self, time: f64, values: &mut Values) {
+        budget::checkpoint();
+        let later = self.segments.partition_point(|segment| segment.xold <= time);
+        if let Some(segment) = self.segments.get(later.saturating_sub(1)) {
+            segment.interpolate(time, &mut self.scratch);
+            self.cells.iter().zip(&self.scratch).for_each(|(&cell, &value)| values.put(cell, value));
+        }
+    }
+}
+
+/// The derivatives in one cube of the tensor. A clock that no flow speaks of has 1, and any other variable 0.
+pub struct Field<'a> {
+    /// A clock with the usual rate has no bounds.
+    rates: Grouped<'a>,
+    shares: Vec<f64>,
+    values: RefCell<Values<'a>>,
+    /// Why the latest derivative that failed has no value.
+    failure: RefCell<Option<Box<Fault>>>,
+}
+
+impl<'a> Field<'a> {
+    pub fn new(
+        bounds: impl IntoIterator<Item = &'a Bound>,
+        values: &Values<'a>,
+        share: &mut impl FnMut() -> f64,
+    ) -> Evaluated<Self> {
+        let mut values = values.clone();
+        let mut rates = values.grouped(bounds)?;
+        let clocks = values.system.program.roles.pairs().filter(|(_, role)| **role == Role::HybridClock);
+        let plain = clocks.filter(|(cell, _)| rates.binary_search_by_key(cell, |rate| rate.0).is_err());
+        rates.extend(plain.map(|(cell, _)| (cell, Vec::new())).collect::<Vec<_>>());
+        let shares = rates.iter().map(|_| share()).collect();
+        Ok(Self { rates, shares, values: values.into(), failure: RefCell::default() })
+    }
+
+    /// The first bound of a derivative that cannot be met at the start.
+    pub fn contradiction(&self) -> Evaluated<Option<&'a Bound>> {
+        for ((cell, bounds), &share) in self.rates.iter().zip(&self.shares).filter(|(rate, _)| !rate.1.is_empty()) {
+            if self.values.borrow_mut().pick(*cell, bounds, share)?.is_none() {
+                return Ok(Some(bounds[0]));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Extends `curve` step by step up to `until`, for as long as `go_on` says so of the step just taken.
+    pub fn follow(
+        &self,
+        curve: &mut Curve,
+        until: f64,
+        longest_step: f64,
+        go_on: impl FnMut(&mut Curve, [f64; 2]) -> bool,
+    ) -> Evaluated<()> {
+        curve.cells = self.rates.iter().map(|rate| rate.0).collect();
+        // The last component stands still. It keeps the system from being empty.
+        curve.scratch = curve.cells.iter().map(|&cell| self.values.borrow().get(cell)).chain([0.0]).collect();
+        let (start, max_steps) = (curve.scratch.clone(), limits::SOLVER_STEPS);
+        let solver = DOPRI5 {
+            max_step: Some(longest_step),
+            first_step: Some(longest_step.min(FIRST_STEP)),
+            max_steps,
+            stiff_test: usize::MAX,
+            ..DOPRI5::default()
+        };
+        let mut follower = Follower { curve, go_on };
+        let result = solver.solve(self, 0.0, &start, until, ACCURACY.into(), ACCURACY.into(), Some(&mut follower));
+        let span = self.rates.iter().flat_map(|rate| &rate.1).next().map_or(Span::default(), |b| b.name.span());
+        match result.map(|result| result.status) {
+            Ok(Status::Success | Status::UserInterrupt) => Ok(()),
+            Ok(Status::NeedLargerNMax) => Err(Fault::limit(
+                span,
+                format!("the solver took the limit of {max_steps} steps without a move; the flow may be stiff"),
+            )),
+            _ => Err(self.failure.take().unwrap_or_else(|| {
+                Fault::limit(span, "the solver's steps have shrunk to nothing; a variable may grow without bound")
+            })),
+        }
+    }
+}
+
+impl FirstOrderSystem for Field<'_> {
+    /// A derivative without a value is NaN, which makes the solver try a shorter step.
+    fn derivative(&self, _: f64, point: &[f64], slopes: &mut [f64]) {
+        budget::checkpoint();
+        let mut values = self.values.borrow_mut();
+        self.rates.iter().zip(point).for_each(|(rate, &value)| values.put(rate.0, value));
+        slopes.fill(0.0);
+        for (((cell, bounds), &share), slope) in self.rates.iter().zip(&self.shares).zip(slopes) {
+            let picked = if bounds.is_empty() { Ok(Some(1.0)) } else { values.pick(*cell, bounds, share) };
+            let contradiction =
+                || Fault::error(bounds[0].name.span(), "the bounds on this derivative exclude each other");
+            *slope = picked.and_then(|slope| slope.ok_or_else(contradiction)).unwrap_or_else(|fault| {
+                // Once a stage has failed, the later ones only repeat it.
+                if point.iter().all(|value| !value.is_nan()) {
+                    self.failure.replace(Some(fault));
+                }
+                f64::NAN
+            });
+        }
+    }
+}
+
+struct Follower<'c, F> {
+    curve: &'c mut Curve,
+    go_on: F,
+}
+
+impl<F: FnMut(&mut Curve, [f64; 2]) -> bool> SolOut for Follower<'_, F> {
+    fn solout(&mut self, from: f64, to: &mut f64, _: &mut [f64], step: Option<&StepInterpolant<'_>>) -> ControlFlag {
+        let Some(step) = step else { return ControlFlag::Continue };
+        self.curve.segments.push(step.to_segment());
+        if (self.go_on)(self.curve, [from, *to]) { ControlFlag::Continue } else { ControlFlag::Interrupt }
+    }
+}

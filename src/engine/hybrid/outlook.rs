@@ -1,0 +1,167 @@
+//! Looks ahead from a state: how long time can pass, and when each move is possible meanwhile.
+
+use super::curve::{Curve, Field};
+use super::moves::Move;
+use super::roots;
+use super::switches::{Atom, atoms};
+use super::values::Values;
+use crate::engine::semantics::Evaluated;
+use crate::lang::ir::{Expr, Fault, WrittenExpr};
+use crate::source::Span;
+
+/// Between instants that are closer than this, relative to the time, there is nothing to look at.
+const SIMULTANEOUS: f64 = 1e-13;
+
+/// Why time goes no further.
+pub enum Wall {
+    /// A condition would fail: its place, and what to say.
+    Lock(Span, String),
+    /// The solver can go no further, as where a flow ends at the edge of its domain. A move may still lead on.
+    Stall(Box<Fault>),
+    /// A condition or a move has no value, which ends the run.
+    Fault(Box<Fault>),
+}
+
+/// All times count from the state.
+#[derive(Default)]
+pub struct Outlook {
+    pub curve: Curve,
+    /// For each move, the instants `[t, t]` and the open intervals at which it is possible, in order.
+    pub windows: Vec<Vec<[f64; 2]>>,
+    /// How far the look went.
+    pub reached: f64,
+    pub wall: Option<Wall>,
+    /// The goal holds at `reached`.
+    pub found: bool,
+}
+
+pub struct Scout<'s, 'a> {
+    pub values: Values<'a>,
+    pub inv: Vec<&'a WrittenExpr>,
+    /// The tests of the flows: they hold at each instant from which time goes on.
+    pub proviso: Vec<&'a WrittenExpr>,
+    pub moves: &'s [Move<'a>],
+    pub goal: Option<&'s Expr>,
+    /// The look ends here if no move is possible by then.
+    pub horizon: f64,
+    /// How far the look goes past the first possible move.
+    pub patience: f64,
+}
+
+/// A condition to watch: on the present values, or on those after the move with this number.
+type Gauge<'e> = (Option<usize>, Atom<'e>);
+
+impl<'s, 'a> Scout<'s, 'a> {
+    /// `field` is asked for only if time may pass.
+    pub fn look(mut self, field: impl FnOnce(&Values<'a>) -> Evaluated<Field<'a>>, longest_step: f64) -> Outlook {
+        let mut outlook = Outlook { windows: vec![Vec::new(); self.moves.len()], ..Outlook::default() };
+        if let Err(fault) = self.follow(&mut outlook, field, longest_step) {
+            outlook.wall = Some(Wall::Fault(fault));
+        }
+        outlook
+    }
+
+    fn follow(
+        &mut self,
+        outlook: &mut Outlook,
+        field: impl FnOnce(&Values<'a>) -> Evaluated<Field<'a>>,
+        longest_step: f64,
+    ) -> Evaluated<()> {
+        if !self.visit([0.0, 0.0], outlook)? {
+            return Ok(());
+        }
+        let field = field(&self.values)?;
+        if let Some(bound) = field.contradiction()? {
+            let message = format!("the bounds on `der({})` exclude each other", bound.name);
+            outlook.wall = Some(Wall::Lock(bound.name.span(), message));
+            return Ok(());
+        }
+        let (gauges, mut curve, mut result) = (self.gauges(), Curve::default(), Ok(true));
+        let solved = field.follow(&mut curve, self.horizon + self.patience, longest_step, |curve, step| {
+            result = self.walk(curve, step, &gauges, outlook);
+            matches!(result, Ok(true))
+        });
+        outlook.curve = curve;
+        if let Err(fault) = solved {
+            outlook.wall = Some(Wall::Stall(fault));
+        }
+        result.map(drop)
+    }
+
+    fn gauges(&self) -> Vec<Gauge<'s>> {
+        let mut gauges = Vec::new();
+        let tests = self.moves.iter().flat_map(|step| &step.case.tests);
+        let present = self.inv.iter().chain(&self.proviso).copied().chain(tests).map(|test| &test.expr);
+        gauges.extend(present.chain(self.goal).flat_map(atoms).map(|atom| (None, atom)));
+        for (index, step) in self.moves.iter().enumerate() {
+            gauges.extend(step.entry.iter().flat_map(|inv| atoms(&inv.expr)).map(|atom| (Some(index), atom)));
+        }
+        gauges
+    }
+
+    fn margins(&mut self, gauges: &[Gauge]) -> Vec<f64> {
+        let mut margins = Vec::with_capacity(gauges.len());
+        for run in gauges.chunk_by(|a, b| a.0 == b.0) {
+            let step = run[0].0.map(|index| &self.moves[index]);
+            let changes = step.and_then(|step| self.values.determine(&step.case.bounds, &step.shares).ok().flatten());
+            self.values.supposing(&changes.unwrap_or_default(), |values| {
+                margins.extend(run.iter().map(|(_, atom)| values.margin(atom)));
+            });
+        }
+        margins
+    }
+
+    /// Goes through one step of the solver, and tells whether the look goes on.
+    fn walk(&mut self, curve: &mut Curve, step: [f64; 2], gauges: &[Gauge], outlook: &mut Outlook) -> Evaluated<bool> {
+        let instants = roots::instants(step, gauges.len(), |time, which| {
+            curve.load(time, &mut self.values);
+            self.margins(&gauges[which])
+        });
+        for instant in instants {
+            let first = outlook.windows.iter().filter_map(|windows| Some(windows.first()?[0])).reduce(f64::min);
+            let end = first.map_or(self.horizon, |first| first + self.patience);
+            let (from, to) = (outlook.reached, instant.min(end));
+            let between = (to - from > SIMULTANEOUS * (1.0 + to)).then_some([from, to]);
+            for piece in between.into_iter().chain((to > from).then_some([to, to])) {
+                curve.load(piece[0].midpoint(piece[1]), &mut self.values);
+                if !self.visit(piece, outlook)? {
+                    return Ok(false);
+                }
+            }
+            if to >= end {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Looks at an instant, or at the middle of an interval in which nothing changes. Tells whether time goes on.
+    fn visit(&mut self, mut piece: [f64; 2], outlook: &mut Outlook) -> Evaluated<bool> {
+        let lock = |test: &WrittenExpr, word| {
+            let text = test.code.as_str().split_whitespace().collect::<Vec<_>>().join(" ");
+            Some(Wall::Lock(test.code.span(), format!("`{word} {text}` lets no more time pass")))
+        };
+        if let Some(inv) = self.values.first_failing(self.inv.iter().copied())? {
+            // Under a strict bound, time comes as near to this instant as one likes.
+            (outlook.wall, outlook.reached) = (lock(inv, "inv"), piece[0]);
+            return Ok(false);
+        }
+        outlook.wall = self.values.first_failing(self.proviso.iter().copied())?.and_then(|test| lock(test, "flow"));
+        let middle = piece[0].midpoint(piece[1]);
+        if outlook.wall.is_some() && piece[0] < piece[1] {
+            // A test that fails only by the tolerance is about to fail, so this is the instant at which time stops.
+            if !self.values.hold_exactly(self.proviso.iter().copied())? {
+                return Ok(false);
+            }
+            piece = [middle, middle];
+        }
+        outlook.reached = middle;
+        outlook.found = self.goal.map_or(Ok(false), |goal| self.values.holds(goal))?;
+        for (step, windows) in self.moves.iter().zip(&mut outlook.windows).filter(|_| !outlook.found) {
+            if step.effect(&mut self.values)?.is_some() {
+                windows.push(piece);
+            }
+        }
+        Ok(outlook.wall.is_none() && !outlook.found)
+    }
+}

@@ -1,0 +1,136 @@
+//! A hybrid run in the user's own names. docs/hybrid.md describes its JSON and its CSV.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{End, Run, Sample};
+use crate::engine::trace::violation;
+use crate::lang::valid::Hdha;
+use crate::source::Sources;
+
+const VERSION: u32 = 1;
+
+/// A numerical run of a hybrid model.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Report {
+    version: u32,
+    /// Tells this from a trace with exact delays.
+    numerical: bool,
+    variables: Vec<String>,
+    factors: Vec<String>,
+    moves: Vec<Move>,
+    samples: Vec<Row>,
+    end: Close,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Move {
+    time: f64,
+    factor: String,
+    /// `start` or `finish`.
+    action: String,
+    /// The label, or the name of a silent edge.
+    event: String,
+    from: String,
+    to: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Row {
+    time: f64,
+    values: Vec<f64>,
+    cubes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Close {
+    kind: End,
+    time: f64,
+    reason: String,
+    /// For a run that violates `A[] p`: the text of p.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    violated: Option<String>,
+}
+
+/// Nine significant digits, and no exponent where a reader needs none.
+pub fn rounded(value: f64) -> String {
+    let short: f64 = format!("{value:.8e}").parse().unwrap_or(value);
+    // Adding zero turns -0 into 0.
+    if short == 0.0 || (1e-5..1e12).contains(&short.abs()) { format!("{}", short + 0.0) } else { format!("{short:e}") }
+}
+
+impl Report {
+    pub(crate) fn new(hdha: &Hdha, run: &Run, sources: &Sources) -> Self {
+        let system = hdha.frame.system();
+        let cube = |factor, cube| hdha.automaton(factor).cubes[cube].name.text.clone();
+        let moves = run.steps.iter().map(|step| Move {
+            time: step.time,
+            factor: system.processes[step.factor].name.clone(),
+            action: if step.starts { "start" } else { "finish" }.into(),
+            event: hdha.event_name(step.factor, step.cube(), step.axis).into(),
+            from: cube(step.factor, step.from),
+            to: cube(step.factor, step.to),
+        });
+        let row = |Sample { time, cubes, values }: &Sample| Row {
+            time: *time,
+            values: values.clone(),
+            cubes: cubes.pairs().map(|(factor, &at)| cube(factor, at)).collect(),
+        };
+        let ending = &run.ending;
+        Self {
+            version: VERSION,
+            numerical: true,
+            variables: run.cells.iter().filter_map(|&cell| system.cell_name(cell)).collect(),
+            factors: system.processes.iter().map(|process| process.name.clone()).collect(),
+            moves: moves.collect(),
+            samples: run.samples.iter().map(row).collect(),
+            end: Close {
+                kind: ending.kind,
+                time: ending.time,
+                reason: sources.placed(&ending.reason, ending.span),
+                violated: None,
+            },
+        }
+    }
+
+    /// Says that the run's goal, if it got there, was a state in which `condition` is false.
+    pub(crate) fn name_violation(&mut self, condition: &str) {
+        self.end.violated = (self.end.kind == End::Goal).then(|| condition.into());
+    }
+
+    /// A row for each sample: the time, each variable, and the cube of each factor.
+    pub(crate) fn csv(&self) -> Result<String, csv::Error> {
+        let mut table = csv::Writer::from_writer(Vec::new());
+        // A variable may be called `time`, but none has a name with `@`.
+        let time =
+            if self.variables.iter().chain(&self.factors).any(|name| name == "time") { "time@run" } else { "time" };
+        table.write_record([time].into_iter().chain(self.variables.iter().chain(&self.factors).map(String::as_str)))?;
+        for Row { time, values, cubes } in &self.samples {
+            let numbers = [time].into_iter().chain(values).map(|value| format!("{:?}", value + 0.0));
+            table.write_record(numbers.chain(cubes.iter().cloned()))?;
+        }
+        table.flush()?;
+        Ok(String::from_utf8_lossy(table.get_ref()).into_owned())
+    }
+
+    fn state(&self, row: &Row) -> String {
+        let cubes = self.factors.iter().zip(&row.cubes).map(|(factor, cube)| format!("{factor}.{cube}"));
+        let values =
+            self.variables.iter().zip(&row.values).map(|(name, &value)| format!("{name} = {}", rounded(value)));
+        cubes.chain(values).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The first state, the moves and the last state.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut line = |time: f64, text: &str| writeln!(f, "{time:>14.6}  {text}");
+        self.samples.first().map_or(Ok(()), |row| line(row.time, &self.state(row)))?;
+        for Move { time, factor, action, event, from, to } in &self.moves {
+            line(*time, &format!("{factor}: {action} {event} ({from} -> {to})"))?;
+        }
+        self.samples.last().map_or(Ok(()), |row| line(row.time, &self.state(row)))?;
+        line(self.end.time, &self.end.violated.as_deref().map_or(self.end.reason.clone(), violation))
+    }
+}

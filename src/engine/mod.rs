@@ -1,0 +1,12 @@
+//! What a model does: its moves, and the searches and runs over them.
+//!
+//! `semantics` says which moves a state has. `search` explores them on zones and `regions` on the region graph, and
+//! both report a `finding`. `trace` makes concrete runs of timed models, and `hybrid` simulates hybrid ones.
+
+pub mod finding;
+pub mod hybrid;
+pub mod regions;
+pub mod search;
+pub mod semantics;
+pub mod trace;
+pub mod zone;

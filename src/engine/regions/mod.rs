@@ -1,0 +1,42 @@
+//! The region engine: the region graph of Alur and Dill over any [`Semantics`] (the paper, section 5).
+//!
+//! It is the oracle for the zone engine, so it shares no code with it, reduces nothing, and prefers
+//! the plain way to the fast one.
+
+mod bounds;
+mod equivalence;
+mod graph;
+mod runs;
+mod stepper;
+mod valuation;
+
+pub use bounds::{extrema, values};
+pub use runs::{leads_to, persists};
+
+use rustc_hash::FxHashSet;
+
+use self::graph::{Extent, Graph, Request};
+use crate::engine::finding::{Ending, Finding, Witness};
+use crate::engine::semantics::{Key, Semantics};
+use crate::lang::ir::Formula;
+use crate::limits::budget::Budget;
+
+/// For each goal, whether an observed state satisfies it.
+pub fn reach(semantics: &dyn Semantics, goals: &[&Formula], budget: &Budget) -> Vec<Finding> {
+    let graph =
+        Graph::explore(semantics, &Request { formulas: goals, extent: Extent::UntilAllHold, measured: None }, budget);
+    let finding = |goal| match graph.satisfying(goal).next() {
+        Some(node) => {
+            Finding::Found(Witness { path: graph.path_to(node), premise: 0, ending: Ending::Goal, approximate: false })
+        }
+        None => graph.absent(&[goal], false),
+    };
+    (0..goals.len()).map(finding).collect()
+}
+
+/// The reachable discrete states that queries see, or why they are not all known.
+pub fn discrete_states(semantics: &dyn Semantics, budget: &Budget) -> Result<FxHashSet<Key>, Finding> {
+    let graph = Graph::explore(semantics, &Request::all(&[&Formula::TRUE]), budget);
+    graph.complete(&[])?;
+    Ok(graph.satisfying(0).map(|node| graph.nodes[node].key.clone()).collect())
+}

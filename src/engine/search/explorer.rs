@@ -1,0 +1,315 @@
+//! One thread's view of the zone graph: it stands in one discrete state, and lists where its zones lead.
+
+use super::{Frame, Halt, Space};
+use crate::engine::semantics::{Evaluated, Feasible, Key, Move, Moves, Part, State};
+use crate::engine::zone::{Difference, Origin, Zone};
+use crate::lang::ir::{CellId, Constraint, Fault, ProcessId, Seen};
+use crate::lang::model::Id;
+use crate::limits::budget;
+use crate::source::Span;
+
+pub struct Explorer<'a> {
+    pub space: &'a Space<'a>,
+    pub state: State<'a>,
+    pub key: Key,
+    pub frame: Frame,
+    initial: Key,
+    moves: Moves,
+    target: Target,
+    guard: Vec<Difference>,
+    guarded: Zone,
+}
+
+#[derive(Default)]
+struct Target {
+    key: Key,
+    frame: Frame,
+    cost: u32,
+    origin: Origin,
+    zone: Zone,
+}
+
+/// A successor, at the moment that it is entered: within the invariant, and before any delay.
+pub struct Arrival<'v, 'a> {
+    /// In the target, with the move's changes and resets not committed.
+    pub state: &'v mut State<'a>,
+    pub key: &'v [u64],
+    pub frame: &'v mut Frame,
+    /// The frame that was left.
+    pub source: &'v Frame,
+    /// How far the move takes its processes along their automata.
+    pub cost: u32,
+    pub zone: &'v mut Zone,
+    /// Which of the given zones it comes from.
+    pub from: usize,
+    /// Every valuation of that zone can make the move at once, so none is a deadlock.
+    pub unhindered: bool,
+    pub moves: &'v Moves,
+    pub by: &'v Move,
+}
+
+struct Among<'v> {
+    frame: &'v Frame,
+    zones: &'v [Zone],
+    scratch: &'v mut Zone,
+}
+
+impl Feasible for Among<'_> {
+    fn allows(&mut self, constraints: &[Constraint]) -> bool {
+        budget::checkpoint();
+        let differences = constraints.iter().map(|constraint| self.frame.difference(constraint));
+        self.zones.iter().filter(|zone| differences.clone().all(|constraint| zone.meets(constraint))).any(|zone| {
+            constraints.len() <= 1 || {
+                self.scratch.clone_from(zone);
+                self.scratch.constrain_all(differences.clone())
+            }
+        })
+    }
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(space: &'a Space<'a>) -> Self {
+        let mut state = State::initial(space.semantics.compiled());
+        state.machine.seen = space.seen.clone();
+        let key = space.layout.pack(&state);
+        for (process, sites) in space.sites.pairs() {
+            state.set_awake(process, sites[state.node(process)].awake);
+        }
+        let (frame, moves, target, guard, guarded) = Default::default();
+        Self { space, state, initial: key.clone(), key, frame, moves, target, guard, guarded }
+    }
+
+    /// Goes to the initial state, and returns its zone before any delay.
+    pub fn start(&mut self) -> Evaluated<Zone> {
+        let holds = self.load(&self.initial.clone())?;
+        let zone =
+            holds.then(|| self.space.origin(self.frame.dim()).within(self.frame.invariant.iter().copied())).flatten();
+        zone.ok_or_else(|| Fault::error(self.violated_at_start(), "the initial state violates an invariant"))
+    }
+
+    fn violated_at_start(&mut self) -> Span {
+        let compiled = self.space.semantics.compiled();
+        let violated = compiled.processes.pairs().find(|(process, code)| {
+            let mut required = Default::default();
+            let holds =
+                self.state.machine.require(&code.invariants[compiled.system.shape(*process).initial], &mut required);
+            !matches!(holds, Ok(true)) || !required.constraints.iter().all(|constraint| constraint.holds_at_zero())
+        });
+        violated
+            .map(|(process, _)| compiled.system.shape(process))
+            .map_or(Span::default(), |shape| shape.nodes[shape.initial].span)
+    }
+
+    #[inline]
+    fn process_of(space: &Space<'_>, locations: CellId, cell: CellId) -> Option<ProcessId> {
+        Some(ProcessId(cell.0.wrapping_sub(locations.0))).filter(|process| process.index() < space.sites.len())
+    }
+
+    /// Goes to a discrete state, in time that depends on how much it differs from the last one.
+    pub fn load(&mut self, key: &[u64]) -> Evaluated<bool> {
+        let (space, state) = (self.space, &mut self.state);
+        let locations = space.semantics.compiled().system.locations;
+        space.layout.changes(&self.key, key, |cell, value| {
+            state.machine.cells[cell.index()] = value;
+            if let Some(process) = Self::process_of(space, locations, cell) {
+                let sites: &[_] = &space.sites[process];
+                state.set_awake(process, sites[value as usize].awake);
+            }
+        });
+        self.key.copy_from_slice(key);
+        let holds = self.frame.survey(space, state)?;
+        self.frame.urgent = holds && space.semantics.is_urgent(state)?;
+        Ok(holds)
+    }
+
+    /// Fails if constants have been met that the abstraction does not cover.
+    pub fn still_sound(&self) -> Result<(), Halt> {
+        if self.seen().grew { Err(Halt::Grew(self.seen().clone().into())) } else { Ok(()) }
+    }
+
+    pub fn seen(&self) -> &Seen {
+        &self.state.machine.seen
+    }
+
+    fn list_moves(&mut self, zones: &[Zone]) -> Evaluated<()> {
+        let among = &mut Among { frame: &self.frame, zones, scratch: &mut self.guarded };
+        self.space.semantics.moves(&mut self.state, among, &mut self.moves)
+    }
+
+    /// Visits the successors of `zones`. A move that faults does not stop the others: the first
+    /// fault is returned at the end, with the zone that it came from.
+    pub fn successors(
+        &mut self,
+        zones: &[Zone],
+        visit: impl FnMut(Arrival<'_, 'a>),
+    ) -> Result<(), (usize, Box<Fault>)> {
+        self.successors_while(zones, || true, visit)
+    }
+
+    /// As [`Self::successors`], but it follows no further move once `goes_on` is false.
+    pub fn successors_while(
+        &mut self,
+        zones: &[Zone],
+        goes_on: impl Fn() -> bool,
+        mut visit: impl FnMut(Arrival<'_, 'a>),
+    ) -> Result<(), (usize, Box<Fault>)> {
+        self.list_moves(zones).map_err(|fault| {
+            (zones.iter().position(|zone| self.list_moves(std::slice::from_ref(zone)).is_err()).unwrap_or(0), fault)
+        })?;
+        let mut result = Ok(());
+        for index in (0..self.moves.list.len()).take_while(|_| goes_on()) {
+            let followed = self.follow(index, zones, &mut visit);
+            result = result.and(followed);
+            self.undo(index);
+        }
+        result
+    }
+
+    /// Replaces `zone` by one of its successors, whose key it returns. Moves are tried by the `merit` of their first part.
+    pub fn any_successor(&mut self, zone: &mut Zone, mut merit: impl FnMut(&Part) -> u32) -> Evaluated<Option<Key>> {
+        self.list_moves(std::slice::from_ref(zone))?;
+        let mut merits: Vec<_> = self.moves.list.iter().map(|by| merit(&self.moves.parts(by)[0])).zip(0..).collect();
+        let mut key = None;
+        while let (None, Some(best)) = (&key, (0..merits.len()).max_by_key(|&at| merits[at])) {
+            let index = merits.swap_remove(best).1;
+            let followed = self.follow(index, std::slice::from_ref(zone), &mut |to| key = Some(to.key.to_vec()));
+            self.undo(index);
+            followed.map_err(|(_, fault)| fault)?;
+        }
+        if key.is_some() {
+            std::mem::swap(zone, &mut self.target.zone);
+        }
+        Ok(key)
+    }
+
+    #[inline]
+    fn undo(&mut self, index: usize) {
+        self.state.machine.rollback();
+        for part in self.moves.parts(&self.moves.list[index]) {
+            self.state.set_awake(part.process, self.space.sites[part.process][self.state.node(part.process)].awake);
+        }
+    }
+
+    #[inline]
+    fn follow(
+        &mut self,
+        index: usize,
+        zones: &[Zone],
+        visit: &mut impl FnMut(Arrival<'_, 'a>),
+    ) -> Result<(), (usize, Box<Fault>)> {
+        let Self { space, state, frame, moves, target, guard, guarded, .. } = self;
+        let by = &moves.list[index];
+        guard.clear();
+        guard.extend(moves.guard(by).iter().map(|constraint| frame.difference(constraint)));
+        let (mut applied, mut entered) = (false, false);
+        for (from, mut zone) in zones.iter().enumerate() {
+            budget::checkpoint();
+            if !guard.iter().all(|&constraint| zone.meets(constraint)) {
+                continue;
+            }
+            let unguarded = guard.iter().all(|&constraint| zone.satisfies(constraint));
+            if !unguarded {
+                guarded.clone_from(zone);
+                if !guarded.constrain_all(guard.iter().copied()) {
+                    continue;
+                }
+                zone = guarded;
+            }
+            if !std::mem::replace(&mut applied, true) {
+                let cost = |part: &Part| {
+                    let sites = &space.sites[part.process];
+                    sites[state.node(part.process)].rank.distance(sites[part.to].rank)
+                };
+                target.cost = moves.parts(by).iter().map(cost).sum::<u32>().max(1);
+                let holds = space.semantics.apply(state, moves, by).and_then(|()| target.frame.survey(space, state));
+                if !holds.map_err(|fault| (from, fault))? {
+                    return Ok(());
+                }
+                target.frame.origin(frame, &state.machine.resets, &mut target.origin);
+            }
+            zone.project(&target.origin, &mut target.zone);
+            let mut broken = target.frame.invariant.iter().copied();
+            let first = broken.find(|&constraint| !target.zone.satisfies(constraint));
+            if !target.zone.constrain_all(first.into_iter().chain(broken)) {
+                continue;
+            }
+            if !std::mem::replace(&mut entered, true) {
+                target.frame.urgent = space.semantics.is_urgent(state).map_err(|fault| (from, fault))?;
+                target.key.clone_from(&self.key);
+                state
+                    .machine
+                    .journal
+                    .iter()
+                    .for_each(|&(cell, _)| space.layout.write(&mut target.key, cell, state.machine.get(cell)));
+            }
+            visit(Arrival {
+                state,
+                key: &target.key,
+                frame: &mut target.frame,
+                source: frame,
+                cost: target.cost,
+                zone: &mut target.zone,
+                from,
+                unhindered: unguarded && first.is_none(),
+                moves,
+                by,
+            });
+        }
+        Ok(())
+    }
+
+    /// Zones that cover exactly the valuations of `zone` from which some move is possible, now or after a delay.
+    pub fn live(&mut self, zone: &Zone) -> Evaluated<Vec<Zone>> {
+        let mut later = zone.clone();
+        self.frame.delay(&mut later);
+        self.list_moves(std::slice::from_ref(&later))?;
+        let (mut live, mut needed) = (Vec::new(), Vec::new());
+        for index in 0..self.moves.list.len() {
+            let (by, frame) = (&self.moves.list[index], &self.frame);
+            budget::checkpoint();
+            let differences =
+                |constraints: &[Constraint]| constraints.iter().map(|c| frame.difference(c)).collect::<Vec<_>>();
+            let Some(mut enabled) = later.within(differences(self.moves.guard(by))) else { continue };
+            needed.clear();
+            let leads = self.space.semantics.leads_somewhere(&mut self.state, &self.moves, by, &mut needed);
+            if leads? && enabled.constrain_all(differences(&needed)) {
+                if frame.is_approximate() {
+                    needed.extend(self.moves.guard(by));
+                    enabled = before_stopped_delay(frame, differences(&needed))?;
+                } else if !frame.urgent && frame.stopped.is_empty() {
+                    enabled.rewind();
+                }
+                if enabled.includes(&later) {
+                    live = vec![enabled];
+                    break;
+                }
+                live.push(enabled);
+            }
+        }
+        (0..self.moves.list.len()).for_each(|index| self.undo(index));
+        Ok(live)
+    }
+}
+
+/// The valuations from which a delay within the invariant leads into `target`, where some clocks stand still.
+fn before_stopped_delay(frame: &Frame, target: Vec<Difference>) -> Evaluated<Zone> {
+    let stands = |place: u32| frame.stopped.contains(&place);
+    let all = target.into_iter().chain(frame.invariant.iter().copied());
+    let (still, moving): (Vec<_>, Vec<_>) =
+        all.partition(|constraint| stands(constraint.left) || stands(constraint.right));
+    if still
+        .iter()
+        .any(|constraint| [constraint.left, constraint.right].iter().any(|&place| place != 0 && !stands(place)))
+    {
+        return Err(Fault::unsupported(
+            Span::default(),
+            "deadlock depends on the difference of a stopped and a running clock",
+        ));
+    }
+    // Neither can be empty: the caller has a valuation that satisfies all of `target`.
+    let mut zone = Zone::everything(frame.dim());
+    _ = zone.constrain_all(moving);
+    zone.rewind();
+    _ = zone.constrain_all(still);
+    Ok(zone)
+}

@@ -1,0 +1,139 @@
+//! `sup` and `inf`.
+//!
+//! Zones are exact, so every value seen is reachable; and if a clock's bound in the abstraction is
+//! at least the value seen, no better one was dropped. So the bound is raised until that is so. A
+//! clock may grow for ever, though, which a search for cycles decides.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::growth::grows_for_ever;
+use super::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::finding::{Extremum, Finding};
+use crate::engine::semantics::Semantics;
+use crate::engine::zone::{Bound, NO_BOUND};
+use crate::lang::ir::{ClockId, Formula, Quantity, Value};
+use crate::limits;
+use crate::limits::budget::{Budget, Spent};
+
+/// Grows with the quality of a value: for `sup`, twice the value, plus 1 if it is taken. For `inf`, that of its negation.
+type Score = Value;
+
+struct Gauge<'a> {
+    upper: bool,
+    condition: &'a Formula,
+    measures: &'a [Quantity],
+    /// Empty until a state satisfies the condition.
+    best: Mutex<Vec<Score>>,
+}
+
+impl Observer for Gauge<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        for zone in sight.satisfying(self.condition).map_err(|fault| Halt::Fault(fault, sight.path()))? {
+            let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
+            best.resize(self.measures.len(), Score::MIN);
+            for (measure, best) in self.measures.iter().zip(best.iter_mut()) {
+                *best = (*best).max(match measure {
+                    Quantity::Integer(expr) => {
+                        let value = sight.state.machine.run(expr).map_err(|fault| Halt::Fault(fault, sight.path()))?;
+                        2 * if self.upper { value } else { -value } + 1
+                    }
+                    Quantity::Clock(clock) => {
+                        let place = sight.frame.place(*clock);
+                        match if self.upper { zone.get(place, 0) } else { zone.get(0, place) } {
+                            Bound::INFINITE => Score::MAX,
+                            bound => 2 * bound.value() + Score::from(!bound.is_strict()),
+                        }
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn needs_deadlock(&self) -> bool {
+        self.condition.has_deadlock()
+    }
+
+    fn open(&self) -> u32 {
+        let best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
+        (best.is_empty() || best.iter().any(|&score| score != Score::MAX)).into()
+    }
+}
+
+pub fn extrema(
+    semantics: &dyn Semantics,
+    upper: bool,
+    condition: &Formula,
+    measures: &[Quantity],
+    budget: &Budget,
+) -> Finding {
+    measure(semantics, upper, condition, measures, budget).unwrap_or_else(Finding::from)
+}
+
+fn measure(
+    semantics: &dyn Semantics,
+    upper: bool,
+    condition: &Formula,
+    measures: &[Quantity],
+    budget: &Budget,
+) -> Result<Finding, Halt> {
+    let clocks: Vec<_> = measures
+        .iter()
+        .enumerate()
+        .filter_map(|(index, m)| if let Quantity::Clock(clock) = m { Some((index, *clock)) } else { None })
+        .collect();
+    let (mut horizons, mut unbounded) = (vec![0; measures.len()], vec![false; measures.len()]);
+    for round in 0.. {
+        let bound = |&(index, clock): &(usize, ClockId)| {
+            if upper { (clock, horizons[index], NO_BOUND) } else { (clock, NO_BOUND, horizons[index]) }
+        };
+        let precision = Precision {
+            formulas: vec![condition],
+            runs: condition.has_deadlock(),
+            widened: false,
+            clocks: clocks.iter().map(bound).collect(),
+        };
+        let (best, approximate, widened, greatest) = Space::search(semantics, &precision, |space| {
+            let gauge = Gauge { upper, condition, measures, best: Mutex::default() };
+            let mut search = Search::new(space, budget);
+            search.run(&gauge)?;
+            let best = gauge.best.into_inner().unwrap_or_else(PoisonError::into_inner);
+            Ok((best, search.is_approximate(), search.is_widened(), space.greatest))
+        })?;
+        let mut settled = true;
+        for &(index, clock) in clocks.iter().filter(|_| !best.is_empty()) {
+            // An extrapolated zone has lost the bound of a clock that was beyond its horizon.
+            let is_lost = best[index] == Score::MAX && widened;
+            let seen = if is_lost { horizons[index] + 1 } else { (best[index] >> 1).abs() };
+            unbounded[index] |= best[index] == Score::MAX && !widened;
+            // Widening turns any lower bound beyond the horizon into one just above it.
+            let blurred = widened && !upper && seen == horizons[index] && best[index] & 1 == 0;
+            if unbounded[index] || (seen <= horizons[index] && !blurred) {
+                continue;
+            }
+            if upper
+                && (round == 2 || best[index] == Score::MAX)
+                && grows_for_ever(semantics, condition, clock, budget)?
+            {
+                unbounded[index] = true;
+            } else if seen >= limits::CLOCK_VALUE {
+                return Err(Spent(format!(
+                    "the bound lies beyond the limit of {} on the values of clocks",
+                    limits::CLOCK_VALUE
+                ))
+                .into());
+            } else {
+                let wanted = if upper || blurred { 2 * seen.max(greatest).max(1) } else { seen + 1 };
+                (horizons[index], settled) = (wanted.min(limits::CLOCK_VALUE), false);
+            }
+        }
+        if settled {
+            let extremum = |(&score, &unbounded): (&Score, &bool)| match unbounded {
+                true => Extremum::Unbounded,
+                false => Extremum::At { value: if upper { score >> 1 } else { -(score >> 1) }, strict: score & 1 == 0 },
+            };
+            return Ok(Finding::Extrema { values: best.iter().zip(&unbounded).map(extremum).collect(), approximate });
+        }
+    }
+    Err(Spent("the bound was not found".into()).into())
+}

@@ -1,0 +1,214 @@
+//! What the zones of one discrete state are about: its live clocks, their bounds and its invariant.
+
+use super::Space;
+use super::bounds::ClockBound;
+use crate::engine::semantics::{Evaluated, State};
+use crate::engine::zone::{Bound, Bounds, Difference, Origin, Zone};
+use crate::lang::ir::{ClockId, Conjunction, Constraint, Fault, Reset};
+use crate::lang::model::Id;
+use crate::limits::budget;
+use crate::source::Span;
+
+/// The bytes that one step may allocate for each bound of a zone before the next checkpoint: some three copies.
+const STEP_BYTES_PER_BOUND: usize = 12;
+
+#[derive(Clone, Default)]
+pub struct Frame {
+    /// The clock at each place of a zone, from the zero clock on.
+    pub clocks: Vec<ClockId>,
+    /// The place of each clock; 0 if it is not live.
+    places: Vec<u32>,
+    pub(super) bounds: Bounds,
+    /// In a widened search: the bounds that zones are widened by. `bounds` then has the greater of each two.
+    loose: Option<Bounds>,
+    pub invariant: Vec<Difference>,
+    pub urgent: bool,
+    /// The places of the clocks with rate 0.
+    pub stopped: Vec<u32>,
+    diagonals: Vec<Difference>,
+    required: Conjunction,
+    sides: Vec<bool>,
+    /// As [`Space::exact_up_to`].
+    exact_up_to: i64,
+}
+
+impl Frame {
+    /// Takes in all but the urgency of `state`, and tells whether the data part of its invariant holds.
+    #[inline]
+    pub(super) fn survey(&mut self, space: &Space<'_>, state: &mut State<'_>) -> Evaluated<bool> {
+        self.required.constraints.clear();
+        self.required.stopped.clear();
+        self.required.hazards.clear();
+        if !space.semantics.invariant(state, &mut self.required)? {
+            return Ok(false);
+        }
+        if self.places.is_empty() {
+            // One more, for a clock that measures the time since the start.
+            self.places.resize(space.semantics.compiled().program.clocks.len() + 1, 0);
+            self.exact_up_to = space.exact_up_to;
+        }
+        self.clocks.drain(..).for_each(|clock| self.places[clock.index()] = 0);
+        self.clocks.push(ClockId::ZERO);
+        self.bounds.clear();
+        space.everywhere.iter().for_each(|bound| self.add(bound));
+        let mut awake = state.awake();
+        while let Some((process, node)) = awake.next(state) {
+            space.sites[process][node].bounds.iter().for_each(|bound| self.add(bound));
+        }
+        budget::reserve(self.dim().saturating_pow(2).saturating_mul(STEP_BYTES_PER_BOUND));
+        if space.widened {
+            self.bounds.level(self.loose.get_or_insert_default());
+        }
+        let places = &self.places;
+        self.invariant.clear();
+        self.invariant.extend(self.required.constraints.iter().map(|constraint| difference(places, constraint)));
+        self.stopped.clear();
+        self.stopped
+            .extend(self.required.stopped.iter().map(|clock| places[clock.index()]).filter(|&place| place != 0));
+        self.diagonals.clear();
+        let live = space
+            .diagonals
+            .iter()
+            .filter(|diagonal| places[diagonal.left.index()] != 0 && places[diagonal.right.index()] != 0);
+        self.diagonals.extend(live.map(|constraint| difference(places, constraint)));
+        Ok(true)
+    }
+
+    #[inline]
+    fn add(&mut self, bound: &ClockBound) {
+        let place = &mut self.places[bound.clock.index()];
+        if *place == 0 {
+            *place = self.clocks.len() as u32;
+            self.clocks.push(bound.clock);
+            self.bounds.push(bound.lower, bound.upper);
+        } else {
+            self.bounds.raise(*place as usize, bound.lower, bound.upper);
+        }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.clocks.len()
+    }
+
+    /// The place of a live clock in the zones.
+    pub fn place(&self, clock: ClockId) -> usize {
+        self.places[clock.index()] as usize
+    }
+
+    /// A constraint on live clocks, in terms of their places.
+    #[inline]
+    pub fn difference(&self, constraint: &Constraint) -> Difference {
+        difference(&self.places, constraint)
+    }
+
+    pub fn constraint(&self, difference: Difference) -> Constraint {
+        let (left, right) = (self.clocks[difference.left as usize], self.clocks[difference.right as usize]);
+        Constraint { left, right, value: difference.bound.value(), strict: difference.bound.is_strict() }
+    }
+
+    /// How a zone of this frame comes from one of `source` by `resets`.
+    #[inline]
+    pub(super) fn origin(&self, source: &Self, resets: &[Reset], origin: &mut Origin) {
+        origin.reset(self.dim());
+        for (place, clock) in self.clocks.iter().enumerate().skip(1) {
+            debug_assert!(
+                source.place(*clock) != 0 || resets.iter().any(|reset| reset.clock == *clock),
+                "a dead clock comes alive"
+            );
+            origin.copy(place, source.places[clock.index()]);
+        }
+        for reset in resets.iter().filter(|reset| self.place(reset.clock) != 0) {
+            origin.set(self.place(reset.clock), source.place(reset.from) as u32, reset.value);
+        }
+    }
+
+    /// Whether [`Self::delay`] may add valuations that no delay reaches.
+    pub fn is_approximate(&self) -> bool {
+        !self.urgent && !self.stopped.is_empty() && (1..self.dim() as u32).any(|place| !self.stopped.contains(&place))
+    }
+
+    /// Fails if a delay changes the difference in a diagonal constraint. No constant then bounds what matters of its clocks.
+    pub(super) fn keeps_diagonals(&self) -> Evaluated<()> {
+        let stands = |place| self.stopped.contains(&place);
+        if self.urgent || self.diagonals.iter().all(|diagonal| stands(diagonal.left) == stands(diagonal.right)) {
+            return Ok(());
+        }
+        Err(Fault::unsupported(Span::default(), "a stopped clock is compared with a running one"))
+    }
+
+    /// Lets time pass in a zone that satisfies the invariant.
+    ///
+    /// The invariant applies before the delay as well as after it: otherwise a lower bound could be
+    /// met by waiting outside the cube.
+    #[inline]
+    pub fn delay(&self, zone: &mut Zone) {
+        if self.urgent {
+        } else if self.stopped.is_empty() {
+            zone.delay(&self.invariant);
+        } else {
+            zone.delay_stopped(&self.stopped);
+            let left = zone.constrain_all(self.invariant.iter().copied());
+            debug_assert!(left, "the zone satisfied the invariant before");
+        }
+    }
+
+    /// Does nothing unless the search is widened.
+    #[inline]
+    pub(super) fn widen(&self, zone: &mut Zone) {
+        if let Some(loose) = &self.loose {
+            zone.extrapolate(loose);
+            _ = zone.constrain_all(self.invariant.iter().copied());
+        }
+    }
+
+    pub fn has_diagonals(&self) -> bool {
+        !self.diagonals.is_empty()
+    }
+
+    /// Cuts a zone so that each piece lies on one side of each diagonal constraint.
+    pub fn split(&self, zone: Zone) -> Vec<Zone> {
+        self.diagonals.iter().fold(vec![zone], |mut pieces, &diagonal| {
+            for index in 0..pieces.len() {
+                budget::checkpoint();
+                if pieces[index].meets(diagonal) && !pieces[index].satisfies(diagonal) {
+                    pieces.extend(pieces[index].within([diagonal.negated()]));
+                    _ = pieces[index].constrain(diagonal);
+                }
+            }
+            pieces
+        })
+    }
+
+    /// The signature of a zone that has been [split](Self::split).
+    #[inline]
+    pub fn sign(&mut self, space: &Space<'_>, zone: &Zone, into: &mut Vec<u8>) {
+        self.sides.clear();
+        self.sides.extend(self.diagonals.iter().map(|&diagonal| zone.satisfies(diagonal)));
+        self.bounds.sign(zone, &self.sides, space.width, into);
+    }
+
+    /// Zones stay exact as long as their numbers are far from overflow. This widens one that is not, and says so.
+    pub fn tame(&self, zone: &mut Zone, magnitude: i64) -> bool {
+        let wild = magnitude > self.exact_up_to;
+        if wild {
+            let sides: Vec<_> =
+                self.diagonals.iter().map(|&side| if zone.satisfies(side) { side } else { side.negated() }).collect();
+            zone.extrapolate(&self.bounds);
+            _ = zone.constrain_all(sides.into_iter().chain(self.invariant.iter().copied()));
+        }
+        wild
+    }
+}
+
+#[inline]
+fn difference(places: &[u32], constraint: &Constraint) -> Difference {
+    let place = |clock: ClockId| {
+        debug_assert!(clock == ClockId::ZERO || places[clock.index()] != 0, "a dead clock is read");
+        places[clock.index()]
+    };
+    Difference {
+        left: place(constraint.left),
+        right: place(constraint.right),
+        bound: Bound::new(constraint.value, constraint.strict),
+    }
+}

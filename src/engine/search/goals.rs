@@ -1,0 +1,227 @@
+//! Reachability: any number of goals share one search.
+
+use std::sync::OnceLock;
+
+use super::race::{PROBE, Plan, explore};
+use super::reduce::{RandomWalker, slices, weave};
+use super::{Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
+use crate::engine::finding::{Ending, Finding, Witness};
+use crate::engine::semantics::{Semantics, Ties};
+use crate::lang::ir::Formula;
+use crate::limits::budget::{Budget, Spent};
+
+pub struct Goal {
+    pub formula: Formula,
+    /// Worth knowing, but no reason to search on.
+    pub optional: bool,
+}
+
+struct Hunt<'a> {
+    semantics: &'a dyn Semantics,
+    /// The goals that were open at the start, with the places for what is found.
+    goals: Vec<(&'a Goal, &'a OnceLock<Finding>)>,
+    needs_deadlock: bool,
+    paths: bool,
+    budget: &'a Budget,
+}
+
+impl<'a> Hunt<'a> {
+    fn new(
+        semantics: &'a dyn Semantics,
+        goals: &'a [Goal],
+        findings: &'a [OnceLock<Finding>],
+        paths: bool,
+        budget: &'a Budget,
+    ) -> Self {
+        let goals: Vec<_> = goals.iter().zip(findings).filter(|(_, finding)| finding.get().is_none()).collect();
+        let needs_deadlock = goals.iter().any(|(goal, _)| goal.formula.has_deadlock());
+        let hunt = Self { semantics, goals, needs_deadlock, paths, budget };
+        budget.share_among(hunt.open());
+        hunt
+    }
+
+    fn precision(&self) -> Precision<'a> {
+        let formulas = self.goals.iter().map(|(goal, _)| &goal.formula).collect();
+        Precision { formulas, runs: self.needs_deadlock, ..Precision::default() }
+    }
+
+    /// Settles the goals that a finished search has not met.
+    fn conclude(&self, has_moved: Result<bool, Halt>) {
+        let rest = match has_moved {
+            Ok(_) if self.open() == 0 => return,
+            Ok(has_moved) => Finding::Absent { premise_unreachable: false, stuck_at_start: !has_moved },
+            Err(halt) => halt.into(),
+        };
+        self.goals.iter().for_each(|(_, finding)| _ = finding.set(rest.clone()));
+    }
+}
+
+impl Observer for Hunt<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        for (goal, finding) in self.goals.iter().filter(|(_, finding)| finding.get().is_none()) {
+            _ = finding.set(match sight.satisfying(&goal.formula) {
+                Ok(pieces) if pieces.is_empty() => continue,
+                Ok(_) => {
+                    let mut path = sight.path();
+                    if path.is_empty() && self.paths && !goal.optional {
+                        let retraced = self.budget.run(|| weave(self.semantics, vec![sight.strand(&goal.formula)?]));
+                        debug_assert!(
+                            !matches!(retraced, Ok(None)) || !cfg!(test),
+                            "a small model's run can be retraced"
+                        );
+                        path = retraced.ok().flatten().unwrap_or_default();
+                    }
+                    let approximate = sight.is_approximate();
+                    Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate })
+                }
+                Err(fault) => Finding::Faulted(fault, sight.path()),
+            });
+            self.budget.share_among(self.open());
+        }
+        Ok(())
+    }
+
+    fn needs_deadlock(&self) -> bool {
+        self.needs_deadlock
+    }
+
+    fn open(&self) -> u32 {
+        self.goals.iter().filter(|(goal, finding)| !goal.optional && finding.get().is_none()).count() as u32
+    }
+}
+
+/// Looks for a reachable state that satisfies each goal. Unless `paths` asks for them, paths may be left empty.
+pub fn reach_goals(
+    semantics: &dyn Semantics,
+    goals: &[Goal],
+    reductions: &Reductions,
+    paths: bool,
+    budget: &Budget,
+) -> Vec<Finding> {
+    let findings: Vec<_> = goals.iter().map(|_| OnceLock::new()).collect();
+    seek(semantics, goals, &findings, reductions, paths, budget);
+    let lacks_path = |finding: &OnceLock<Finding>| matches!(finding.get(), Some(Finding::Found(Witness { path, .. }) | Finding::Faulted(_, path)) if path.is_empty());
+    let again: Vec<_> =
+        findings.iter().map(|known| if paths && lacks_path(known) { OnceLock::new() } else { known.clone() }).collect();
+    if paths && findings.iter().any(lacks_path) {
+        let mut plain = Reductions::none();
+        plain.off.retain(|&off| off != Reduction::RandomRuns || !reductions.uses(off));
+        budget.search_again();
+        seek(semantics, goals, &again, &plain, paths, budget);
+    }
+    let best = findings.into_iter().zip(again).map(|(first, second)| {
+        let mut best = first.into_inner().unwrap_or(Finding::CutShort(Spent("no query needed more".into())));
+        second.into_inner().into_iter().for_each(|second| best.improve(second));
+        best
+    });
+    best.collect()
+}
+
+/// Settles every goal that is open. What has been found stays, wherever the budget runs out.
+fn seek(
+    semantics: &dyn Semantics,
+    goals: &[Goal],
+    findings: &[OnceLock<Finding>],
+    reductions: &Reductions,
+    paths: bool,
+    budget: &Budget,
+) {
+    if let Err(spent) = budget.run(|| seek_in_stages(semantics, goals, findings, reductions, paths, budget)) {
+        findings.iter().for_each(|finding| _ = finding.set(Finding::CutShort(spent.clone())));
+    }
+}
+
+fn seek_in_stages(
+    semantics: &dyn Semantics,
+    goals: &[Goal],
+    findings: &[OnceLock<Finding>],
+    reductions: &Reductions,
+    paths: bool,
+    budget: &Budget,
+) {
+    let hunt = || Hunt::new(semantics, goals, findings, paths, budget);
+    let first = hunt();
+    let probed = probe(semantics, &first.precision(), reductions, budget, &first, |search| search.has_moved());
+    if let Some(has_moved) = probed.transpose() {
+        return first.conclude(has_moved);
+    }
+    let (ties, members) = (Ties::new(semantics), semantics.compiled().processes.ids().collect::<Vec<_>>());
+    let plan =
+        Plan { reductions, budget, ties: ties.as_ref(), members: &members, goals_only: true, walks: true, paths };
+    // An optional goal must not tie together what the others leave apart.
+    for with_optional in [true, false] {
+        let open = hunt();
+        let (asked, places): (Vec<_>, Vec<_>) =
+            open.goals.iter().copied().filter(|(goal, _)| with_optional || !goal.optional).unzip();
+        let ties = plan.ties.filter(|_| reductions.uses(Reduction::Slicing) && open.open() > 0);
+        let decided = ties.and_then(|ties| slices::decide(semantics, ties, &asked, &plan));
+        let done = decided.is_some() || asked.iter().all(|goal| !goal.optional);
+        for (finding, place) in decided.into_iter().flatten().zip(places) {
+            finding.into_iter().for_each(|finding| _ = place.set(finding));
+        }
+        if done {
+            break;
+        }
+    }
+    if reductions.uses(Reduction::Widening) && hunt().needs_deadlock && hunt().open() > 0 {
+        let guesses = findings.to_vec();
+        let rough = Hunt::new(semantics, goals, &guesses, false, budget);
+        let precision = Precision { widened: true, ..rough.precision() };
+        rough.conclude(explore(semantics, &precision, &plan, &rough, |search| search.has_moved()));
+        for (finding, guess) in findings.iter().zip(guesses.iter().map(OnceLock::get)) {
+            if let Some(sure @ (Finding::Absent { .. } | Finding::CutShort(_))) = guess {
+                _ = finding.set(sure.clone());
+            }
+        }
+    }
+    let rest = hunt();
+    if rest.open() > 0 {
+        rest.conclude(explore(semantics, &rest.precision(), &plan, &rest, |search| search.has_moved()));
+    }
+}
+
+/// A short plain search, and as many random steps. None if they are not enough.
+fn probe<T>(
+    semantics: &dyn Semantics,
+    precision: &Precision<'_>,
+    reductions: &Reductions,
+    budget: &Budget,
+    observer: &dyn Observer,
+    finish: impl Fn(&Search<'_>) -> T,
+) -> Result<Option<T>, Halt> {
+    Space::search(semantics, precision, |space| {
+        let mut search = Search::new(space, budget);
+        let done = search.advance(observer, if reductions.eager { 1 } else { PROBE })?;
+        if !done && !reductions.eager && !precision.formulas.is_empty() && reductions.uses(Reduction::RandomRuns) {
+            RandomWalker::new(space, budget).walk(PROBE, observer);
+        }
+        Ok((done || observer.open() == 0).then(|| finish(&search)))
+    })
+}
+
+struct Blind;
+
+impl Observer for Blind {
+    fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        Ok(())
+    }
+}
+
+/// The number of reachable discrete states that queries see, and whether stopwatches may have added some.
+pub fn count_states(semantics: &dyn Semantics, reductions: &Reductions, budget: &Budget) -> Result<(u64, bool), Halt> {
+    let (precision, finish) = (Precision::default(), |search: &Search<'_>| (search.count(), search.is_approximate()));
+    let (count, approximate) = match probe(semantics, &precision, reductions, budget, &Blind, finish)? {
+        Some(counted) => counted,
+        None => {
+            let (ties, members) = (Ties::new(semantics), semantics.compiled().processes.ids().collect::<Vec<_>>());
+            let (ties, members) = (ties.as_ref(), &members[..]);
+            let plan = Plan { reductions, budget, ties, members, goals_only: false, walks: false, paths: false };
+            match ties.filter(|_| reductions.uses(Reduction::Slicing)).and_then(|t| slices::count(semantics, t, &plan))
+            {
+                Some(count) => (Some(count), false),
+                None => explore(semantics, &precision, &plan, &Blind, finish)?,
+            }
+        }
+    };
+    Ok((count.ok_or(Spent("there are 2^64 discrete states or more".into()))?, approximate))
+}

@@ -1,0 +1,76 @@
+//! Whoever wants something from a search, and what they are shown.
+
+use std::borrow::Cow;
+
+use super::reduce::Strand;
+use super::store::Visit;
+use super::{Frame, Halt, Search, satisfying};
+use crate::engine::semantics::{Evaluated, Key, State};
+use crate::engine::zone::Zone;
+use crate::lang::ir::Formula;
+
+pub trait Observer: Sync {
+    /// Is shown zones that together simulate all reachable, observed states.
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt>;
+
+    /// Whether its formulas mention `deadlock`.
+    fn needs_deadlock(&self) -> bool {
+        false
+    }
+
+    /// How many queries still depend on the search. It ends when there are none.
+    fn open(&self) -> u32 {
+        1
+    }
+}
+
+/// A reachable zone, closed under delay.
+pub struct Sight<'v, 'a> {
+    pub state: &'v mut State<'a>,
+    pub key: &'v [u64],
+    pub frame: &'v Frame,
+    pub zone: &'v Zone,
+    pub(super) live: &'v [Zone],
+    pub(super) past: Past<'v, 'a>,
+}
+
+/// How a zone was reached.
+pub(super) enum Past<'v, 'a> {
+    Stored(&'v Search<'a>, Visit),
+    Walked { keys: &'v [u64], approximate: bool },
+}
+
+impl<'v> Sight<'v, '_> {
+    /// The part of the zone in which `formula` holds. It is empty while the abstraction is known to be too coarse.
+    pub fn satisfying(&mut self, formula: &Formula) -> Evaluated<Vec<Cow<'v, Zone>>> {
+        let pieces = satisfying(formula, self.state, self.frame, self.zone, self.live)?;
+        Ok(if self.state.machine.seen.grew { Vec::new() } else { pieces })
+    }
+
+    /// The discrete states of a run to here. It is empty if the search's own steps are no run.
+    pub fn path(&self) -> Vec<Key> {
+        match self.past {
+            Past::Stored(search, visit) => search.path(visit),
+            Past::Walked { keys, .. } => keys.chunks(self.key.len()).map(<[u64]>::to_vec).collect(),
+        }
+    }
+
+    /// The moves of a run into `goal`, which holds here.
+    pub(super) fn strand(&self, goal: &Formula) -> Option<Strand> {
+        let Past::Stored(search, visit) = self.past else { return None };
+        search.strand(visit, goal)
+    }
+
+    /// Whether some zone has been extrapolated, so that its bounds beyond the constants mean nothing.
+    pub(super) fn is_widened(&self) -> bool {
+        matches!(self.past, Past::Stored(search, _) if search.is_widened())
+    }
+
+    /// Whether stopwatches have been over-approximated so far.
+    pub fn is_approximate(&self) -> bool {
+        match self.past {
+            Past::Stored(search, _) => search.is_approximate(),
+            Past::Walked { approximate, .. } => approximate,
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Leaves out of the state each value that neither the model nor a query will read again (Bozga, Fernandez and Ghirvu 1999).
+//!
+//! Such a variable goes back to its initial value. States that differ only there behave alike, so
+//! this keeps every kind of query. A path is then no run of the model, though.
+
+use rustc_hash::FxHashSet;
+
+use crate::engine::semantics::{Evaluated, Move, Moves, Semantics, State, delegate};
+use crate::lang::ir::{CellId, Cells, DataFlow, FootprintBuilder, NodeId, ProcessId, Role, TransitionId};
+use crate::lang::model::{Id, List};
+
+/// Cells that the analysis may handle for all edges together.
+const WORK: usize = 1 << 22;
+
+pub struct DeadVariables<'a> {
+    inner: &'a dyn Semantics,
+    fates: List<CellId, Fate>,
+    /// The cells that only this process will read, and will do so before it sets them.
+    live: List<ProcessId, List<NodeId, FxHashSet<CellId>>>,
+    /// The cells that are live before a transition, but not after.
+    dying: List<ProcessId, List<TransitionId, Vec<CellId>>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    /// No process reads a value from an earlier move.
+    Dead,
+    ReadBy(ProcessId),
+    Kept,
+}
+
+impl<'a> DeadVariables<'a> {
+    /// None if nothing can be left out. `observed` is what the queries read.
+    pub fn new(inner: &'a dyn Semantics, observed: &Cells) -> Option<Self> {
+        let (compiled, mut work) = (inner.coupling().filter(|own| own.atomic).map(|_| inner.compiled())?, WORK);
+        let (program, mut accesses) = (&compiled.program, FootprintBuilder::new(&compiled.program));
+        let mut fates: List<CellId, _> = program.roles.iter().map(|_| Fate::Kept).collect();
+        for variable in &program.variables {
+            let cells = (variable.start.index()..).take(variable.ty.size()).map(CellId::new);
+            cells.filter(|&cell| matches!(program.roles[cell], Role::Integer(..))).for_each(|c| fates[c] = Fate::Dead);
+        }
+        let hooks = accesses.exprs([&compiled.before_update, &compiled.after_update]).finish().reads;
+        observed.iter().chain(hooks.iter()).for_each(|cell| fates[cell] = Fate::Kept);
+        let mut all = Vec::new();
+        for (process, code) in compiled.processes.pairs() {
+            let invariants: List<NodeId, _> =
+                code.invariants.iter().map(|i| accesses.formula(i).finish().reads).collect();
+            let mut edges = Vec::new();
+            for transition in code.transitions.iter() {
+                transition.sync.iter().for_each(|sync| _ = accesses.cells(&sync.channel));
+                let tested = accesses.formula(&transition.guard).finish().reads;
+                let DataFlow { reads, sets } = DataFlow::of(program, &transition.update, &mut work)?;
+                edges.push((Cells::union([&tested, &reads]), sets));
+            }
+            for cell in invariants.iter().chain(edges.iter().map(|edge| &edge.0)).flat_map(Cells::iter) {
+                work = work.checked_sub(1)?;
+                let alone = fates[cell] == Fate::Dead || fates[cell] == Fate::ReadBy(process);
+                fates[cell] = if alone { Fate::ReadBy(process) } else { Fate::Kept };
+            }
+            all.push((invariants, edges));
+        }
+        let (mut live, mut dying) = (List::default(), List::default());
+        for ((process, code), (invariants, edges)) in compiled.processes.pairs().zip(all) {
+            let mut incoming: List<NodeId, Vec<usize>> = invariants.iter().map(|_| Vec::new()).collect();
+            code.transitions.iter().zip(0..).for_each(|(transition, index)| incoming[transition.target].push(index));
+            let seeds =
+                invariants.pairs().chain(code.transitions.iter().zip(&edges).map(|(t, edge)| (t.source, &edge.0)));
+            let seeds = seeds.flat_map(|(node, reads)| reads.iter().map(move |cell| (node, cell)));
+            let mut pending: Vec<_> = seeds.filter(|seed| fates[seed.1] == Fate::ReadBy(process)).collect();
+            let mut own: List<NodeId, FxHashSet<CellId>> = invariants.iter().map(|_| FxHashSet::default()).collect();
+            while let Some((node, cell)) = pending.pop() {
+                if own[node].insert(cell) {
+                    work = work.checked_sub(1 + incoming[node].len())?;
+                    let passing = incoming[node].iter().filter(|&&index| !edges[index].1.contains(&cell));
+                    pending.extend(passing.map(|&index| (code.transitions[TransitionId::new(index)].source, cell)));
+                }
+            }
+            let lost = code.transitions.iter().map(|t| own[t.source].difference(&own[t.target]).copied().collect());
+            dying.push(lost.collect::<List<_, Vec<_>>>());
+            live.push(own);
+        }
+        let dies = dying.iter().flat_map(|own| own.iter()).any(|cells| !cells.is_empty());
+        (dies || fates.contains(&Fate::Dead)).then_some(Self { inner, fates, live, dying })
+    }
+}
+
+impl Semantics for DeadVariables<'_> {
+    delegate!(inner: moves, control);
+
+    fn apply(&self, state: &mut State<'_>, moves: &Moves, chosen: &Move) -> Evaluated<()> {
+        self.inner.apply(state, moves, chosen)?;
+        let initial = &self.compiled().program.initial;
+        for index in 0..state.machine.journal.len() {
+            let cell = state.machine.journal[index].0;
+            let dead = match self.fates[cell] {
+                Fate::ReadBy(process) => !self.live[process][state.node(process)].contains(&cell),
+                fate => fate == Fate::Dead,
+            };
+            if dead {
+                state.machine.set(cell, initial[cell.index()]);
+            }
+        }
+        for &cell in moves.parts(chosen).iter().flat_map(|part| &self.dying[part.process][part.transition]) {
+            state.machine.set(cell, initial[cell.index()]);
+        }
+        Ok(())
+    }
+}

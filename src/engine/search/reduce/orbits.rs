@@ -1,0 +1,109 @@
+//! Picks one state for each orbit of a symmetry, by sorting the members of each class (Hendriks et al. 2003).
+//!
+//! All states of an orbit get the same discrete part. Their zones need not become equal: any image will do.
+
+use rustc_hash::FxHashMap;
+
+use super::symmetry::{Class, Symmetry};
+use crate::engine::search::{Explorer, Frame, Space};
+use crate::engine::semantics::{Evaluated, Key, State};
+use crate::engine::zone::{Bound, Origin, Zone};
+use crate::lang::ir::{ClockId, Value};
+
+pub struct Representative<'a> {
+    symmetry: &'a Symmetry,
+    /// Stands in the representative that was last picked.
+    pub explorer: Explorer<'a>,
+    pub zone: Zone,
+    key: Key,
+    origin: Origin,
+    sorter: Sorter,
+    /// For each clock that has moved, the one whose value it has.
+    sources: FxHashMap<ClockId, ClockId>,
+}
+
+/// The members of one class, by what tells them apart.
+#[derive(Default)]
+struct Sorter {
+    rows: Vec<Value>,
+    order: Vec<usize>,
+}
+
+impl Sorter {
+    fn sort(&mut self, class: &Class, state: &State<'_>, clock_rank: impl Fn(ClockId) -> Value) {
+        self.rows.clear();
+        for member in &class.members {
+            self.rows.extend(member.cells.iter().map(|&cell| state.machine.get(cell)));
+            let names = class.pointers.iter().zip(&member.names);
+            self.rows.extend(names.map(|(&cell, &name)| Value::from(state.machine.get(cell) == name)));
+            self.rows.extend(member.clocks.iter().map(|&clock| clock_rank(clock)));
+        }
+        let mut order = std::mem::take(&mut self.order);
+        order.clear();
+        order.extend(0..class.members.len());
+        let width = self.rows.len() / order.len();
+        order.sort_by_key(|&member| &self.rows[member * width..][..width]);
+        self.order = order;
+    }
+}
+
+impl<'a> Representative<'a> {
+    pub fn new(space: &'a Space<'a>, symmetry: &'a Symmetry) -> Self {
+        let (zone, key, origin, sorter, sources) = Default::default();
+        Self { symmetry, explorer: Explorer::new(space), zone, key, origin, sorter, sources }
+    }
+
+    /// Goes to the representative of a state. False, and stays, if the state is its own.
+    pub fn pick(&mut self, state: &State<'_>, key: &[u64], frame: &Frame, zone: &Zone) -> Evaluated<bool> {
+        let (layout, mut moved) = (&self.explorer.space.layout, false);
+        self.key.clear();
+        self.key.extend_from_slice(key);
+        self.sources.clear();
+        let clock_rank = |clock| match frame.place(clock) {
+            0 => -1,
+            own => (0..zone.dim()).filter(|&other| zone.get(own, other) <= Bound::ZERO).count() as Value,
+        };
+        for class in &self.symmetry.classes {
+            self.sorter.sort(class, state, clock_rank);
+            for (to, &from) in self.sorter.order.iter().enumerate().filter(|(to, from)| to != *from) {
+                let (to, from) = (&class.members[to], &class.members[from]);
+                for (&cell, &source) in to.cells.iter().zip(&from.cells) {
+                    layout.write(&mut self.key, cell, state.machine.get(source));
+                }
+                for ((&cell, &old), &new) in class.pointers.iter().zip(&from.names).zip(&to.names) {
+                    if state.machine.get(cell) == old {
+                        layout.write(&mut self.key, cell, new);
+                    }
+                }
+                self.sources.extend(to.clocks.iter().copied().zip(from.clocks.iter().copied()));
+                moved = true;
+            }
+        }
+        if moved {
+            self.explorer.load(&self.key)?;
+            self.origin.reset(self.explorer.frame.dim());
+            for (place, clock) in self.explorer.frame.clocks.iter().enumerate().skip(1) {
+                self.origin.copy(place, frame.place(*self.sources.get(clock).unwrap_or(clock)) as u32);
+            }
+            zone.project(&self.origin, &mut self.zone);
+        }
+        Ok(moved)
+    }
+}
+
+impl Symmetry {
+    /// The number of discrete states in the orbit of `state`, if it fits.
+    pub fn orbit(&self, state: &State<'_>) -> Option<u64> {
+        let (mut sorter, mut size) = (Sorter::default(), 1u128);
+        for class in &self.classes {
+            sorter.sort(class, state, |_| 0);
+            let width = sorter.rows.len() / class.members.len();
+            let row = |member: &usize| &sorter.rows[member * width..][..width];
+            let repeats = sorter.order.chunk_by(|a, b| row(a) == row(b)).flat_map(|equal| 1..=equal.len() as u128);
+            // A multinomial coefficient, one factor at a time: each step leaves a whole number.
+            size =
+                (1..).zip(repeats).try_fold(size, |size, (placed, repeat)| Some(size.checked_mul(placed)? / repeat))?;
+        }
+        size.try_into().ok()
+    }
+}

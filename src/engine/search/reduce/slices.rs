@@ -1,0 +1,207 @@
+//! Searches apart the components that share nothing but time.
+//!
+//! A goal is cut into cases, and each case into what it asks of each component. For every part the
+//! search of one component gives the times at which it can hold. A case is reachable if those times
+//! have one in common, so the work is the sum of the components' sizes, and not their product.
+//! Components that a goal does not mention are still searched: they may stop time, or fault.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use super::cases::{Case, Cut};
+use super::times::{blurred, showing};
+use super::{Strand, weave};
+use crate::engine::finding::{Ending, Finding, Witness};
+use crate::engine::search::race::{Plan, explore};
+use crate::engine::search::values::clock_range;
+use crate::engine::search::{Goal, Halt, Observer, Precision, Sight};
+use crate::engine::semantics::{Control, ControlNode, Evaluated, Moves, Semantics, State, Ties, delegate};
+use crate::engine::zone::NO_BOUND;
+use crate::lang::ir::{ClockId, Compiled, Formula, Point, ProcessId, Values};
+use crate::limits::budget::Spent;
+
+/// One component alone. The other processes are passive, and so never looked at.
+struct Slice<'a> {
+    inner: &'a dyn Semantics,
+    members: &'a [ProcessId],
+}
+
+impl Semantics for Slice<'_> {
+    delegate!(inner: moves, apply);
+
+    fn control(&self, process: ProcessId) -> Control<'_> {
+        if self.members.binary_search(&process).is_ok() {
+            return self.inner.control(process);
+        }
+        let nodes = self.compiled().system.shape(process).nodes.iter();
+        Control {
+            nodes: nodes.map(|_| ControlNode { invariants: Vec::new(), passive: true }).collect(),
+            arcs: Vec::new(),
+        }
+    }
+}
+
+/// A clock that no model has. It is never reset.
+fn time(compiled: &Compiled<'_>) -> ClockId {
+    ClockId(compiled.program.clocks.len() as u32)
+}
+
+/// When a case can hold, as far as the components searched so far are concerned.
+struct Window {
+    sure: Values,
+    /// Also all that the abstraction of time hides.
+    possible: Values,
+}
+
+/// Collects the times at which each part holds in one component.
+struct Timetable<'a> {
+    cut: &'a Cut,
+    goals: &'a [&'a Goal],
+    windows: &'a [Window],
+    /// Each formula, the cases that ask it, and its times.
+    parts: Vec<(Formula, Vec<usize>, Mutex<Values>)>,
+    time: ClockId,
+    /// In the last component, a goal that may be reachable needs no more searching.
+    last: bool,
+    met: Vec<AtomicBool>,
+}
+
+impl Observer for Timetable<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        if sight.is_widened() {
+            return Err(Spent("the times are too large to be exact".into()).into());
+        }
+        for (formula, cases, times) in &self.parts {
+            for zone in sight.satisfying(formula)? {
+                let mut times = times.lock().unwrap_or_else(PoisonError::into_inner);
+                let (first, last) = clock_range(&zone, sight.frame.place(self.time));
+                if times.insert(first, last) && self.last {
+                    let blurred = blurred(&times, self.cut.horizon);
+                    for &case in cases.iter().filter(|&&case| !blurred.and(&self.windows[case].possible).is_empty()) {
+                        self.met[self.cut.cases[case].goal].store(true, Relaxed);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        self.goals.iter().zip(&self.met).filter(|(goal, met)| !goal.optional && !met.load(Relaxed)).count() as u32
+    }
+}
+
+/// What can be told of each goal from the components alone. A fault or a limit leaves all to the whole search.
+pub fn decide(
+    semantics: &dyn Semantics,
+    ties: &Ties,
+    goals: &[&Goal],
+    plan: &Plan<'_>,
+) -> Option<Vec<Option<Finding>>> {
+    let (compiled, formulas) = (semantics.compiled(), goals.iter().map(|goal| &goal.formula));
+    let (cut, time) = (Cut::new(compiled, ties, formulas)?, time(compiled));
+    let mut windows: Vec<_> =
+        cut.cases.iter().map(|_| Window { sure: Values::not_negative(), possible: Values::not_negative() }).collect();
+    let mut exhausted = true;
+    for (index, members) in cut.components.iter().enumerate() {
+        let parts = cut.parts(index).into_iter().map(|(formula, cases)| (formula, cases, Mutex::default())).collect();
+        let (last, met) = (index + 1 == cut.components.len(), goals.iter().map(|_| false.into()).collect());
+        let table = Timetable { cut: &cut, goals, windows: &windows, parts, time, last, met };
+        let bound = cut.horizon.unwrap_or(NO_BOUND);
+        let formulas = table.parts.iter().map(|part| &part.0).collect();
+        let precision = Precision { formulas, clocks: vec![(time, bound, bound)], ..Precision::default() };
+        let (slice, plan) = (Slice { inner: semantics, members }, Plan { members, walks: false, ..*plan });
+        explore(&slice, &precision, &plan, &table, |_| ()).ok()?;
+        exhausted &= table.open() > 0;
+        for (_, cases, times) in table.parts {
+            let times = times.into_inner().unwrap_or_else(PoisonError::into_inner);
+            for case in cases {
+                let Window { sure, possible } = &windows[case];
+                windows[case] =
+                    Window { sure: sure.and(&times), possible: possible.and(&blurred(&times, cut.horizon)) };
+            }
+        }
+    }
+    let finding = |goal: usize| {
+        let mut own = cut.cases.iter().zip(&windows).filter(|(case, _)| case.goal == goal);
+        // Components do not take turns freely while one is committed.
+        let sure = own.clone().find_map(|(case, window)| Some((case, window.sure.first()?)));
+        if let Some((case, moment)) = sure.filter(|_| !ties.has_committed) {
+            let found = plan.paths.then(|| plan.budget.run(|| path(semantics, &cut, case, moment, plan)).ok()?);
+            let path = found.flatten().unwrap_or_default();
+            return Some(Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate: false }));
+        }
+        let absent = exhausted && own.all(|(_, window)| window.possible.is_empty());
+        absent.then_some(Finding::Absent { premise_unreachable: false, stuck_at_start: false })
+    };
+    Some((0..goals.len()).map(finding).collect())
+}
+
+struct Seek {
+    goal: Formula,
+    strand: OnceLock<Option<Strand>>,
+}
+
+impl Observer for Seek {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        if !sight.satisfying(&self.goal)?.is_empty() {
+            self.strand.get_or_init(|| sight.strand(&self.goal));
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        self.strand.get().is_none().into()
+    }
+}
+
+/// A run of all components together that satisfies `case` at `moment`.
+fn path(
+    semantics: &dyn Semantics,
+    cut: &Cut,
+    case: &Case,
+    moment: Point,
+    plan: &Plan<'_>,
+) -> Option<Vec<crate::engine::semantics::Key>> {
+    let time = time(semantics.compiled());
+    let strands = cut.components.iter().enumerate().map(|(index, members)| {
+        let own = case.part(index);
+        let seek = Seek { goal: Formula::all([own.clone(), showing(time, moment)]), strand: OnceLock::new() };
+        let precision = Precision {
+            formulas: vec![&own],
+            clocks: vec![(time, moment.ceiling(), moment.ceiling())],
+            ..Precision::default()
+        };
+        let plan = Plan { members, walks: false, ..*plan };
+        explore(&Slice { inner: semantics, members }, &precision, &plan, &seek, |_| ()).ok()?;
+        seek.strand.into_inner()?
+    });
+    weave(semantics, strands.collect::<Option<_>>()?)
+}
+
+/// Ends the search at a state that its component cannot stay in for ever.
+struct Restless(AtomicBool);
+
+impl Observer for Restless {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        if sight.frame.urgent || !sight.frame.invariant.is_empty() {
+            self.0.store(true, Relaxed);
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        (!self.0.load(Relaxed)).into()
+    }
+}
+
+/// The number of discrete states, if each component can wait anywhere for the others. Then it is a product.
+pub fn count(semantics: &dyn Semantics, ties: &Ties, plan: &Plan<'_>) -> Option<u64> {
+    let cut = Cut::new(semantics.compiled(), ties, []).filter(|_| semantics.observes_all())?;
+    cut.components.iter().try_fold(1u64, |product, members| {
+        let (slice, restless) = (Slice { inner: semantics, members }, Restless(false.into()));
+        let plan = Plan { members, ..*plan };
+        let count = explore(&slice, &Precision::default(), &plan, &restless, |search| search.count()).ok()?;
+        product.checked_mul(count.filter(|_| restless.open() > 0)?)
+    })
+}

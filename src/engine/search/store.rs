@@ -1,0 +1,221 @@
+//! The visited discrete states, each with the signatures of its zones and the zones still to expand.
+
+use std::hash::BuildHasher;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::engine::semantics::Key;
+use crate::engine::zone::{Antichain, Scale, Zone};
+use crate::limits::budget;
+
+const SHARD_BITS: u32 = 6;
+const KEPT_BYTES: usize = 512;
+const NONE: u32 = u32::MAX;
+
+/// A stored discrete state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Discrete(u32);
+
+/// A stored zone. It outlives its zone, so that the path to it can be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visit(u32);
+
+pub struct Store {
+    shards: Vec<Aligned>,
+    scale: Scale,
+}
+
+/// Keeps the locks of different shards out of each other's cache lines.
+#[repr(align(128))]
+struct Aligned(Mutex<Shard>);
+
+#[derive(Default)]
+pub struct Shard {
+    number: u32,
+    words: usize,
+    table: HashTable<u32>,
+    keys: Vec<u64>,
+    entries: Vec<Entry>,
+    trail: Vec<Step>,
+    /// Each holds the waiting zones of one entry: visit, length, then the packed zone.
+    waiting: Vec<Vec<u8>>,
+    free: Vec<u32>,
+}
+
+struct Entry {
+    /// Each is tagged with its visit.
+    signatures: Antichain,
+    waiting: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    parent: Visit,
+    /// Its entry; the top bit says that a later zone covers it.
+    entry: u32,
+}
+
+const COVERED: u32 = 1 << 31;
+
+impl Visit {
+    pub const NONE: Self = Self(NONE);
+}
+
+fn split(id: u32) -> (usize, usize) {
+    ((id & ((1 << SHARD_BITS) - 1)) as usize, (id >> SHARD_BITS) as usize)
+}
+
+fn number(bytes: &[u8]) -> usize {
+    bytes.first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes) as usize)
+}
+
+impl Store {
+    pub fn new(words: usize, scale: Scale) -> Self {
+        Self {
+            shards: (0..1 << SHARD_BITS)
+                .map(|number| Aligned(Mutex::new(Shard { number, words, ..Shard::default() })))
+                .collect(),
+            scale,
+        }
+    }
+
+    fn shard(&self, index: usize) -> MutexGuard<'_, Shard> {
+        self.shards[index].0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Stores a zone unless one that is there simulates it. `pack` then writes it for its expansion.
+    /// Returns its visit, and its state if that was not waiting yet.
+    #[inline]
+    pub fn insert(
+        &self,
+        key: &[u64],
+        signature: &[u8],
+        parent: Visit,
+        pack: impl FnOnce(&mut Vec<u8>),
+    ) -> Option<(Visit, Option<Discrete>)> {
+        let hash = FxBuildHasher.hash_one(key);
+        let mut guard = self.shard((hash >> 40) as usize % self.shards.len());
+        let shard = &mut *guard;
+        let index = shard.intern(key, hash);
+        let (entry, visit) = (&mut shard.entries[index], shard.trail.len() as u32);
+        if !entry.signatures.insert(signature, visit, self.scale, |old| shard.trail[old as usize].entry |= COVERED) {
+            return None;
+        }
+        shard.trail.push(Step { parent, entry: index as u32 });
+        let newly = entry.waiting == NONE;
+        if newly {
+            entry.waiting = shard.free.pop().unwrap_or_else(|| {
+                shard.waiting.push(Vec::new());
+                shard.waiting.len() as u32 - 1
+            });
+        }
+        let waiting = &mut shard.waiting[entry.waiting as usize];
+        let start = waiting.len();
+        // A packed zone is at most a few times as long as its signature.
+        budget::reserve_slots::<u8>(start + 8 * signature.len(), waiting.capacity());
+        waiting.extend_from_slice(&u64::from(visit).to_le_bytes());
+        pack(waiting);
+        let length = (waiting.len() - start - 8) as u32;
+        waiting[start + 4..start + 8].copy_from_slice(&length.to_le_bytes());
+        let id = |index: u32| index << SHARD_BITS | shard.number;
+        Some((Visit(id(visit)), newly.then(|| Discrete(id(index as u32)))))
+    }
+
+    /// Takes the waiting zones of a state that no later zone covers.
+    pub fn take(&self, state: Discrete, into: &mut Taken) {
+        let (shard, index) = split(state.0);
+        let shard = &mut *self.shard(shard);
+        into.key.clear();
+        into.key.extend_from_slice(shard.key(index));
+        let slot = std::mem::replace(&mut shard.entries[index].waiting, NONE);
+        // A small buffer is used again, which saves most of the allocations of a search.
+        into.bytes.clear();
+        into.bytes.shrink_to(if into.bytes.capacity() > KEPT_BYTES { 0 } else { KEPT_BYTES });
+        std::mem::swap(&mut into.bytes, &mut shard.waiting[slot as usize]);
+        shard.free.push(slot);
+        into.visits.clear();
+        into.places.clear();
+        let mut at = 0;
+        while at < into.bytes.len() {
+            let (visit, end) = (number(&into.bytes[at..]), at + 8 + number(&into.bytes[at + 4..]));
+            // A zone is missing if another thread was stopped before packing it. The search is about to end then.
+            if shard.trail[visit].entry & COVERED == 0 && end > at + 8 {
+                into.visits.push(Visit((visit as u32) << SHARD_BITS | shard.number));
+                into.places.push(at + 8..end);
+            }
+            at = end;
+        }
+    }
+
+    /// The discrete states from the initial one to that of `visit`.
+    pub fn path(&self, mut visit: Visit) -> Vec<Key> {
+        let mut path = Vec::new();
+        while visit != Visit::NONE {
+            let (shard, index) = split(visit.0);
+            let shard = self.shard(shard);
+            path.push(shard.key((shard.trail[index].entry & !COVERED) as usize).to_vec());
+            visit = shard.trail[index].parent;
+        }
+        path.reverse();
+        path
+    }
+
+    pub fn for_each_key(&self, mut visit: impl FnMut(&[u64])) {
+        for shard in (0..self.shards.len()).map(|index| self.shard(index)) {
+            shard.keys.chunks_exact(shard.words).for_each(&mut visit);
+        }
+    }
+
+    /// The numbers of discrete states and of zones.
+    pub fn sizes(&self) -> (usize, usize) {
+        let shards = (0..self.shards.len()).map(|index| self.shard(index));
+        shards.fold((0, 0), |(states, zones), shard| (states + shard.entries.len(), zones + shard.trail.len()))
+    }
+
+    /// Whether the numbers for visits are about to run out.
+    pub fn is_full(&self) -> bool {
+        self.shard(0).trail.len() > 1 << (31 - SHARD_BITS)
+    }
+}
+
+impl Shard {
+    fn key(&self, index: usize) -> &[u64] {
+        &self.keys[index * self.words..][..self.words]
+    }
+
+    #[inline]
+    fn intern(&mut self, key: &[u64], hash: u64) -> usize {
+        let (keys, words) = (&self.keys, self.words);
+        let stored = |index: &u32| &keys[*index as usize * words..][..words];
+        if let Some(&index) = self.table.find(hash, |index| stored(index).iter().zip(key).all(|(a, b)| a == b)) {
+            return index as usize;
+        }
+        self.table.insert_unique(hash, self.entries.len() as u32, |index| FxBuildHasher.hash_one(stored(index)));
+        self.keys.extend_from_slice(key);
+        self.entries.push(Entry { signatures: Antichain::default(), waiting: NONE });
+        self.entries.len() - 1
+    }
+}
+
+/// The waiting zones of one discrete state.
+#[derive(Default)]
+pub struct Taken {
+    pub key: Key,
+    pub visits: Vec<Visit>,
+    bytes: Vec<u8>,
+    places: Vec<std::ops::Range<usize>>,
+}
+
+impl Taken {
+    /// Unpacks the zones into the front of `zones`.
+    pub fn unpack<'z>(&self, dim: usize, zones: &'z mut Vec<Zone>) -> &'z [Zone] {
+        zones.resize_with(zones.len().max(self.places.len()), Zone::default);
+        for (zone, place) in zones.iter_mut().zip(&self.places) {
+            budget::checkpoint();
+            zone.unpack(dim, &self.bytes[place.clone()]);
+        }
+        &zones[..self.places.len()]
+    }
+}

@@ -1,0 +1,116 @@
+//! The conflict rule of `restrict independent`: which events span no square.
+//!
+//! Two events conflict if
+//! 1. one writes a variable or clock that the other reads or writes;
+//! 2. one is a broadcast, and the other moves a factor that could receive it; or
+//! 3. one enters or leaves a committed state.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::events::Event;
+use crate::engine::semantics::Part;
+use crate::lang::ir::{CellId, Cells, Compiled, Footprint, FootprintBuilder, NodeId, ProcessId, TransitionId};
+use crate::lang::model::{List, LocationKind};
+
+pub struct Conflicts {
+    /// Worked out when first needed.
+    traits: List<ProcessId, List<TransitionId, OnceLock<Traits>>>,
+    /// What stands in each invariant of a state.
+    invariants: Vec<Cells>,
+    broadcasts: FxHashMap<CellId, Audience>,
+}
+
+/// One edge's share in the rule.
+struct Traits {
+    footprint: Footprint,
+    /// The exit set of its source. Events of one factor share it, and do not conflict over it.
+    entry: Footprint,
+    committed: bool,
+}
+
+#[derive(Default)]
+struct Audience {
+    /// In ascending order.
+    factors: Vec<ProcessId>,
+    /// What the guards and channel indices of the edges that could receive read.
+    reads: Cells,
+}
+
+impl Conflicts {
+    pub fn new(compiled: &Compiled<'_>) -> Self {
+        let mut accesses = FootprintBuilder::new(&compiled.program);
+        let (mut invariants, mut broadcasts) = (Vec::new(), FxHashMap::<CellId, Audience>::default());
+        for (id, process) in compiled.processes.pairs() {
+            let states =
+                process.invariants.pairs().filter(|(node, _)| compiled.system.shape(id).nodes[*node].faces.is_empty());
+            invariants.extend(
+                states
+                    .map(|(_, invariant)| accesses.formula(invariant).finish().reads)
+                    .filter(|reads| !reads.is_empty()),
+            );
+            for transition in process.transitions.iter() {
+                let Some(sync) = transition.sync.as_ref().filter(|sync| sync.broadcast && !sync.sends) else {
+                    continue;
+                };
+                let channels = accesses.cells(&sync.channel);
+                let reads = accesses.formula(&transition.guard).finish().reads;
+                for channel in channels.iter() {
+                    let audience = broadcasts.entry(channel).or_default();
+                    audience.factors.push(id);
+                    audience.reads = Cells::union([&audience.reads, &reads]);
+                }
+            }
+        }
+        let traits = compiled
+            .processes
+            .iter()
+            .map(|process| process.transitions.iter().map(|_| OnceLock::new()).collect())
+            .collect();
+        Self { traits, invariants, broadcasts }
+    }
+
+    fn traits(&self, compiled: &Compiled<'_>, part: &Part) -> &Traits {
+        self.traits[part.process][part.transition].get_or_init(|| {
+            let (process, code) = (&compiled.system.processes[part.process], &compiled.processes[part.process]);
+            let transition = &code.transitions[part.transition];
+            let (edge, ends) =
+                (NodeId(process.edges[transition.edge as usize].origin), [transition.source, transition.target]);
+            let mut accesses = FootprintBuilder::new(&compiled.program);
+            let entry = accesses.write_clocks(&process.nodes[transition.source].exit).finish();
+            transition.sync.iter().for_each(|sync| _ = accesses.cells(&sync.channel));
+            accesses.formula(&transition.guard).formula(&code.invariants[ends[0]]).formula(&code.invariants[ends[1]]);
+            accesses.exprs([&compiled.before_update, &transition.update, &compiled.after_update]);
+            let Footprint { reads, writes } = accesses.write_clocks(&process.nodes[edge].exit).finish();
+            // Two harmless changes can break an invariant together, or one can mend what the other breaks.
+            let touched =
+                self.invariants.iter().filter(|invariant| invariant.meets(&writes) || invariant.meets(&entry.writes));
+            let reads = Cells::union(touched.chain([&reads]));
+            let committed =
+                ends.iter().any(|&end| compiled.system.shape(part.process).nodes[end].kind == LocationKind::Committed);
+            Traits { footprint: Footprint { reads, writes }, entry, committed }
+        })
+    }
+
+    pub fn between(&self, compiled: &Compiled<'_>, a: &Event, b: &Event) -> bool {
+        self.disturbs(compiled, a, b) || self.disturbs(compiled, b, a)
+    }
+
+    fn disturbs(&self, compiled: &Compiled<'_>, event: &Event, other: &Event) -> bool {
+        let audience = other.channel.and_then(|channel| self.broadcasts.get(&channel));
+        event.parts.iter().any(|part| {
+            let own = self.traits(compiled, part);
+            let against = |theirs: &Part| {
+                let footprint = &self.traits(compiled, theirs).footprint;
+                own.footprint.conflicts(footprint) || (theirs.process != part.process && own.entry.conflicts(footprint))
+            };
+            let spoils = |audience: &Audience| {
+                audience.factors.binary_search(&part.process).is_ok()
+                    || audience.reads.meets(&own.footprint.writes)
+                    || audience.reads.meets(&own.entry.writes)
+            };
+            own.committed || other.parts.iter().any(against) || audience.is_some_and(spoils)
+        })
+    }
+}

@@ -1,0 +1,325 @@
+//! The successor relation of a tensor of HDTA (the paper, sections 3 and 7), with Uppaal's data and channels.
+//!
+//! A state is a cube of each factor. A move starts one event or finishes one, and first resets the
+//! exit clocks of all factors' cubes. Edges that synchronise are one event.
+
+mod conflict;
+mod diamonds;
+mod events;
+mod faces;
+mod factor;
+pub mod idle;
+mod start;
+
+pub use self::conflict::Conflicts;
+pub use self::events::Event;
+use self::factor::Factor;
+use super::constraints::before_some_delay;
+use super::{
+    Anywhere, Control, Evaluated, Feasible, Move, MoveKind, Moves, Part, Semantics, State, before_resets, priority,
+};
+use crate::lang::ir::{
+    Cells, ClockId, Compiled, Conjunction, Constraint, Fault, Process, ProcessId, Reset, Role, Transition,
+};
+use crate::lang::model::{Hdta, List, LocationKind, Name};
+use crate::limits::budget;
+
+/// How much of the tensor a question needs. A network has only one answer to that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// The states that queries see. Under `observe states`, cubes that lead to no new 0-cube may be skipped.
+    States,
+    /// The runs that deadlock and liveness see: under `observe states`, one event at a time, and only if it can finish.
+    Runs,
+    /// Every cube up to this dimension, each one observed.
+    Cubes(u32),
+}
+
+pub struct HdtaSemantics<'a> {
+    compiled: Compiled<'a>,
+    factors: List<ProcessId, Factor>,
+    channels: start::Channels,
+    /// For each label under `restrict together`, the factors that have it.
+    teams: Vec<Vec<ProcessId>>,
+    /// Present under `restrict independent`.
+    conflicts: Option<Conflicts>,
+    max_dim: u32,
+    /// All events are instantaneous and run one at a time, so each is a single move.
+    whole: bool,
+    must_finish: bool,
+    states_only: bool,
+    /// Some exit set holds a clock that matters while its factor waits.
+    has_noise: bool,
+    bars_labels: bool,
+    has_urgent_states: bool,
+    has_urgent_channels: bool,
+    has_priorities: bool,
+}
+
+impl<'a> HdtaSemantics<'a> {
+    pub fn new(hdta: &Hdta, mut compiled: Compiled<'a>, depth: Depth, observed: &Cells) -> Self {
+        let (restrictions, system) = (&hdta.restrictions, compiled.system);
+        let mut factors = factor::factors(&compiled, restrictions, observed);
+        let states_only = hdta.observe_states && !matches!(depth, Depth::Cubes(_));
+        let must_finish = states_only && depth == Depth::Runs;
+        let limit = match depth {
+            Depth::Cubes(limit) => limit,
+            _ if must_finish => 1,
+            _ => u32::MAX,
+        };
+        let max_dim = limit.min(restrictions.max_dim.unwrap_or(u32::MAX)).min(system.highest_dim() as u32);
+        // Squares of the tensor that obey the conflict rule reach no new state, unless they skip one in which an
+        // event of higher priority takes over. A factor's own squares may in any case.
+        let commutes = restrictions.independent && !system.has_priorities();
+        let serial = || max_dim == 1 || (max_dim > 1 && commutes && idle::all_are_idle(hdta, &compiled));
+        let whole = states_only && factors.iter().all(|factor| factor.instantaneous) && serial();
+        if !whole {
+            compiled.program.roles[system.dim] = Role::Integer(0, max_dim as i32);
+            factors.iter_mut().for_each(|factor| factor.allocate(&mut compiled));
+        }
+        // The edges count, not their transitions: an edge whose guard never holds may have none.
+        let team = |label: &Name| {
+            let has_label =
+                |process: &Process| process.edges.iter().any(|edge| edge.label.as_ref() == Some(&label.text));
+            system.processes.ids().filter(|&id| has_label(&system.processes[id])).collect()
+        };
+        let transitions = || compiled.processes.iter().flat_map(|process| process.transitions.iter());
+        Self {
+            channels: start::Channels::new(&compiled, &factors, whole),
+            teams: restrictions.together.iter().map(team).collect(),
+            conflicts: (restrictions.independent && max_dim > 1 && !whole).then(|| Conflicts::new(&compiled)),
+            max_dim,
+            whole,
+            must_finish: must_finish && !whole,
+            states_only,
+            has_noise: factors
+                .iter()
+                .any(|factor| factor.cubes.iter().any(|cube| !cube.noise.is_empty() && (!whole || cube.dim == 0))),
+            bars_labels: !restrictions.without.is_empty(),
+            has_urgent_states: factors.iter().any(|factor| factor.cubes.iter().any(|cube| cube.is_urgent())),
+            has_urgent_channels: transitions()
+                .any(|transition| transition.sync.as_ref().is_some_and(|sync| sync.urgent)),
+            has_priorities: system.has_priorities(),
+            factors,
+            compiled,
+        }
+    }
+
+    fn transition(&self, part: &Part) -> &Transition {
+        &self.compiled.processes[part.process].transitions[part.transition]
+    }
+
+    fn dim(&self, state: &State<'_>) -> u32 {
+        state.machine.get(self.compiled.system.dim) as u32
+    }
+
+    /// The cubes of the factors that are not passive.
+    fn cubes<'s>(&'s self, state: &'s State<'_>) -> impl Iterator<Item = &'s factor::Cube> {
+        let mut awake = state.awake();
+        std::iter::from_fn(move || awake.next(state)).map(|(process, node)| &self.factors[process].cubes[node])
+    }
+
+    fn anyone_is_committed(&self, state: &State<'_>) -> bool {
+        self.has_urgent_states && self.cubes(state).any(|cube| cube.kind == LocationKind::Committed)
+    }
+
+    /// Resets the union of the exit sets. Of the factors that stay, only the noise can be told.
+    fn leave(&self, state: &mut State<'_>, parts: &[Part]) {
+        let mut resets = std::mem::take(&mut state.machine.resets);
+        let moving = parts.iter().flat_map(|part| &self.factors[part.process].cubes[state.node(part.process)].exit);
+        resets.extend(moving.map(|&clock| Reset::to_zero(clock)));
+        if self.has_noise {
+            resets.extend(self.cubes(state).flat_map(|cube| &cube.noise).map(|&clock| Reset::to_zero(clock)));
+        }
+        state.machine.resets = resets;
+    }
+
+    fn run_updates(&self, state: &mut State<'_>, parts: &[Part]) -> Evaluated<()> {
+        state.machine.run(&self.compiled.before_update)?;
+        parts.iter().try_for_each(|part| state.machine.run(&self.transition(part).update).map(drop))?;
+        state.machine.run(&self.compiled.after_update).map(drop)
+    }
+
+    /// Adds what the clocks must satisfy for a start to succeed and its event to finish, at once or after a delay.
+    fn can_finish(
+        &self,
+        state: &mut State<'_>,
+        moves: &Moves,
+        start: &Move,
+        into: &mut Vec<Constraint>,
+    ) -> Evaluated<bool> {
+        if start.kind != MoveKind::Start {
+            return self.leads_somewhere(state, moves, start, into);
+        }
+        let result = (|| {
+            let (mut during, mut after) = (Conjunction::default(), Conjunction::default());
+            self.apply(state, moves, start)?;
+            if !self.invariant(state, &mut during)? {
+                return Ok(false);
+            }
+            let (first_resets, urgent) = (std::mem::take(&mut state.machine.resets), self.is_urgent(state)?);
+            let parts: Vec<_> =
+                moves.parts(start).iter().map(|part| self.finishing(state, part.process, part.axis)).collect();
+            self.finish(state, &parts)?;
+            if !self.invariant(state, &mut after)? || !before_resets(&mut after.constraints, 0, &state.machine.resets) {
+                return Ok(false);
+            }
+            after.constraints.extend(&during.constraints);
+            let from = into.len();
+            into.extend(if urgent {
+                after.constraints
+            } else {
+                before_some_delay(&after.constraints, &during.stopped)?
+            });
+            into.extend(during.constraints);
+            Ok(before_resets(into, from, &first_resets))
+        })();
+        state.machine.rollback();
+        result
+    }
+
+    /// Whether one of these starts on urgent channels is possible. No edge there has a clock guard, but the `inv` of a
+    /// square is one, and urgency that depends on clocks has no zones.
+    fn are_pressing(&self, state: &mut State<'_>, starts: &Moves) -> Evaluated<bool> {
+        let Some(first) = starts.list.first() else { return Ok(false) };
+        if starts.list.iter().any(|start| starts.guard(start).is_empty()) {
+            return Ok(true);
+        }
+        let mut known = Conjunction::default();
+        self.invariant(state, &mut known)?;
+        let follows = |asked: &Constraint| {
+            let implies = |own: &Constraint| {
+                (own.left, own.right) == (asked.left, asked.right)
+                    && (own.value, !own.strict) <= (asked.value, !asked.strict)
+            };
+            (asked.left == ClockId::ZERO && asked.holds_at_zero()) || known.constraints.iter().any(implies)
+        };
+        let is_instant = known.constraints.iter().any(|own| own.stops_time() && !known.stopped.contains(&own.left));
+        if is_instant || starts.list.iter().any(|start| starts.guard(start).iter().all(follows)) {
+            return Ok(true);
+        }
+        let cubes = starts.parts(first).iter().map(|part| &self.compiled.system.shape(part.process).nodes[part.to]);
+        let span = cubes.max_by_key(|cube| cube.faces.len()).map(|cube| cube.span).unwrap_or_default();
+        Err(Fault::unsupported(
+            span,
+            "an event on an urgent channel starts into this cube, whose `inv` is a clock guard",
+        ))
+    }
+
+    fn keep_those_that_finish(
+        &self,
+        state: &mut State<'_>,
+        clocks: &mut dyn Feasible,
+        moves: &mut Moves,
+    ) -> Evaluated<()> {
+        for candidate in std::mem::take(&mut moves.list) {
+            budget::checkpoint();
+            let mut guard = moves.guard(&candidate).to_vec();
+            if clocks.allows(&guard) && self.can_finish(state, moves, &candidate, &mut guard)? {
+                moves.emit_with(&candidate, &guard);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Semantics for HdtaSemantics<'_> {
+    fn compiled(&self) -> &Compiled<'_> {
+        &self.compiled
+    }
+
+    fn invariant(&self, state: &mut State<'_>, into: &mut Conjunction) -> Evaluated<bool> {
+        let mut awake = state.awake();
+        while let Some((process, node)) = awake.next(state) {
+            let code = &self.compiled.processes[process];
+            let inv = if !self.whole && self.factors[process].cubes[node].dim == 1 {
+                &code.transitions[self.running(state, process, 0)].guard
+            } else {
+                &code.invariants[node]
+            };
+            if !state.machine.require(inv, into)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_urgent(&self, state: &mut State<'_>) -> Evaluated<bool> {
+        if self.has_urgent_states && self.cubes(state).any(factor::Cube::is_urgent) {
+            return Ok(true);
+        } else if !self.has_urgent_channels {
+            return Ok(false);
+        }
+        let mut moves = state.spare.take().unwrap_or_default();
+        moves.clear();
+        self.starts(state, true, &mut Anywhere, &mut moves)?;
+        let urgent = self.are_pressing(state, &moves);
+        state.spare = Some(moves);
+        urgent
+    }
+
+    fn moves(&self, state: &mut State<'_>, clocks: &mut dyn Feasible, moves: &mut Moves) -> Evaluated<()> {
+        moves.clear();
+        self.starts(state, false, clocks, moves)?;
+        if self.has_priorities {
+            priority::block(self.compiled.system, state, clocks, moves, |state, moves, of, into| {
+                self.can_finish(state, moves, of, into)
+            })?;
+        }
+        if self.must_finish {
+            self.keep_those_that_finish(state, clocks, moves)?;
+        }
+        if self.whole { Ok(()) } else { self.finishes(state, moves) }
+    }
+
+    fn apply(&self, state: &mut State<'_>, moves: &Moves, chosen: &Move) -> Evaluated<()> {
+        let parts = moves.parts(chosen);
+        match chosen.kind {
+            MoveKind::Start => {
+                self.start(state, parts, chosen.channel);
+                Ok(())
+            }
+            MoveKind::Finish => self.finish(state, parts),
+            MoveKind::Whole => {
+                for part in parts {
+                    let exits = &self.factors[part.process].exits_passed[part.transition];
+                    state.machine.resets.extend(exits.iter().map(|&clock| Reset::to_zero(clock)));
+                    state.go(part.process, part.to);
+                }
+                self.run_updates(state, parts)
+            }
+        }
+    }
+
+    fn completes(
+        &self,
+        state: &mut State<'_>,
+        moves: &Moves,
+        chosen: &Move,
+        into: &mut Vec<Constraint>,
+    ) -> Evaluated<bool> {
+        self.can_finish(state, moves, chosen, into)
+    }
+
+    fn observes_all(&self) -> bool {
+        !self.states_only || self.whole
+    }
+
+    fn negates_constraints(&self) -> bool {
+        self.has_priorities || self.must_finish
+    }
+
+    fn coupling(&self) -> Option<super::Coupling> {
+        // Running events hold each other up under a dimension limit, and around committed states.
+        let committed = |factor: &Factor| factor.cubes.iter().any(|cube| cube.kind == LocationKind::Committed);
+        let crowded = self.max_dim < self.factors.iter().map(|factor| factor.dim as u32).sum();
+        let apart = self.whole || !(crowded || self.must_finish || self.factors.iter().any(committed));
+        let atomic = self.whole && self.teams.is_empty() && !self.bars_labels;
+        (apart && !self.has_priorities && !self.has_noise)
+            .then(|| super::Coupling { teams: self.teams.clone(), atomic })
+    }
+
+    fn control(&self, process: ProcessId) -> Control<'_> {
+        self.factors[process].control(&self.compiled, self.whole)
+    }
+}

@@ -1,0 +1,140 @@
+//! The moves out of one discrete state.
+
+use std::ops::Range;
+
+use super::{Evaluated, State};
+use crate::lang::ir::{CellId, Conjunction, Constraint, Fault, Formula, NodeId, ProcessId, TransitionId};
+use crate::limits;
+use crate::limits::budget;
+use crate::source::Span;
+
+/// Tells whether the clocks, as an engine knows them, can satisfy a conjunction.
+pub trait Feasible {
+    fn allows(&mut self, constraints: &[Constraint]) -> bool;
+}
+
+/// Knows nothing of the clocks.
+pub struct Anywhere;
+
+impl Feasible for Anywhere {
+    fn allows(&mut self, _: &[Constraint]) -> bool {
+        true
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MoveKind {
+    /// A transition of a network, or an instantaneous event from its start to its finish.
+    Whole,
+    Start,
+    Finish,
+}
+
+/// One process's share in a move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Part {
+    pub process: ProcessId,
+    /// In a higher cube, that of the edge which stands for the axis.
+    pub transition: TransitionId,
+    pub to: NodeId,
+    /// The event's axis in the cube that a start enters or a finish leaves.
+    pub axis: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Move {
+    pub kind: MoveKind,
+    pub channel: Option<CellId>,
+    pub(super) guard: Range<usize>,
+    pub(super) parts: Range<usize>,
+}
+
+/// One combination of edges can be several moves, with disjoint guards.
+#[derive(Clone, Debug, Default)]
+pub struct Moves {
+    pub list: Vec<Move>,
+    pub(super) constraints: Vec<Constraint>,
+    parts: Vec<Part>,
+    /// The guard and the parts of the move being put together.
+    pub(super) guard: Conjunction,
+    pub(super) chosen: Vec<Part>,
+    /// The receivers that are ready for the current sender, with their constraints in `offered`.
+    pub(super) offers: Vec<(Part, Range<usize>)>,
+    pub(super) offered: Vec<Constraint>,
+}
+
+impl Moves {
+    #[inline]
+    pub fn guard(&self, of: &Move) -> &[Constraint] {
+        &self.constraints[of.guard.clone()]
+    }
+
+    /// The sender first, then the others in the order of the `system` line.
+    #[inline]
+    pub fn parts(&self, of: &Move) -> &[Part] {
+        &self.parts[of.parts.clone()]
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.list.clear();
+        self.constraints.clear();
+        self.parts.clear();
+    }
+
+    /// Adds `formula` to the guard being put together. A fault counts only if the clocks let it be reached.
+    #[inline]
+    pub(super) fn require(
+        &mut self,
+        state: &mut State<'_>,
+        formula: &Formula,
+        clocks: &mut dyn Feasible,
+    ) -> Evaluated<bool> {
+        self.guard.stopped.clear();
+        budget::checkpoint();
+        let holds = state.machine.require(formula, &mut self.guard);
+        self.excuse_hazards(clocks)?;
+        holds.or_else(|fault| self.excuse(fault, clocks).map(|()| false))
+    }
+
+    /// Fails if the clocks can meet one of the hazards of the guard being put together, and forgets them.
+    #[inline]
+    pub(super) fn excuse_hazards(&mut self, clocks: &mut dyn Feasible) -> Evaluated<()> {
+        if self.guard.hazards.is_empty() {
+            return Ok(());
+        }
+        let met = self.guard.hazards.drain(..).find(|hazard| clocks.allows(&hazard.constraints));
+        met.map_or(Ok(()), |hazard| Err(hazard.fault))
+    }
+
+    #[cold]
+    pub(super) fn excuse(&mut self, fault: Box<Fault>, clocks: &mut dyn Feasible) -> Evaluated<()> {
+        if clocks.allows(&self.guard.constraints) { Err(fault) } else { Ok(()) }
+    }
+
+    /// Lists the move that has been put together.
+    #[inline]
+    pub(super) fn emit(&mut self, kind: MoveKind, channel: Option<CellId>) -> Evaluated<()> {
+        budget::checkpoint();
+        let (guard, parts) = (self.constraints.len(), self.parts.len());
+        if guard + parts > limits::MOVES {
+            return Err(Fault::limit(
+                Span::default(),
+                format!("the moves of one state have more than {} parts", limits::MOVES),
+            ));
+        }
+        budget::reserve_slots::<Move>(self.list.len() + 1, self.list.capacity());
+        budget::reserve_slots::<Part>(parts + self.chosen.len(), self.parts.capacity());
+        self.constraints.extend(self.guard.constraints.iter().copied());
+        self.parts.extend(self.chosen.iter().copied());
+        self.list.push(Move { kind, channel, guard: guard..self.constraints.len(), parts: parts..self.parts.len() });
+        Ok(())
+    }
+
+    /// Lists `original` again, under another guard.
+    pub(super) fn emit_with(&mut self, original: &Move, guard: &[Constraint]) {
+        budget::checkpoint();
+        let start = self.constraints.len();
+        self.constraints.extend(guard);
+        self.list.push(Move { guard: start..self.constraints.len(), ..original.clone() });
+    }
+}

@@ -1,0 +1,136 @@
+//! What the processes of a model have to do with each other.
+//!
+//! This is the conflict rule taken over whole processes: two are tied if one writes what the other
+//! reads or writes, or if they can synchronise. The moves of processes that are not tied commute.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::Semantics;
+use crate::lang::ir::{
+    CellId, Cells, ClockId, Compiled, Footprint, FootprintBuilder, Formula, NodeId, ProcessId, Role, Transition,
+};
+use crate::lang::model::{Id, List, LocationKind};
+
+/// Past this many cells in all footprints together, a model is taken to be tied throughout.
+const SURVEYED_CELLS: usize = 1 << 23;
+
+/// What a successor relation adds to the ties that data and channels make.
+#[derive(Clone, Default)]
+pub struct Coupling {
+    /// Sets of factors that move together.
+    pub teams: Vec<Vec<ProcessId>>,
+    /// Each move takes whole transitions, whatever their labels.
+    pub atomic: bool,
+}
+
+pub struct Ties {
+    pub coupling: Coupling,
+    pub footprints: List<ProcessId, Footprint>,
+    /// The channels that have both senders and receivers.
+    pub channels: FxHashMap<CellId, Channel>,
+    pub has_committed: bool,
+    /// For each cell, up to two of the processes that write it, and of those that read or write it.
+    writers: FxHashMap<CellId, Two>,
+    users: FxHashMap<CellId, Two>,
+}
+
+#[derive(Default)]
+pub struct Channel {
+    pub senders: Vec<ProcessId>,
+    pub receivers: Vec<ProcessId>,
+}
+
+type Two = [ProcessId; 2];
+
+impl Ties {
+    /// None if everything depends on everything, as it does with priorities. Stopwatches and clock copies
+    /// also end here.
+    pub fn new(semantics: &dyn Semantics) -> Option<Self> {
+        let (coupling, compiled) = (semantics.coupling()?, semantics.compiled());
+        if !compiled.clock_copies.is_empty() {
+            return None;
+        }
+        let (mut footprints, mut channels) = (List::default(), FxHashMap::<CellId, Channel>::default());
+        let (mut writers, mut users, mut room) = (FxHashMap::default(), FxHashMap::default(), SURVEYED_CELLS);
+        let mut accesses = FootprintBuilder::new(&compiled.program);
+        for (process, code) in compiled.processes.pairs() {
+            let guards = code.transitions.iter().map(|transition| &transition.guard);
+            for formula in code.invariants.iter().chain(guards) {
+                if formula.has(|leaf| matches!(leaf, Formula::Rate(..))) {
+                    return None;
+                }
+                accesses.formula(formula);
+            }
+            for transition in code.transitions.iter() {
+                accesses.expr(&transition.update);
+                let Some(sync) = &transition.sync else { continue };
+                for cell in accesses.cells(&sync.channel).iter() {
+                    room = room.checked_sub(1)?;
+                    let channel = channels.entry(cell).or_default();
+                    let side = if sync.sends { &mut channel.senders } else { &mut channel.receivers };
+                    side.extend((side.last() != Some(&process)).then_some(process));
+                }
+            }
+            compiled.system.processes[process].nodes.iter().for_each(|node| _ = accesses.write_clocks(&node.exit));
+            let mut footprint = accesses.exprs([&compiled.before_update, &compiled.after_update]).finish();
+            footprint.writes = Cells::union([&footprint.writes, &Cells::of([compiled.system.location(process)])]);
+            let sets = [(&footprint.writes, true), (&footprint.reads, false)];
+            for (cell, writes) in sets.into_iter().flat_map(|(cells, writes)| cells.iter().map(move |c| (c, writes))) {
+                room = room.checked_sub(1)?;
+                for table in [Some(&mut users), writes.then_some(&mut writers)].into_iter().flatten() {
+                    table.entry(cell).or_insert([process; 2])[1] = process;
+                }
+            }
+            footprints.push(footprint);
+        }
+        channels.retain(|_, channel| !channel.senders.is_empty() && !channel.receivers.is_empty());
+        let mut nodes = compiled.processes.ids().flat_map(|process| compiled.system.shape(process).nodes.iter());
+        let has_committed = nodes.any(|node| node.kind == LocationKind::Committed);
+        Some(Self { coupling, footprints, channels, has_committed, writers, users })
+    }
+
+    /// A process that writes `cell`, if there is one.
+    pub fn writer(&self, cell: CellId) -> Option<ProcessId> {
+        self.writers.get(&cell).map(|two| two[0])
+    }
+
+    /// Whether `footprint`, which is part of that of `process`, conflicts with no other process.
+    pub fn is_private(&self, process: ProcessId, footprint: &Footprint) -> bool {
+        let alone = |table: &FxHashMap<CellId, Two>, cell| table.get(&cell).is_none_or(|two| *two == [process; 2]);
+        footprint.reads.iter().all(|cell| alone(&self.writers, cell))
+            && footprint.writes.iter().all(|cell| alone(&self.users, cell))
+    }
+
+    /// Joins the processes whose footprints conflict, and those on each channel whose role is `binding`.
+    pub fn groups(&self, compiled: &Compiled<'_>, binding: impl Fn(Role) -> bool) -> UnionFind<u32> {
+        let mut groups = UnionFind::new(self.footprints.len());
+        for (process, footprint) in self.footprints.pairs() {
+            let writers = footprint.reads.iter().chain(footprint.writes.iter()).filter_map(|cell| self.writer(cell));
+            writers.for_each(|writer| _ = groups.union(process.0, writer.0));
+        }
+        for (_, channel) in self.channels.iter().filter(|(cell, _)| binding(compiled.program.roles[**cell])) {
+            channel.senders.iter().chain(&channel.receivers).for_each(|p| _ = groups.union(p.0, channel.senders[0].0));
+        }
+        groups
+    }
+
+    /// All that one transition reads and writes, the invariants at its ends included.
+    pub fn footprint(compiled: &Compiled<'_>, process: ProcessId, transition: &Transition) -> Footprint {
+        let (mut accesses, code) = (FootprintBuilder::new(&compiled.program), &compiled.processes[process]);
+        accesses.formula(&code.invariants[transition.source]).formula(&code.invariants[transition.target]);
+        accesses.formula(&transition.guard).exprs([
+            &compiled.before_update,
+            &transition.update,
+            &compiled.after_update,
+        ]);
+        accesses.write_clocks(&Self::exits(compiled, process, transition).concat()).finish()
+    }
+
+    /// The exit sets that a whole transition passes, before its guard and after. In a network they are all empty.
+    pub fn exits(compiled: &Compiled<'_>, process: ProcessId, transition: &Transition) -> [Vec<ClockId>; 2] {
+        let process = &compiled.system.processes[process];
+        let cubes = [transition.source, NodeId(process.edges[transition.edge as usize].origin)];
+        cubes.map(|cube| process.nodes.get(cube.index()).map_or(Vec::new(), |node| node.exit.clone()))
+    }
+}

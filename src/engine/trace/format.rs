@@ -1,0 +1,209 @@
+//! A run in the user's own names. docs/traces.md describes its JSON, which later versions must still read.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Time;
+use crate::lang::ir::Value;
+
+pub const VERSION: u32 = 1;
+
+/// A concrete run. Steps are numbered from 0.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    pub version: u32,
+    pub initial: Initial,
+    pub steps: Vec<Step>,
+    /// For `p --> q`: where p holds. From there on, q never does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub premise: Option<Moment>,
+    pub end: Close,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Initial {
+    /// In the order of the `system` line.
+    pub processes: Vec<Placed>,
+    /// The variables that can change, cell by cell.
+    pub variables: BTreeMap<String, Value>,
+    /// All start at 0. Those that only keep events instantaneous are left out of the whole trace.
+    pub clocks: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stopped: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Placed {
+    pub name: String,
+    /// A location or a cube.
+    pub location: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    /// The time that passes before it.
+    pub delay: Time,
+    pub time: Time,
+    pub kind: StepKind,
+    /// For a finish: the step that started its event.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub channel: Option<String>,
+    /// The sender first. All other processes stay where they are.
+    pub participants: Vec<Participant>,
+    /// The variables that change, with their new values.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, Value>,
+    /// The clocks that are set to a number.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub clocks: BTreeMap<String, i64>,
+    /// The clocks that are set from another clock, with the values that they get.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub copied: BTreeMap<String, Time>,
+    /// The clocks that stand still from now on, if they are not the same as before.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Vec<String>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StepKind {
+    Transition,
+    Start,
+    Finish,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Participant {
+    pub process: String,
+    /// A location or a cube, as is `to`.
+    pub from: String,
+    pub to: String,
+    /// The edge's place among those of its template or automaton, from 0.
+    pub edge: u32,
+    /// The edge's name, in an HDTA.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub selected: BTreeMap<String, Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sync: Option<Direction>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    Sends,
+    Receives,
+}
+
+/// An instant of the delay before a step, or before the end if there is no such step.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Moment {
+    pub step: usize,
+    pub time: Time,
+}
+
+/// The last delay, and what comes of the run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Close {
+    pub delay: Time,
+    pub time: Time,
+    #[serde(flatten)]
+    pub ending: Ending,
+    /// For a counterexample of `A[] p`: the text of p, which is false in the last state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub violated: Option<String>,
+    /// The value of each clock.
+    pub clocks: BTreeMap<String, Time>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Ending {
+    /// The state that was looked for.
+    Goal,
+    Error {
+        message: String,
+    },
+    /// The steps from this one on repeat for ever; with the same delays if `exact`.
+    Loop {
+        step: usize,
+        exact: bool,
+    },
+    /// Time passes for ever.
+    Idle,
+    /// No move is possible, now or later.
+    Stuck,
+    /// The run could go on.
+    Cut,
+}
+
+/// Enough of a file to tell a trace from the answers of `check`.
+#[derive(Deserialize)]
+struct Outline {
+    version: Option<u32>,
+    queries: Option<Vec<Holder<Outline>>>,
+}
+
+#[derive(Deserialize)]
+struct Holder<T> {
+    index: usize,
+    trace: Option<T>,
+}
+
+#[derive(Deserialize)]
+struct Answers {
+    queries: Vec<Holder<Trace>>,
+}
+
+impl Step {
+    /// Each clock that the step sets, with its new value.
+    pub fn set_clocks(&self) -> BTreeMap<&String, Time> {
+        let numbers = self.clocks.iter().map(|(name, &value)| (name, Time::from(value)));
+        numbers.chain(self.copied.iter().map(|(name, value)| (name, value.clone()))).collect()
+    }
+}
+
+impl Trace {
+    /// Reads a trace; or, from the answers of `check`, that of the query with this index, or else the first.
+    pub fn read(json: &str, index: Option<usize>) -> Result<Self, String> {
+        let outline: Outline = serde_json::from_str(json).map_err(|error| error.to_string())?;
+        let inner = outline.queries.iter().flatten().filter_map(|answer| answer.trace.as_ref());
+        if let Some(version) = inner.chain([&outline]).filter_map(|trace| trace.version).find(|&v| v != VERSION) {
+            return Err(format!("it has version {version}, and this program reads version {VERSION}"));
+        }
+        let trace: Self = if outline.queries.is_some() {
+            let answers: Answers = serde_json::from_str(json).map_err(|error| error.to_string())?;
+            let mut wanted = answers.queries.into_iter().filter(|answer| index.is_none_or(|own| own == answer.index));
+            let which = index.map_or("no query has one".into(), |index| format!("query {index} has none"));
+            wanted.find_map(|answer| answer.trace).ok_or(format!("{which}; `check` writes them with --trace"))?
+        } else {
+            serde_json::from_str(json).map_err(|error| error.to_string())?
+        };
+        trace.flaw().map_or(Ok(trace), Err)
+    }
+
+    /// What makes the steps no run of any model.
+    fn flaw(&self) -> Option<String> {
+        let mut places: BTreeMap<_, _> = self.initial.processes.iter().map(|p| (&p.name, &p.location)).collect();
+        for (number, step) in self.steps.iter().enumerate() {
+            if step.participants.is_empty() {
+                return Some(format!("step {number} has no participants"));
+            }
+            for Participant { process, from, to, .. } in &step.participants {
+                if places.insert(process, to) != Some(from) {
+                    return Some(format!("step {number} leaves {process}.{from}, where the trace is not"));
+                }
+            }
+        }
+        match self.end.ending {
+            Ending::Loop { step, .. } if step >= self.steps.len() => Some(format!("its loop has no step {step}")),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Seeded random steps and runs.
+
+use fastrand::Rng;
+
+use super::record::Recorder;
+use super::{Effect, Ending, Runner, Time, Trace, Window};
+use crate::engine::semantics::Evaluated;
+use crate::lang::ir::{Fault, FaultKind};
+use crate::lang::valid::Timed;
+use crate::source::Sources;
+
+/// How far past its start a delay without an upper bound may reach.
+const PATIENCE: i64 = 10;
+
+/// Picks delays and moves. The same seed gives the same choices.
+pub struct Dice {
+    rng: Rng,
+    /// No step is taken after this time.
+    pub until: Option<Time>,
+    /// An event starts only if it can also finish, as under `observe states`.
+    must_finish: bool,
+}
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self { rng: Rng::with_seed(seed), until: None, must_finish: false }
+    }
+
+    /// Delays and makes one move. None, and no delay, if no move is left. After a fault, `runner` is where it occurs.
+    pub fn step(&mut self, runner: &mut Runner<'_>) -> Evaluated<Option<Effect>> {
+        let window = match &self.until {
+            Some(until) => runner.delays().until(until - runner.now()),
+            None => Some(runner.delays()),
+        };
+        let Some(window) = window else { return Ok(None) };
+        let prospects = runner.prospects(&window, self.must_finish).map_err(|(fault, window)| {
+            _ = runner.delay(&self.delay(runner.now(), &window));
+            fault
+        })?;
+        if prospects.windows.is_empty() {
+            return Ok(None);
+        }
+        let chosen = self.rng.u32(..prospects.windows.len() as u32) as usize;
+        _ = runner.delay(&self.delay(runner.now(), &prospects.windows[chosen]));
+        runner.take(&prospects.moves, &prospects.moves.list[chosen])
+    }
+
+    /// A delay of `window`: one of its ends, or one that leads to a time with a small denominator.
+    pub fn delay(&mut self, now: &Time, window: &Window) -> Time {
+        let (low, pick) = (&window.earliest.delay, self.rng.u32(..4) as usize);
+        if let Some(end) = window.ends().nth(pick).filter(|end| !end.open) {
+            return end.delay.clone();
+        }
+        let high = window.latest.as_ref().map_or_else(|| low + &PATIENCE.into(), |end| end.delay.clone());
+        if *low == high {
+            return high;
+        }
+        let aim = &(now + low) + &(&(&high - low) * &Time::fraction(self.rng.i32(1..1024).into(), 1024));
+        let mut grid = if self.rng.bool() { Time::ONE } else { Time::ONE.half() };
+        loop {
+            let below = &(&(&aim / &grid).floor() * &grid) - now;
+            if let Some(delay) = [below.clone(), &below + &grid].into_iter().find(|delay| low < delay && *delay < high)
+            {
+                return delay;
+            }
+            grid = grid.half();
+        }
+    }
+}
+
+/// A random run of at most `steps` steps. A run-time error of the model ends it; other faults are returned.
+pub fn simulate(model: &Timed, sources: &Sources, mut dice: Dice, steps: usize) -> Result<Trace, Box<Fault>> {
+    let semantics = super::record::shown(model, u32::MAX)?;
+    let mut runner = Runner::new(&*semantics)?;
+    let mut recorder = Recorder::new(&runner);
+    dice.must_finish = model.observes_states();
+    for _ in 0..steps {
+        let ending = match dice.step(&mut runner) {
+            Ok(Some(effect)) => {
+                recorder.step(&runner, &effect);
+                continue;
+            }
+            Ok(None) => wait_out(&mut runner, &dice),
+            Err(fault) if fault.kind == FaultKind::Error => {
+                Ending::Error { message: sources.placed(&fault.message, fault.span) }
+            }
+            Err(fault) => return Err(fault),
+        };
+        return Ok(recorder.end(&runner, ending));
+    }
+    Ok(recorder.end(&runner, Ending::Cut))
+}
+
+/// Ends a run that has no move left before its time is up.
+fn wait_out(runner: &mut Runner<'_>, dice: &Dice) -> Ending {
+    match &dice.until {
+        Some(until) if !runner.is_stuck(dice.must_finish) => {
+            _ = runner.delay(&(until - runner.now()));
+            Ending::Cut
+        }
+        _ => Ending::Stuck,
+    }
+}

@@ -1,0 +1,176 @@
+//! Puts what a runner does into the user's own names.
+
+use std::collections::BTreeMap;
+
+use super::format::VERSION;
+use super::{
+    Close, Direction, Effect, Ending, Initial, Moment, Participant, Placed, Runner, Step, StepKind, Time, Trace,
+};
+use crate::engine::semantics::{self, Depth, Evaluated, MoveKind, Part, Semantics};
+use crate::lang::ir::{CellId, Cells, ClockId, Compiled, Edge, Formula, NodeId, ProcessId, Role, System};
+use crate::lang::model::{Id, List};
+use crate::lang::valid::Timed;
+
+/// The semantics on which traces are recorded: events start and finish, and every clock that is shown is exact.
+/// `meta` counters count there, as they do in Uppaal's traces.
+pub fn shown(model: &Timed, max_dim: u32) -> Evaluated<Box<dyn Semantics + '_>> {
+    let system = model.system();
+    let clocks = clock_names(system);
+    let cells = clocks.pairs().filter(|(_, name)| name.is_some()).map(|(clock, _)| system.program.clocks[clock]);
+    semantics::of(model, Depth::Cubes(max_dim), &Cells::union([&Cells::of(cells), &system.program.meta_cells()]))
+}
+
+/// The clocks that `formula` holds at 0.
+pub(super) fn pinned(formula: &Formula) -> impl Iterator<Item = ClockId> {
+    formula.conjuncts().iter().filter_map(|part| match part {
+        Formula::Fixed(bound) if bound.right == ClockId::ZERO && bound.value == 0 => Some(bound.left),
+        _ => None,
+    })
+}
+
+/// The names of the clocks, less Proposition 1's: those that every state of a factor resets and every edge holds at 0.
+pub fn clock_names(system: &System) -> List<ClockId, Option<String>> {
+    let named = |clock| (clock != ClockId::ZERO).then(|| system.clock_name(clock));
+    let mut names: List<ClockId, _> = system.program.clocks.ids().map(named).collect();
+    for (id, process) in system.processes.pairs() {
+        let shape = system.shape(id);
+        for &clock in &process.nodes[shape.initial].exit {
+            let mut states = process.nodes.pairs().filter(|(node, _)| shape.nodes[*node].faces.is_empty());
+            let pins = |edge: &Edge| edge.guard.is(false) || pinned(&edge.guard).any(|other| other == clock);
+            let owner = system.program.variable(system.program.clocks[clock]).and_then(|variable| variable.owner);
+            if owner == Some(id)
+                && states.all(|(_, state)| state.exit.contains(&clock))
+                && process.edges.iter().all(pins)
+            {
+                names[clock] = None;
+            }
+        }
+    }
+    names
+}
+
+/// Builds a [`Trace`] step by step. An HDTA is best run on the semantics of [`shown`].
+pub struct Recorder<'a> {
+    compiled: &'a Compiled<'a>,
+    clocks: List<ClockId, Option<String>>,
+    initial: Initial,
+    steps: Vec<Step>,
+    premise: Option<Moment>,
+    stopped: Vec<ClockId>,
+    /// For each process, the step that started the event along each axis of its cube.
+    starts: List<ProcessId, Vec<Option<usize>>>,
+}
+
+impl<'a> Recorder<'a> {
+    /// `runner` must be in the initial state.
+    pub fn new(runner: &Runner<'a>) -> Self {
+        let compiled = runner.semantics.compiled();
+        let (system, stopped) = (compiled.system, runner.clocks().stopped().to_vec());
+        let (clocks, node) = (clock_names(system), |id| &system.shape(id).nodes[runner.state.node(id)]);
+        let placed = |id| Placed { name: system.processes[id].name.clone(), location: node(id).name.clone() };
+        let named = |cell| Some((variable_name(compiled, cell)?, runner.state.machine.get(cell)));
+        let initial = Initial {
+            processes: system.processes.ids().map(placed).collect(),
+            variables: system.program.roles.ids().filter_map(named).collect(),
+            clocks: clocks.iter().flatten().cloned().collect(),
+            stopped: stopped.iter().filter_map(|&clock| clocks[clock].clone()).collect(),
+        };
+        let starts = system.processes.ids().map(|id| vec![None; node(id).faces.len()]).collect();
+        Self { compiled, clocks, initial, steps: Vec::new(), premise: None, stopped, starts }
+    }
+
+    fn since_last_step(&self, runner: &Runner<'_>) -> Time {
+        runner.now() - self.steps.last().map_or(&Time::ZERO, |step| &step.time)
+    }
+
+    /// Adds the move that `runner` has just made, and the delay before it.
+    pub fn step(&mut self, runner: &Runner<'_>, effect: &Effect) {
+        let (action, mut start) = (&effect.action, None);
+        for part in &action.parts {
+            let (starts, axis) = (&mut self.starts[part.process], part.axis as usize);
+            match action.kind {
+                MoveKind::Whole => {}
+                MoveKind::Start => starts.insert(axis, Some(self.steps.len())),
+                MoveKind::Finish => start = starts.remove(axis),
+            }
+        }
+        let stopped = (self.stopped != runner.clocks().stopped()).then(|| {
+            self.stopped = runner.clocks().stopped().to_vec();
+            self.stopped.iter().filter_map(|&clock| self.clocks[clock].clone()).collect()
+        });
+        let changes = effect.changes.iter();
+        // The last reset of a clock counts.
+        let resets: BTreeMap<_, _> =
+            effect.resets.iter().filter_map(|reset| Some((self.clocks[reset.clock].clone()?, reset))).collect();
+        let (copies, numbers): (Vec<_>, Vec<_>) = resets.into_iter().partition(|(_, reset)| reset.is_copy());
+        self.steps.push(Step {
+            delay: self.since_last_step(runner),
+            time: runner.now().clone(),
+            kind: match action.kind {
+                MoveKind::Whole => StepKind::Transition,
+                MoveKind::Start => StepKind::Start,
+                MoveKind::Finish => StepKind::Finish,
+            },
+            start,
+            channel: action.channel.and_then(|channel| self.compiled.system.cell_name(channel)),
+            participants: action
+                .parts
+                .iter()
+                .zip(&effect.sources)
+                .map(|(part, &from)| self.named(part, from))
+                .collect(),
+            variables: changes
+                .filter_map(|&(cell, value)| Some((variable_name(self.compiled, cell)?, value)))
+                .collect(),
+            clocks: numbers.into_iter().map(|(name, reset)| (name, reset.value)).collect(),
+            copied: copies.into_iter().map(|(name, reset)| (name, runner.clocks().value(reset.clock))).collect(),
+            stopped,
+        });
+    }
+
+    fn named(&self, part: &Part, from: NodeId) -> Participant {
+        let system = self.compiled.system;
+        let (process, nodes) = (&system.processes[part.process], &system.shape(part.process).nodes);
+        let transition = &self.compiled.processes[part.process].transitions[part.transition];
+        let edge = &process.edges[transition.edge as usize];
+        let cube = nodes.get(NodeId(edge.origin).index()).filter(|cube| !cube.faces.is_empty());
+        Participant {
+            process: process.name.clone(),
+            from: nodes[from].name.clone(),
+            to: nodes[part.to].name.clone(),
+            edge: transition.edge,
+            name: cube.map(|cube| cube.name.clone()),
+            label: edge.label.clone(),
+            selected: edge
+                .select
+                .iter()
+                .map(|(name, _)| name.clone())
+                .zip(transition.selected.iter().copied())
+                .collect(),
+            sync: transition.sync.as_ref().map(|sync| if sync.sends { Direction::Sends } else { Direction::Receives }),
+        }
+    }
+
+    /// The number that the next step will have.
+    pub fn next_step(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Notes that the premise of `p --> q` holds now.
+    pub(super) fn premise(&mut self, runner: &Runner<'_>) {
+        self.premise = Some(Moment { step: self.steps.len(), time: runner.now().clone() });
+    }
+
+    pub fn end(self, runner: &Runner<'_>, ending: Ending) -> Trace {
+        let valued = |(clock, name): (ClockId, &Option<String>)| Some((name.clone()?, runner.clocks().value(clock)));
+        let clocks: BTreeMap<_, _> = self.clocks.pairs().filter_map(valued).collect();
+        let delay = self.since_last_step(runner);
+        let end = Close { delay, time: runner.now().clone(), ending, violated: None, clocks };
+        Trace { version: VERSION, initial: self.initial, steps: self.steps, premise: self.premise, end }
+    }
+}
+
+/// The name of a cell, if it belongs to a variable that can change.
+fn variable_name(compiled: &Compiled<'_>, cell: CellId) -> Option<String> {
+    matches!(compiled.program.roles[cell], Role::Integer(..)).then(|| compiled.system.cell_name(cell)).flatten()
+}

@@ -1,0 +1,135 @@
+//! Replays a saved trace: on the model that it was made on, or on a translation of that.
+
+mod name_map;
+mod pursuit;
+
+use self::name_map::{NameMap, Picture};
+use self::pursuit::{Lost, Pursuit};
+use super::{Action, Ending, Moment, Recorder, Runner, Step, Trace, shown};
+use crate::engine::semantics::{Evaluated, Semantics};
+use crate::lang::ir::Fault;
+use crate::lang::valid::Timed;
+use crate::source::{Sources, Span};
+
+pub struct Replay {
+    /// The run in the model's own names, as far as it follows the saved one.
+    pub trace: Trace,
+    /// Why it does not get to the end.
+    pub failure: Option<String>,
+    /// Some ways to follow the trace were not tried.
+    pub pruned: bool,
+    pub warnings: Vec<String>,
+    /// The saved steps that were followed.
+    followed: usize,
+}
+
+struct Replayer<'a> {
+    model: &'a Timed,
+    sources: &'a Sources,
+    saved: &'a Trace,
+    name_map: &'a NameMap<'a>,
+}
+
+/// Takes the delays of `saved`, and moves through its states. The sides may differ in whether an event is one step or two.
+pub fn replay(model: &Timed, sources: &Sources, saved: &Trace) -> Evaluated<Replay> {
+    let replayer = Replayer { model, sources, saved, name_map: &NameMap::new(model, saved) };
+    let by_steps = replayer.attempt(&*shown(model, u32::MAX)?, false)?;
+    let takes_time =
+        |step: &Step| step.start.and_then(|start| saved.steps.get(start)).is_some_and(|start| start.time != step.time);
+    if by_steps.failure.is_none() || saved.steps.iter().any(takes_time) {
+        return Ok(by_steps);
+    }
+    let by_events = replayer.attempt(&*shown(model, 1)?, true)?;
+    Ok(if by_events.followed > by_steps.followed { by_events } else { by_steps })
+}
+
+impl<'a> Replayer<'a> {
+    fn attempt(&self, semantics: &'a dyn Semantics, by_events: bool) -> Evaluated<Replay> {
+        let (saved, runner) = (self.saved, Runner::new(semantics)?);
+        // A loop with the same delays is run twice, to see that it does repeat.
+        let again = if let Ending::Loop { step, exact: true } = saved.end.ending { step } else { usize::MAX };
+        let steps: Vec<_> = saved.steps.iter().chain(saved.steps.iter().skip(again)).collect();
+        let (mut pursuit, mut warnings) = (Pursuit::new(self.name_map, runner.clone(), by_events), Vec::new());
+        let ended = match self.name_map.difference(&Picture::initial(saved), &runner.state) {
+            Some(difference) => Err((0, format!("the model starts in another state: {difference}"))),
+            None => self.pursue(&mut pursuit, &steps, &mut warnings),
+        };
+        let (mut ending, followed, failure) = match ended {
+            Ok(ending) => (ending, usize::MAX, None),
+            Err((index, why)) => pursuit.obstacle.take().map_or(Ok((Ending::Cut, index, Some(why))), Err)?,
+        };
+        // The strides that make up the loop, or all of them.
+        let from = |step: usize| pursuit.strides.partition_point(|[first, _]| *first < step);
+        let mut strides = 0..pursuit.strides.len();
+        if let Ending::Loop { step, .. } = ending {
+            let round = pursuit.strides.iter().filter(|[_, last]| (step..saved.steps.len()).contains(last)).count();
+            strides = from(step)..from(step) + round;
+            if strides.is_empty() || strides.end > pursuit.strides.len() {
+                (ending, strides) = (Ending::Cut, 0..pursuit.strides.len());
+            }
+        }
+        let moves: Vec<_> = pursuit.moves().into_iter().filter(|made| made.stride < strides.end).collect();
+        let step_of = |stride: usize| moves.partition_point(|made| made.stride < stride);
+        let (mut recorder, mut runner) = (Recorder::new(&runner), runner);
+        for made in &moves {
+            _ = runner.delay(&(&made.time - runner.now()));
+            let effect = runner.take_where(|moves, of| Action::of(moves, of) == made.action)?;
+            recorder
+                .step(&runner, &effect.ok_or_else(|| Fault::error(Span::default(), "a move cannot be made again"))?);
+        }
+        match &mut ending {
+            Ending::Loop { step, .. } => *step = step_of(strides.start),
+            _ => _ = runner.delay(&(pursuit.followers[0].runner.now() - runner.now())),
+        }
+        let mut trace = recorder.end(&runner, ending);
+        if failure.is_none() {
+            let moved = |premise: &Moment| Moment { step: step_of(from(premise.step)), ..premise.clone() };
+            trace.premise = saved.premise.as_ref().map(moved);
+            trace.end.violated.clone_from(&saved.end.violated);
+            warnings.extend(self.other_clocks(&runner).filter(|_| trace.end.time == saved.end.time));
+        }
+        Ok(Replay { trace, failure, pruned: pursuit.pruned, warnings, followed })
+    }
+
+    fn pursue(&self, pursuit: &mut Pursuit<'a>, steps: &[&Step], warnings: &mut Vec<String>) -> Result<Ending, Lost> {
+        let (saved, end) = (self.saved, |why: &str| (steps.len(), format!("the trace ends otherwise: {why}")));
+        let left_over = pursuit.follow(saved, steps).map_err(|(index, why)| {
+            let (number, round) = match index.checked_sub(saved.steps.len()) {
+                Some(_) => (index + saved.steps.len() - steps.len(), " in the second round"),
+                None => (index, ""),
+            };
+            let moved = steps[index].participants.iter().map(|p| format!("{}: {} -> {}", p.process, p.from, p.to));
+            let moved = moved.collect::<Vec<_>>().join(", ");
+            (index, format!("step {number} ({moved}) cannot be followed{round}: {why}"))
+        })?;
+        match saved.end.ending {
+            _ if left_over == 0 => {}
+            Ending::Loop { .. } | Ending::Error { .. } => {}
+            Ending::Cut if saved.end.delay.is_zero() => {
+                warnings.push("an event that does not finish is left out".into())
+            }
+            _ => return Err(end("it is in a location that the model does not have")),
+        }
+        pursuit.wait(&saved.end.delay).map_err(|why| end(&why))?;
+        let is_stuck = |runner: &mut Runner<'_>| runner.is_stuck(self.model.observes_states());
+        match saved.end.ending {
+            Ending::Idle if !pursuit.narrow(|runner| runner.delays().latest.is_none()) => {
+                Err(end("the model cannot wait here for ever"))
+            }
+            Ending::Stuck if !pursuit.narrow(is_stuck) => Err(end("the model is not stuck here")),
+            Ending::Error { .. } => {
+                let fault = pursuit.error(&mut pursuit.followers[0].runner.clone(), 2);
+                let fault = fault.ok_or_else(|| end("no move of the model has a run-time error here"))?;
+                Ok(Ending::Error { message: self.sources.placed(&fault.message, fault.span) })
+            }
+            _ => Ok(saved.end.ending.clone()),
+        }
+    }
+
+    fn other_clocks(&self, runner: &Runner<'_>) -> Option<String> {
+        self.saved.end.clocks.iter().find_map(|(name, value)| {
+            let own = runner.clocks().value(*self.name_map.clocks.get(&**name)?);
+            (own != *value).then(|| format!("at the end {name} is {own}, and in the saved trace {value}"))
+        })
+    }
+}

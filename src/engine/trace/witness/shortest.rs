@@ -1,0 +1,143 @@
+//! The witness with the fewest moves: a plain breadth-first search, with no reduction, on one thread.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::Tracer;
+use super::follow::follow;
+use super::stepper::{Spot, ZoneStepper};
+use crate::engine::finding::{Ending, Witness};
+use crate::engine::search::{Halt, Space};
+use crate::engine::semantics::Key;
+use crate::engine::trace::Trace;
+use crate::limits;
+use crate::limits::budget;
+
+/// About what it takes to free one node, with its entry in the table and its waiting zone.
+const FREEING_A_NODE: Duration = Duration::from_nanos(1_000);
+
+struct Node {
+    key: Key,
+    keeping: bool,
+    signature: Vec<u8>,
+    parent: Option<usize>,
+    /// The number of moves from the start.
+    depth: usize,
+    /// Where one move leads, if the formula is kept.
+    successors: Vec<usize>,
+}
+
+struct Graph<'a> {
+    stepper: ZoneStepper<'a>,
+    /// In the order of their depth.
+    nodes: Vec<Node>,
+    known: FxHashMap<(Key, bool), Vec<usize>>,
+    waiting: VecDeque<(usize, Spot)>,
+}
+
+impl Graph<'_> {
+    /// The node that stands for `spot`. A larger zone may, unless it is to be part of a cycle.
+    fn add(&mut self, mut spot: Spot, parent: Option<usize>, depth: usize) -> Result<usize, Halt> {
+        let (signature, width) = (self.stepper.sign(&spot)?, self.stepper.explorer.space.width);
+        let (key, keeping, node) = (spot.key.clone(), spot.keeping, self.nodes.len());
+        budget::reserve_growth(&self.known);
+        let known = self.known.entry((key.clone(), keeping)).or_default();
+        let covers = |&other: &usize| {
+            let order = width.compare(&signature, &self.nodes[other].signature);
+            order.below && (order.above || !keeping)
+        };
+        if let Some(other) = known.iter().copied().find(covers) {
+            return Ok(other);
+        }
+        known.push(node);
+        self.nodes.push(Node { key, keeping, signature, parent, depth, successors: Vec::new() });
+        let obligations = if keeping { Vec::new() } else { self.stepper.obligations(&spot)? };
+        spot.stages = Vec::new();
+        self.waiting.push_back((node, spot));
+        obligations.into_iter().try_for_each(|spot| self.add(spot, Some(node), depth).map(drop))?;
+        Ok(node)
+    }
+
+    /// The nodes of a shortest cycle through `start` with fewer than `bound` moves; `start` is the last.
+    fn cycle(&self, start: usize, bound: usize) -> Option<Vec<usize>> {
+        let (mut parents, mut front) = (FxHashMap::default(), VecDeque::from([(start, 1)]));
+        while let Some((node, moves)) = front.pop_front().filter(|(_, moves)| *moves < bound) {
+            budget::checkpoint();
+            // A cycle through an earlier node has been tried from there.
+            for &next in self.nodes[node].successors.iter().filter(|&&next| next >= start) {
+                if next == start {
+                    let mut cycle: Vec<_> =
+                        std::iter::successors(Some(node), |node| parents.get(node).copied()).collect();
+                    cycle.reverse();
+                    cycle.rotate_left(1);
+                    return Some(cycle);
+                }
+                parents.entry(next).or_insert_with(|| {
+                    front.push_back((next, moves + 1));
+                    node
+                });
+            }
+        }
+        None
+    }
+
+    fn witness(&self, node: usize, cycle: &[usize], ending: Ending) -> Witness {
+        let mut nodes: Vec<_> =
+            std::iter::successors(Some(&self.nodes[node]), |node| node.parent.map(|at| &self.nodes[at])).collect();
+        nodes.reverse();
+        let premise = nodes.iter().find(|node| node.keeping).map_or(0, |node| node.depth);
+        nodes.dedup_by_key(|node| node.depth);
+        nodes.extend(cycle.iter().map(|&node| &self.nodes[node]));
+        Witness { path: nodes.iter().map(|node| node.key.clone()).collect(), premise, ending, approximate: false }
+    }
+
+    /// The shortest lasso with fewer than `bound` moves.
+    fn lasso(&self, tracer: Tracer<'_>, mut bound: usize) -> Result<Option<Witness>, Halt> {
+        let mut best = None;
+        for (start, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.keeping) {
+            tracer.budget.spend(0)?;
+            if let Some(cycle) = self.cycle(start, bound.saturating_sub(node.depth)) {
+                bound = node.depth + cycle.len();
+                best = Some(self.witness(start, &cycle, Ending::Loop(node.depth)));
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// With stopwatches a witness may be no run. The search then goes on, for a limited number of witnesses.
+pub fn search<'a>(tracer: Tracer<'a>, space: &'a Space<'a>) -> Result<Option<Trace>, Halt> {
+    let (nodes, known, waiting) = Default::default();
+    let mut graph = Graph { stepper: ZoneStepper::new(space, tracer.aim), nodes, known, waiting };
+    graph.stepper.start()?.into_iter().try_for_each(|spot| graph.add(spot, None, 0).map(drop))?;
+    let (mut horizon, mut attempts) = (1, 0);
+    let holdings = tracer.budget.holdings(FREEING_A_NODE);
+    while let Some((node, spot)) = graph.waiting.pop_front().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
+        holdings.set(graph.nodes.len());
+        tracer.budget.spend(1)?;
+        graph.stepper.explorer.still_sound()?;
+        // The graph holds every lasso of up to `depth` moves by now.
+        let (depth, mut witnesses) = (graph.nodes[node].depth, Vec::new());
+        if !graph.stepper.endings(&spot)?.is_empty() {
+            witnesses.extend(graph.lasso(tracer, depth)?);
+            witnesses.push(graph.witness(node, &[], Ending::Goal));
+        } else if depth >= horizon {
+            witnesses.extend(graph.lasso(tracer, depth + 1)?);
+            horizon = depth + depth / 4 + 1;
+        }
+        for witness in witnesses {
+            attempts += 1;
+            if let Some(trace) = follow(tracer, space, &witness)? {
+                return Ok(Some(trace));
+            }
+        }
+        for next in graph.stepper.successors(&spot, |_| true)? {
+            let next = graph.add(next, Some(node), depth + 1)?;
+            graph.nodes[node].successors.extend(spot.keeping.then_some(next));
+        }
+    }
+    graph.stepper.explorer.still_sound()?;
+    graph.lasso(tracer, usize::MAX)?.map_or(Ok(None), |lasso| follow(tracer, space, &lasso))
+}

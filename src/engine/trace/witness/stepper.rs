@@ -1,0 +1,245 @@
+//! Steps through the zone graph, and notes for each step the constraints that make it.
+
+use std::borrow::Cow;
+
+use super::Aim;
+use super::course::{Event, Finish, Stage};
+use crate::engine::search::{Chain, Explorer, Space, chains, satisfying};
+use crate::engine::semantics::{Evaluated, Feasible, Key, Moves};
+use crate::engine::trace::Action;
+use crate::engine::trace::runner::constraints_of;
+use crate::engine::zone::{Difference, Zone};
+use crate::lang::ir::{ClockId, Constraint, FaultKind, Formula};
+use crate::limits::budget;
+
+/// The ways through the pieces of a formula take time that is cubic in their number.
+const GENERAL_PIECES: usize = 128;
+
+/// Valuations that a course reaches in one discrete state.
+pub struct Spot {
+    pub key: Key,
+    /// The formula of [`Aim::Lasting`] must hold from here on.
+    pub keeping: bool,
+    /// What the course gains on the way from the spot before.
+    pub stages: Vec<Stage>,
+    zone: Zone,
+    /// What holds whenever the course goes on from here.
+    bounds: Vec<Constraint>,
+}
+
+pub struct ZoneStepper<'a> {
+    pub explorer: Explorer<'a>,
+    aim: &'a Aim,
+    /// The formula has cut some invariant into too many pieces.
+    shattered: bool,
+}
+
+impl<'a> ZoneStepper<'a> {
+    pub fn new(space: &'a Space<'a>, aim: &'a Aim) -> Self {
+        Self { explorer: Explorer::new(space), aim, shattered: false }
+    }
+
+    pub fn start(&mut self) -> Evaluated<Vec<Spot>> {
+        let (zone, keeping) = (self.explorer.start()?, matches!(self.aim, Aim::Lasting { premise: None, .. }));
+        self.enter(&self.explorer.key.clone(), keeping, zone, Stage::default())
+    }
+
+    fn is_observed(&self) -> bool {
+        self.explorer.space.semantics.is_observed(&self.explorer.state)
+    }
+
+    fn named(&self, differences: impl IntoIterator<Item = Difference>) -> Vec<Constraint> {
+        differences.into_iter().map(|difference| self.explorer.frame.constraint(difference)).collect()
+    }
+
+    /// The convex pieces of `formula` in a zone of the current state.
+    fn pieces(&mut self, formula: &Formula, zone: &Zone) -> Evaluated<Vec<Zone>> {
+        let live = if formula.has_deadlock() { self.explorer.live(zone)? } else { Vec::new() };
+        let Explorer { state, frame, .. } = &mut self.explorer;
+        Ok(satisfying(formula, state, frame, zone, &live)?.into_iter().map(Cow::into_owned).collect())
+    }
+
+    /// The ways to wait from `entered` on, while `keep` holds.
+    fn waits(&mut self, keep: &Formula, entered: Zone) -> Evaluated<Vec<Chain>> {
+        let mut later = entered.clone();
+        self.explorer.frame.delay(&mut later);
+        if !keep.has_clocks() && !keep.has_deadlock() {
+            let whole = Chain { links: vec![Default::default()], zone: later };
+            return Ok(self.pieces(keep, &entered)?.first().map(|_| whole).into_iter().collect());
+        }
+        // Pieces of the whole invariant serve every round of a loop. But they may meet a fault that no run does.
+        let allowed = Zone::everything(later.dim()).within(self.explorer.frame.invariant.iter().copied());
+        let general = allowed.filter(|_| !self.shattered).map(|allowed| self.pieces(keep, &allowed));
+        self.shattered |= general.as_ref().is_some_and(|general| match general {
+            Ok(pieces) => pieces.len() > GENERAL_PIECES,
+            Err(fault) => fault.kind == FaultKind::Limit,
+        });
+        let general = general.and_then(Result::ok).filter(|_| !self.shattered);
+        let pieces = general.map_or_else(|| self.pieces(keep, &later), Ok)?;
+        Ok(chains(&self.explorer.frame, &entered, &pieces))
+    }
+
+    /// The spots that time leads to, after the stage `first` has entered `zone`.
+    fn enter(&mut self, key: &[u64], keeping: bool, zone: Zone, mut first: Stage) -> Evaluated<Vec<Spot>> {
+        self.explorer.load(key)?;
+        let waits = match self.aim {
+            Aim::Lasting { keep, .. } if keeping && self.is_observed() => self.waits(keep, zone)?,
+            _ => self.waits(&Formula::TRUE, zone)?,
+        };
+        let frame = &self.explorer.frame;
+        let invariant = self.named(frame.invariant.iter().copied());
+        first.urgent = frame.urgent;
+        first.stopped = frame.stopped.iter().map(|&place| frame.clocks[place as usize]).collect();
+        // An upper bound that holds at the end of a wait has held all along.
+        first.after = invariant.iter().copied().filter(|bound| bound.right != ClockId::ZERO).collect();
+        let mut spots = Vec::new();
+        for Chain { links, zone } in waits {
+            let (mut next, mut stages) = (first.clone(), Vec::new());
+            for [entry, exit] in links {
+                next.after.extend(self.named(entry));
+                let before = [&invariant[..], &self.named(exit)].concat();
+                let crossing = Stage { before, urgent: next.urgent, stopped: next.stopped.clone(), ..Stage::default() };
+                stages.push(std::mem::replace(&mut next, crossing));
+            }
+            for mut zone in frame.split(zone) {
+                budget::checkpoint();
+                let magnitude = zone.magnitude();
+                frame.tame(&mut zone, magnitude);
+                spots.push(Spot {
+                    key: key.to_vec(),
+                    keeping,
+                    stages: stages.clone(),
+                    zone,
+                    bounds: next.before.clone(),
+                });
+            }
+        }
+        Ok(spots)
+    }
+
+    /// The spots in `wanted` states that one move leads to. A move that faults leads nowhere.
+    pub fn successors(&mut self, spot: &Spot, wanted: impl Fn(&[u64]) -> bool) -> Evaluated<Vec<Spot>> {
+        self.explorer.load(&spot.key)?;
+        let mut arrivals = Vec::new();
+        _ = self.explorer.successors(std::slice::from_ref(&spot.zone), |arrival| {
+            if wanted(arrival.key) {
+                let stage = Stage {
+                    before: [&spot.bounds, arrival.moves.guard(arrival.by)].concat(),
+                    event: Event::Move(Action::of(arrival.moves, arrival.by)),
+                    resets: arrival.state.machine.resets.clone(),
+                    ..Stage::default()
+                };
+                arrivals.push((arrival.key.to_vec(), arrival.zone.clone(), stage));
+            }
+        });
+        let entered = arrivals.into_iter().filter_map(|(key, zone, by)| self.enter(&key, spot.keeping, zone, by).ok());
+        Ok(entered.flatten().collect())
+    }
+
+    /// The stage at which the course is in `part` of the spot's zone.
+    fn visit(&self, spot: &Spot, part: &Zone, event: Event) -> Stage {
+        budget::checkpoint();
+        Stage { before: [&spot.bounds[..], &self.named(part.differences())].concat(), event, ..Stage::default() }
+    }
+
+    /// The spots in the same state from which the formula is kept, because the premise has held.
+    pub fn obligations(&mut self, spot: &Spot) -> Evaluated<Vec<Spot>> {
+        let Aim::Lasting { premise: Some(premise), .. } = self.aim else { return Ok(Vec::new()) };
+        self.explorer.load(&spot.key)?;
+        let parts = if self.is_observed() { self.pieces(premise, &spot.zone).unwrap_or_default() } else { Vec::new() };
+        let entered = parts.into_iter().filter_map(|part| {
+            let stage = self.visit(spot, &part, Event::Premise);
+            self.enter(&spot.key, true, part, stage).ok()
+        });
+        Ok(entered.flatten().collect())
+    }
+
+    /// The last stages of the courses that end at `spot`.
+    pub fn endings(&mut self, spot: &Spot) -> Evaluated<Vec<(Stage, Finish)>> {
+        self.explorer.load(&spot.key)?;
+        let (parts, finish) = match self.aim {
+            Aim::Error(formulas) => (Ok(self.faulty_part(formulas, &spot.zone).into_iter().collect()), Finish::Error),
+            _ if !self.is_observed() => return Ok(Vec::new()),
+            Aim::Goal(goal) => (self.pieces(goal, &spot.zone), Finish::Goal),
+            Aim::Lasting { .. } if !spot.keeping => return Ok(Vec::new()),
+            Aim::Lasting { .. } if self.can_idle(spot) => (Ok(vec![spot.zone.clone()]), Finish::Idle),
+            Aim::Lasting { keep, .. } => (self.dead_ends(keep, &spot.zone), Finish::Stuck),
+        };
+        Ok(parts.unwrap_or_default().iter().map(|part| (self.visit(spot, part, Event::None), finish)).collect())
+    }
+
+    fn can_idle(&self, spot: &Spot) -> bool {
+        let frame = &self.explorer.frame;
+        let runs = |clock| clock != ClockId::ZERO && !frame.stopped.contains(&(frame.place(clock) as u32));
+        !frame.urgent && spot.bounds.iter().all(|bound| !runs(bound.left) || runs(bound.right))
+    }
+
+    /// The valuations from which no move is possible, and `keep` holds for as long as time passes.
+    fn dead_ends(&mut self, keep: &Formula, zone: &Zone) -> Evaluated<Vec<Zone>> {
+        let (dead, mut later) = (self.pieces(&Formula::Deadlock(true), zone)?, zone.clone());
+        if dead.is_empty() || self.explorer.frame.urgent || !self.explorer.frame.stopped.is_empty() {
+            return Ok(dead);
+        }
+        self.explorer.frame.delay(&mut later);
+        let mut doomed = later.clone().without(&self.pieces(keep, &later)?);
+        doomed.iter_mut().for_each(Zone::rewind);
+        Ok(dead.into_iter().flat_map(|part| part.without(&doomed)).collect())
+    }
+
+    fn faults(&mut self, formulas: &[Formula], zone: &Zone) -> bool {
+        let moved = self.explorer.successors(std::slice::from_ref(zone), |_| ()).map_err(|(_, fault)| fault);
+        let seen = if self.is_observed() { formulas } else { &[] };
+        let faults = seen.iter().filter_map(|formula| self.pieces(formula, zone).err());
+        moved.err().into_iter().chain(faults).any(|fault| fault.kind == FaultKind::Error)
+    }
+
+    /// A part of `zone` that faults everywhere: it lies on one side of every constraint that the state can ask about.
+    fn faulty_part(&mut self, formulas: &[Formula], zone: &Zone) -> Option<Zone> {
+        if !self.faults(formulas, zone) {
+            return None;
+        }
+        let (semantics, mut state) = (self.explorer.space.semantics, self.explorer.state.clone());
+        let (mut asked, mut moves) = (Asked { stepper: self, zone, constraints: Vec::new() }, Moves::default());
+        _ = semantics.moves(&mut state, &mut asked, &mut moves);
+        let mut sides = asked.constraints;
+        for chosen in &moves.list {
+            sides.extend(moves.guard(chosen));
+            let mut needed = Vec::new();
+            let leads = semantics.leads_somewhere(&mut state, &moves, chosen, &mut needed);
+            sides.extend(needed.into_iter().filter(|_| matches!(leads, Ok(true))));
+        }
+        sides.extend(formulas.iter().flat_map(|formula| constraints_of(formula, &mut state)));
+        let mut part = zone.clone();
+        for side in sides.iter().filter(|side| side.left != side.right) {
+            let side = self.explorer.frame.difference(side);
+            if part.meets(side) && !part.satisfies(side) {
+                let inside = part.within([side]).filter(|inside| self.faults(formulas, inside));
+                part = inside.or_else(|| part.within([side.negated()]))?;
+            }
+        }
+        Some(part)
+    }
+
+    /// What the abstraction keeps of the spot's zone.
+    pub fn sign(&mut self, spot: &Spot) -> Evaluated<Vec<u8>> {
+        let mut signature = Vec::new();
+        self.explorer.load(&spot.key)?;
+        self.explorer.frame.sign(self.explorer.space, &spot.zone, &mut signature);
+        Ok(signature)
+    }
+}
+
+/// Notes the constraints that the successor relation tries on a zone.
+struct Asked<'v, 'a> {
+    stepper: &'v ZoneStepper<'a>,
+    zone: &'v Zone,
+    constraints: Vec<Constraint>,
+}
+
+impl Feasible for Asked<'_, '_> {
+    fn allows(&mut self, constraints: &[Constraint]) -> bool {
+        self.constraints.extend(constraints);
+        let frame = &self.stepper.explorer.frame;
+        self.zone.within(constraints.iter().map(|constraint| frame.difference(constraint))).is_some()
+    }
+}

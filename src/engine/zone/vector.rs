@@ -1,0 +1,381 @@
+//! The inner loops of zones, each in portable code and with AVX2, chosen at run time.
+#![allow(unsafe_code, reason = "vector instructions; each kernel is tested against its portable twin")]
+
+use super::entry::Entry;
+use super::{Order, Width};
+
+/// Rows are padded to a multiple of this many bounds.
+pub const LANES: usize = 8;
+/// A summary of a signature that fits one register.
+pub type Sketch = [i16; 16];
+const INFINITE: i32 = i32::INFINITE;
+
+macro_rules! dispatched {
+    ($(#[$doc:meta])* fn $name:ident($($argument:ident: $ty:ty),*) $(-> $result:ty)?) => {
+        $(#[$doc])*
+        #[inline]
+        pub fn $name($($argument: $ty),*) $(-> $result)? {
+            #[cfg(target_arch = "x86_64")]
+            if std::arch::is_x86_feature_detected!("avx2") {
+                // SAFETY: the processor has AVX2, which is all that the function asks for.
+                return unsafe { avx2::$name($($argument),*) };
+            }
+            portable::$name($($argument),*)
+        }
+    };
+}
+
+dispatched! {
+    /// Shortens each path `k -> l` by way of `k -> i`, then a step of length `bound`, then `j -> l`.
+    /// Rows whose entry at `j` does not improve are skipped, which needs the matrix closed.
+    fn tighten(cells: &mut [i32], stride: usize, i: usize, j: usize, bound: i32)
+}
+
+dispatched! {
+    /// Shortens every path as far as it goes (Floyd and Warshall). There must be no negative cycle.
+    fn close(cells: &mut [i32], stride: usize)
+}
+
+dispatched! {
+    /// Fills `to` with the entries of `from` at the rows and columns `picks`, which are padded like a row.
+    /// Columns past `dim` become infinite.
+    fn select(from: &[i32], stride: usize, picks: &[i32], dim: usize, to: &mut [i32])
+}
+
+dispatched! {
+    /// For each row `(index, addend)`, appends `min(from[index][pick], cap + addend)` over the picks and caps.
+    /// `to` needs room for one padded row more than is written, and `width` is at most four bytes.
+    #[expect(clippy::too_many_arguments, reason = "a kernel takes bare slices")]
+    fn capped(from: &[i32], stride: usize, rows: &[(u32, i32)], picks: &[i32], caps: &[i32], count: usize, width: Width, to: &mut [u8])
+}
+
+dispatched! {
+    /// Compares two arrays of numbers entry by entry. Their length in bytes is a multiple of 16.
+    fn compare(a: &[u8], b: &[u8], width: Width) -> Order
+}
+
+dispatched! {
+    /// The place of the last sketch that is nowhere below `sketch`, or nowhere above it.
+    fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize>
+}
+
+pub mod portable {
+    use super::{Entry, Order, Sketch, Width};
+
+    pub fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize> {
+        let below = |a: &Sketch, b: &Sketch| a.iter().zip(b).fold(true, |below, (a, b)| below & (a <= b));
+        sketches.iter().rposition(|other| below(sketch, other) || below(other, sketch))
+    }
+
+    pub fn tighten<E: Entry>(cells: &mut [E], stride: usize, i: usize, j: usize, bound: E) {
+        for row in (0..cells.len()).step_by(stride) {
+            let via = bound.sum(cells[row + i]);
+            if via < cells[row + j] {
+                (0..stride).for_each(|l| cells[row + l] = cells[row + l].min(via.sum(cells[j * stride + l])));
+            }
+        }
+    }
+
+    pub fn close<E: Entry>(cells: &mut [E], stride: usize) {
+        for k in 0..cells.len() / stride {
+            crate::limits::budget::checkpoint();
+            for row in (0..cells.len()).step_by(stride) {
+                let via = cells[row + k];
+                if via != E::INFINITE {
+                    (0..stride).for_each(|l| cells[row + l] = cells[row + l].min(via.sum(cells[k * stride + l])));
+                }
+            }
+        }
+    }
+
+    pub fn select<E: Entry>(from: &[E], stride: usize, picks: &[i32], dim: usize, to: &mut [E]) {
+        for (row, &pick) in to.chunks_exact_mut(picks.len()).zip(picks) {
+            row.iter_mut()
+                .zip(picks)
+                .for_each(|(cell, &column)| *cell = from[pick as usize * stride + column as usize]);
+            row[dim..].fill(E::INFINITE);
+        }
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "a kernel takes bare slices")]
+    pub fn capped(
+        from: &[i32],
+        stride: usize,
+        rows: &[(u32, i32)],
+        picks: &[i32],
+        caps: &[i32],
+        count: usize,
+        width: Width,
+        to: &mut [u8],
+    ) {
+        let entries = rows.iter().flat_map(|&(row, addend)| {
+            (0..count)
+                .map(move |column| from[row as usize * stride + picks[column] as usize].min(caps[column] + addend))
+        });
+        entries.zip(to.chunks_exact_mut(width as usize)).for_each(|(entry, bytes)| width.write(entry.into(), bytes));
+    }
+
+    pub fn compare(a: &[u8], b: &[u8], width: Width) -> Order {
+        let mut order = Order { below: true, above: true };
+        for (a, b) in a.chunks_exact(width as usize).zip(b.chunks_exact(width as usize)) {
+            order = Order {
+                below: order.below && width.read(a) <= width.read(b),
+                above: order.above && width.read(a) >= width.read(b),
+            };
+            if !order.below && !order.above {
+                break;
+            }
+        }
+        order
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::{Entry, INFINITE, LANES, Order, Sketch, Width};
+
+    #[target_feature(enable = "avx2")]
+    pub fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize> {
+        // SAFETY: a sketch is 32 bytes.
+        let (own, mut index) = (unsafe { _mm256_loadu_si256(sketch.as_ptr().cast()) }, sketches.len());
+        for other in sketches.iter().rev() {
+            index -= 1;
+            // SAFETY: as above.
+            let other = unsafe { _mm256_loadu_si256(other.as_ptr().cast()) };
+            let exceeds = _mm256_movemask_epi8(_mm256_cmpgt_epi16(own, other));
+            if exceeds == 0 || _mm256_movemask_epi8(_mm256_cmpgt_epi16(other, own)) == 0 {
+                return Some(index);
+            }
+        }
+        None
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn load(cells: &[i32]) -> __m256i {
+        // SAFETY: the slicing has checked that there are eight entries.
+        unsafe { _mm256_loadu_si256(cells[..LANES].as_ptr().cast()) }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn store(cells: &mut [i32], value: __m256i) {
+        // SAFETY: as in `load`.
+        unsafe { _mm256_storeu_si256(cells[..LANES].as_mut_ptr().cast(), value) }
+    }
+
+    /// Lowers the row that starts at `row` to the one at `other` plus `via`, where that is less.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn relax(cells: &mut [i32], stride: usize, row: usize, via: i32, other: usize) {
+        let (infinite, floor, one) = (_mm256_set1_epi32(INFINITE), _mm256_set1_epi32(-INFINITE), _mm256_set1_epi32(1));
+        let (a, mut column) = (_mm256_set1_epi32(via), 0);
+        while column < stride {
+            let b = load(&cells[other + column..]);
+            let total = _mm256_sub_epi32(_mm256_add_epi32(a, b), _mm256_and_si256(_mm256_or_si256(a, b), one));
+            let total = _mm256_blendv_epi8(_mm256_max_epi32(total, floor), b, _mm256_cmpeq_epi32(b, infinite));
+            let own = &mut cells[row + column..];
+            store(own, _mm256_min_epi32(load(own), total));
+            column += LANES;
+        }
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn tighten(cells: &mut [i32], stride: usize, i: usize, j: usize, bound: i32) {
+        let mut row = 0;
+        while row < cells.len() {
+            let via = bound.sum(cells[row + i]);
+            if via < cells[row + j] {
+                relax(cells, stride, row, via, j * stride);
+            }
+            row += stride;
+        }
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn close(cells: &mut [i32], stride: usize) {
+        let dim = cells.len() / stride;
+        for k in 0..dim {
+            crate::limits::budget::checkpoint();
+            for row in (0..dim).filter(|&row| row != k).map(|row| row * stride) {
+                if cells[row + k] != INFINITE {
+                    relax(cells, stride, row, cells[row + k], k * stride);
+                }
+            }
+        }
+    }
+
+    /// Eight columns to pick from any row, by permuting the blocks of the row that hold them.
+    struct Picker {
+        picks: __m256i,
+        blocks: __m256i,
+        /// The blocks after the first that hold a pick other than column 0, which is picked often.
+        first: usize,
+        last: usize,
+    }
+
+    impl Picker {
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn new(columns: &[i32], stride: usize) -> Self {
+            let (mut first, mut last) = (1, stride / LANES - 1);
+            if last > 1 {
+                let later = columns[..LANES].iter().map(|&column| column as usize / LANES).filter(|&block| block > 0);
+                (first, last) = later.fold((usize::MAX, 0), |(first, last), block| (first.min(block), last.max(block)));
+            }
+            Self { picks: load(columns), blocks: _mm256_srli_epi32::<3>(load(columns)), first, last }
+        }
+
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn pick(&self, row: &[i32]) -> __m256i {
+            let (mut picked, mut block) = (_mm256_permutevar8x32_epi32(load(row), self.picks), self.first);
+            while block <= self.last {
+                let here = _mm256_cmpeq_epi32(self.blocks, _mm256_set1_epi32(block as i32));
+                picked = _mm256_blendv_epi8(
+                    picked,
+                    _mm256_permutevar8x32_epi32(load(&row[block * LANES..]), self.picks),
+                    here,
+                );
+                block += 1;
+            }
+            picked
+        }
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn select(from: &[i32], stride: usize, picks: &[i32], dim: usize, to: &mut [i32]) {
+        for column in (0..picks.len() / LANES).map(|block| block * LANES) {
+            let picker = Picker::new(&picks[column..], stride);
+            let padding = _mm256_cmpgt_epi32(
+                _mm256_setr_epi32(1, 2, 3, 4, 5, 6, 7, 8),
+                _mm256_set1_epi32(dim as i32 - column as i32),
+            );
+            for (row, &pick) in picks[..dim].iter().enumerate() {
+                let picked = picker.pick(&from[pick as usize * stride..]);
+                store(
+                    &mut to[row * picks.len() + column..],
+                    _mm256_blendv_epi8(picked, _mm256_set1_epi32(INFINITE), padding),
+                );
+            }
+        }
+    }
+
+    #[target_feature(enable = "avx2")]
+    #[expect(clippy::too_many_arguments, reason = "a kernel takes bare slices")]
+    pub fn capped(
+        from: &[i32],
+        stride: usize,
+        rows: &[(u32, i32)],
+        picks: &[i32],
+        caps: &[i32],
+        count: usize,
+        width: Width,
+        to: &mut [u8],
+    ) {
+        // The last block of a row spills into the next row, so it is written first.
+        for column in (0..count.div_ceil(LANES)).rev().map(|block| block * LANES) {
+            let (picker, caps) = (Picker::new(&picks[column..], stride), load(&caps[column..]));
+            for (index, &(row, addend)) in rows.iter().enumerate() {
+                let entries = _mm256_min_epi32(
+                    picker.pick(&from[row as usize * stride..]),
+                    _mm256_add_epi32(caps, _mm256_set1_epi32(addend)),
+                );
+                let halves = _mm_packs_epi32(_mm256_castsi256_si128(entries), _mm256_extracti128_si256::<1>(entries));
+                let target = to[(index * count + column) * width as usize..][..LANES * width as usize].as_mut_ptr();
+                // SAFETY: the slicing has checked that there is room for eight entries of this width.
+                unsafe {
+                    match width {
+                        Width::One => _mm_storel_epi64(target.cast(), _mm_packs_epi16(halves, halves)),
+                        Width::Two => _mm_storeu_si128(target.cast(), halves),
+                        Width::Four => _mm256_storeu_si256(target.cast(), entries),
+                        Width::Eight => unreachable!("entries of eight bytes are written one by one"),
+                    }
+                }
+            }
+        }
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn compare(a: &[u8], b: &[u8], width: Width) -> Order {
+        let greater = |a, b| match width {
+            Width::One => _mm256_cmpgt_epi8(a, b),
+            Width::Two => _mm256_cmpgt_epi16(a, b),
+            Width::Four => _mm256_cmpgt_epi32(a, b),
+            Width::Eight => _mm256_cmpgt_epi64(a, b),
+        };
+        // SAFETY: the slicings check that there are 32 or 16 bytes.
+        let block = |bytes: &[u8], at: usize| unsafe {
+            match bytes.get(at..at + 32) {
+                Some(whole) => _mm256_loadu_si256(whole.as_ptr().cast()),
+                None => _mm256_zextsi128_si256(_mm_loadu_si128(bytes[at..at + 16].as_ptr().cast())),
+            }
+        };
+        let (mut exceeds, mut falls_short, mut at) = (0, 0, 0);
+        while at < a.len() && (exceeds == 0 || falls_short == 0) {
+            let (a, b) = (block(a, at), block(b, at));
+            exceeds |= _mm256_movemask_epi8(greater(a, b));
+            falls_short |= _mm256_movemask_epi8(greater(b, a));
+            at += 32;
+        }
+        Order { below: exceeds == 0, above: falls_short == 0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dispatched_kernels_equal_the_portable_ones() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let (dim, picked) = (random.usize(1..40), random.usize(1..40));
+            let stride = dim.next_multiple_of(LANES);
+            let cells: Vec<i32> =
+                (0..dim * stride).map(|_| if random.u8(..4) == 0 { INFINITE } else { random.i32(-50..300) }).collect();
+
+            let (i, j, bound) = (random.usize(..dim), random.usize(..dim), random.i32(50..200));
+            let (mut fast, mut slow) = (cells.clone(), cells.clone());
+            tighten(&mut fast, stride, i, j, bound);
+            portable::tighten(&mut slow, stride, i, j, bound);
+            // A zone's own row j never changes, since the zone is not empty; a random matrix's may.
+            if slow[j * stride..][..stride] == cells[j * stride..][..stride] {
+                assert_eq!(fast, slow);
+            }
+
+            let lengths: Vec<_> = cells.iter().map(|cell| cell.abs().max(1)).collect();
+            let (mut fast, mut slow) = (lengths.clone(), lengths);
+            close(&mut fast, stride);
+            portable::close(&mut slow, stride);
+            assert_eq!(fast, slow);
+
+            let picks: Vec<i32> = (0..picked.next_multiple_of(LANES)).map(|_| random.i32(0..dim as i32)).collect();
+            let (mut fast, mut slow) = (vec![0; picked * picks.len()], vec![0; picked * picks.len()]);
+            select(&cells, stride, &picks, picked, &mut fast);
+            portable::select(&cells, stride, &picks, picked, &mut slow);
+            assert_eq!(fast, slow);
+
+            let width = [Width::One, Width::Two, Width::Four][random.usize(..3)];
+            let rows: Vec<_> = (0..random.usize(1..9)).map(|_| (random.u32(..dim as u32), random.i32(0..99))).collect();
+            let caps: Vec<_> = picks.iter().map(|_| random.i32(-300..99)).collect();
+            let size = rows.len() * picked * width as usize;
+            let (mut fast, mut slow) = (vec![0; size + 64], vec![0; size + 64]);
+            capped(&cells, stride, &rows, &picks, &caps, picked, width, &mut fast);
+            portable::capped(&cells, stride, &rows, &picks, &caps, picked, width, &mut slow);
+            assert_eq!(fast[..size], slow[..size]);
+
+            let (a, mut b) = (&slow[..size.next_multiple_of(16)], slow[..size.next_multiple_of(16)].to_vec());
+            (0..random.usize(..3)).for_each(|_| b[random.usize(..size)] = random.u8(..));
+            for width in [width, Width::Eight] {
+                assert_eq!(compare(a, &b, width), portable::compare(a, &b, width));
+            }
+
+            let sketches: Vec<Sketch> = (0..9).map(|_| std::array::from_fn(|_| random.i16(-1..8).min(0))).collect();
+            let (sketch, others) = (&sketches[0], &sketches[random.usize(1..10)..]);
+            assert_eq!(last_comparable(others, sketch), portable::last_comparable(others, sketch));
+        }
+    }
+}

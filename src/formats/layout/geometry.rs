@@ -1,0 +1,204 @@
+//! Points, rectangles and polylines on a canvas whose y grows downwards.
+
+use std::ops::{Add, Mul, Sub};
+
+use crate::lang::model::Point;
+
+/// A point, a direction or a size.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Xy {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Xy {
+    pub const RIGHT: Self = Self::new(1.0, 0.0);
+
+    pub const fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
+    /// `count` directions, evenly spread clockwise from the right.
+    pub fn compass(count: u32) -> impl Iterator<Item = Self> + Clone {
+        let angles = (0..count).map(move |step| f64::from(step) * std::f64::consts::TAU / f64::from(count));
+        angles.map(|angle| Self::new(libm::cos(angle), libm::sin(angle)))
+    }
+
+    pub fn mean(points: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let (sum, count) = points.into_iter().fold((Self::default(), 0.0), |(sum, count), at| (sum + at, count + 1.0));
+        (count > 0.0).then(|| sum * (1.0 / count))
+    }
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
+    }
+
+    pub fn length(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+
+    /// A vector without length points right.
+    pub fn unit(self) -> Self {
+        if self.length() < 1e-9 { Self::RIGHT } else { self * (1.0 / self.length()) }
+    }
+
+    /// Turned a quarter, clockwise on the canvas.
+    pub fn turned(self) -> Self {
+        Self::new(-self.y, self.x)
+    }
+
+    pub fn round(self) -> Self {
+        Self::new(self.x.round(), self.y.round())
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self::new(self.x.max(other.x), self.y.max(other.y))
+    }
+
+    /// The size of this box with `other` below it.
+    pub fn stacked(self, other: Self) -> Self {
+        Self::new(self.x.max(other.x), self.y + other.y)
+    }
+}
+
+impl Add for Xy {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::new(self.x + other.x, self.y + other.y)
+    }
+}
+
+impl Sub for Xy {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.x - other.x, self.y - other.y)
+    }
+}
+
+impl Mul<f64> for Xy {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self::new(self.x * factor, self.y * factor)
+    }
+}
+
+impl From<Point> for Xy {
+    fn from(point: Point) -> Self {
+        Self::new(point.x.into(), point.y.into())
+    }
+}
+
+impl From<Xy> for Point {
+    fn from(at: Xy) -> Self {
+        Self { x: at.x.round() as i32, y: at.y.round() as i32 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rect {
+    pub min: Xy,
+    pub max: Xy,
+}
+
+impl Rect {
+    pub fn at(corner: Xy, size: Xy) -> Self {
+        Self { min: corner, max: corner + size }
+    }
+
+    pub fn around(centre: Xy, size: Xy) -> Self {
+        Self::at(centre - size * 0.5, size)
+    }
+
+    pub fn point(at: Xy) -> Self {
+        Self { min: at, max: at }
+    }
+
+    pub fn size(self) -> Xy {
+        self.max - self.min
+    }
+
+    pub fn centre(self) -> Xy {
+        (self.min + self.max) * 0.5
+    }
+
+    pub fn grown(self, by: f64) -> Self {
+        Self { min: self.min - Xy::new(by, by), max: self.max + Xy::new(by, by) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: Xy::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)), max: self.max.max(other.max) }
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.min.x < other.max.x && other.min.x < self.max.x && self.min.y < other.max.y && other.min.y < self.max.y
+    }
+
+    /// Whether the segment passes through the inside, by the separating axis test.
+    pub fn is_crossed_by(self, [from, to]: [Xy; 2]) -> bool {
+        let (normal, half) = ((to - from).turned(), self.size() * 0.5);
+        self.overlaps(Self::point(from).union(Self::point(to)))
+            && normal.dot(self.centre() - from).abs() < normal.x.abs() * half.x + normal.y.abs() * half.y
+    }
+}
+
+pub fn segments(line: &[Xy]) -> impl Iterator<Item = [Xy; 2]> + Clone {
+    line.windows(2).map(|pair| [pair[0], pair[1]])
+}
+
+/// Where the curve that rounds off the middle one of three points leaves the first leg, and where it joins the second.
+pub fn curve_ends([before, bend, after]: [Xy; 3]) -> [Xy; 2] {
+    /// Enough to look smooth, and little enough to keep the shape of a small loop.
+    const REACH: f64 = 22.0;
+    [before - bend, after - bend].map(|leg| bend + leg.unit() * (leg.length() / 2.0).min(REACH))
+}
+
+pub fn length(line: &[Xy]) -> f64 {
+    segments(line).map(|[from, to]| (to - from).length()).sum()
+}
+
+/// A place on a polyline.
+#[derive(Clone, Copy)]
+pub struct Station {
+    pub at: Xy,
+    pub heading: Xy,
+    /// The number of bends before it.
+    pub bends: usize,
+}
+
+/// The place at `share` of the length of a line that has at least two points.
+pub fn along(line: &[Xy], share: f64) -> Station {
+    let mut left = length(line) * share;
+    for (bends, [from, to]) in segments(line).enumerate() {
+        let (step, heading) = ((to - from).length(), (to - from).unit());
+        if left <= step {
+            return Station { at: from + heading * left, heading, bends };
+        }
+        left -= step;
+    }
+    Station { at: line[line.len() - 1], heading: Xy::RIGHT, bends: line.len() - 2 }
+}
+
+/// The share of a line's length at which it comes nearest to `point`.
+pub fn nearest(line: &[Xy], point: Xy) -> f64 {
+    let (mut walked, mut best) = (0.0, (f64::INFINITY, 0.0));
+    for [from, to] in segments(line) {
+        let (step, heading) = ((to - from).length(), (to - from).unit());
+        let foot = heading.dot(point - from).clamp(0.0, step);
+        let distance = (from + heading * foot - point).length();
+        if distance < best.0 {
+            best = (distance, walked + foot);
+        }
+        walked += step;
+    }
+    best.1 / walked.max(1.0)
+}
+
+/// The shares of a line of `length` around `best`, nearest first.
+pub fn shares_around(best: f64, length: f64) -> impl Iterator<Item = f64> + Clone {
+    let unit = (12.0 / length).clamp(0.04, 0.2);
+    let offsets = (0..=(0.5 / unit) as u32).flat_map(move |step| [unit, -unit].map(|unit| f64::from(step) * unit));
+    offsets.skip(1).map(move |offset| best + offset).filter(|share| (0.04..0.96).contains(share))
+}

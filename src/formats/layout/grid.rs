@@ -1,0 +1,153 @@
+//! Puts the corners of squares on a grid, so that every square is a parallelogram.
+//!
+//! A product of chains and cycles lies on one lattice. In any other automaton, states that only events of other
+//! axes lie between form a slice, and each slice gets a coordinate of its own.
+
+use std::collections::VecDeque;
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::events::{self, Events};
+use super::geometry::Xy;
+use super::lattice;
+use super::layers::Block;
+use crate::lang::model::{Automaton, CubeId, List};
+
+/// The sides of squares, as arrows between nodes.
+struct Side {
+    ends: [usize; 2],
+    axis: usize,
+}
+
+pub struct Grid {
+    /// For each set of nodes that squares hold together: each node, and its coordinate on each axis.
+    parts: Vec<Vec<(usize, Vec<usize>)>>,
+    /// For each node, a number that it shares with the others of its part.
+    part_of: Vec<usize>,
+}
+
+impl Grid {
+    /// `nodes` numbers the states, of which there are `count`.
+    pub fn new(automaton: &Automaton, nodes: &List<CubeId, usize>, count: usize) -> Self {
+        let squares = events::squares(automaton);
+        let events = Events::new(automaton, &squares);
+        if let Some(points) = lattice::points(automaton, &squares, &events) {
+            let whole = points.into_iter().map(|(state, point)| (nodes[state], point)).collect();
+            return Self { parts: vec![whole], part_of: vec![0; count] };
+        }
+        let side = |(edge, ends): (CubeId, [CubeId; 2])| {
+            Some(Side { ends: ends.map(|end| nodes[end]), axis: events.axes[events.of(edge)]? })
+        };
+        // Empty squares alone are no reason to give up the layers.
+        let has_squares = automaton.dim() > 1;
+        let sides: Vec<_> = events::edges(automaton).filter(|_| has_squares).filter_map(side).collect();
+        Self::of_slices(&sides, visiting_order(automaton, nodes), count)
+    }
+
+    fn of_slices(sides: &[Side], order: Vec<usize>, count: usize) -> Self {
+        let joined_by = |wanted: &dyn Fn(&Side) -> bool| {
+            let mut sets = UnionFind::new(count);
+            sides.iter().filter(|side| wanted(side)).for_each(|side| _ = sets.union(side.ends[0], side.ends[1]));
+            sets.into_labeling()
+        };
+        let part_of = joined_by(&|_| true);
+        let mut coordinates = vec![Vec::new(); count];
+        for axis in 0..sides.iter().map(|side| side.axis + 1).max().unwrap_or(0) {
+            let (slice_of, mut places) = (joined_by(&|side| side.axis != axis), vec![None; count]);
+            let (mut neighbours, mut spans) = (vec![Vec::new(); count], vec![None; count]);
+            for ends in sides.iter().filter(|side| side.axis == axis).map(|side| side.ends.map(|end| slice_of[end])) {
+                neighbours[ends[0]].push(ends[1]);
+                neighbours[ends[1]].push(ends[0]);
+            }
+            for &node in &order {
+                let (slice, span) = (slice_of[node], &mut spans[part_of[node]]);
+                if places[slice].is_none() {
+                    // The second branch of a fork goes the other way, so that its squares lie beside those of the first.
+                    let touches = |end: i64| neighbours[slice].iter().any(|&other| places[other] == Some(end));
+                    let (low, high) = span.unwrap_or((0, -1));
+                    let place = if touches(low) && !touches(high) { low - 1 } else { high + 1 };
+                    (places[slice], *span) = (Some(place), Some((low.min(place), high.max(place))));
+                }
+            }
+            for &node in &order {
+                let low = spans[part_of[node]].map_or(0, |(low, _)| low);
+                coordinates[node].push((places[slice_of[node]].unwrap_or(0) - low) as usize);
+            }
+        }
+        // States that no axis tells apart get one more.
+        let (mut parts, mut met) = (vec![Vec::new(); count], FxHashMap::default());
+        for node in order {
+            let mut place = std::mem::take(&mut coordinates[node]);
+            let earlier: &mut usize = met.entry((part_of[node], place.clone())).or_default();
+            place.push(std::mem::replace(earlier, *earlier + 1));
+            parts[part_of[node]].push((node, place));
+        }
+        parts.retain(|part| !part.is_empty());
+        Self { parts, part_of }
+    }
+
+    /// Whether more than two axes are in use.
+    pub fn has_depth(&self) -> bool {
+        self.parts.iter().flatten().any(|(_, place)| place.iter().skip(2).any(|&step| step > 0))
+    }
+
+    /// Whether all nodes lie on one grid of two axes.
+    pub fn is_one_plane(&self) -> bool {
+        self.parts.len() == 1 && !self.has_depth()
+    }
+
+    /// Whether some part has more nodes than the corners of one square.
+    pub fn has_several_cells(&self) -> bool {
+        self.parts.iter().any(|part| part.len() > 4)
+    }
+
+    /// Whether an arrow with these ends runs within one part.
+    pub fn joins(&self, [source, target]: [usize; 2]) -> bool {
+        source != target && self.part_of[source] == self.part_of[target]
+    }
+
+    /// `cell` is the size of one square. The second axis points up, as in the paper, unless layers run down around it.
+    pub fn blocks(&self, cell: Xy) -> Vec<Block> {
+        let up = if self.parts.len() == 1 { -1.0 } else { 1.0 };
+        let block = |part: &Vec<(usize, Vec<usize>)>| {
+            let last =
+                |axis: usize| part.iter().filter_map(|(_, place)| place.get(axis)).max().map_or(0.0, |&n| n as f64);
+            // All of the third axis fits in one cell. Each further axis sets whole copies side by side.
+            let cell = cell * if last(2) > 0.0 { 0.6 + 0.6 * last(2) } else { 1.0 };
+            let depth = Xy::new(0.36 * cell.x, 0.3 * cell.y) * (1.0 / last(2).max(1.0).powf(0.6));
+            let mut steps = vec![Xy::new(cell.x, 0.0), Xy::new(0.0, cell.y), depth];
+            for axis in 3..part[0].1.len() {
+                let span = (0..axis).fold(cell * 0.3, |span, axis| span + steps[axis] * last(axis));
+                steps.push(if axis % 2 == 1 { Xy::new(span.x, 0.56 * cell.y) } else { Xy::new(0.56 * cell.x, span.y) });
+            }
+            // Even steps put the middle of every cube on a whole pixel.
+            let steps: Vec<_> = steps.iter().map(|step| Xy::new(step.x, step.y * up) * 0.5).map(Xy::round).collect();
+            let at = |place: &[usize]| {
+                place.iter().zip(&steps).fold(Xy::default(), |at, (&n, &step)| at + step * (2 * n) as f64)
+            };
+            Block { members: part.iter().map(|(node, place)| (*node, at(place))).collect() }
+        };
+        self.parts.iter().map(block).collect()
+    }
+}
+
+/// The nodes of all states, breadth first from the initial one.
+fn visiting_order(automaton: &Automaton, nodes: &List<CubeId, usize>) -> Vec<usize> {
+    let mut targets: List<CubeId, Vec<CubeId>> = automaton.cubes.ids().map(|_| Vec::new()).collect();
+    for (_, [source, target]) in events::edges(automaton) {
+        targets[source].push(target);
+    }
+    let (mut order, mut met) = (Vec::new(), FxHashSet::default());
+    let states = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0).map(|(id, _)| id);
+    for root in states.clone().filter(|&state| state == automaton.initial).chain(states) {
+        let mut queue = VecDeque::from([root]);
+        while let Some(state) = queue.pop_front() {
+            if met.insert(state) {
+                order.push(nodes[state]);
+                queue.extend(&targets[state]);
+            }
+        }
+    }
+    order
+}

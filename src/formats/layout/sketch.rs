@@ -1,0 +1,261 @@
+//! A graph with captions, of which any part may have its place already.
+
+use rustc_hash::FxHashSet;
+
+use super::geometry::{Rect, Xy, curve_ends};
+use super::layers::{self, Block};
+use super::plane::Plane;
+use super::spots::wished;
+use super::{captions, routes, table};
+use crate::lang::model::{LabelKind, Point};
+use crate::limits;
+
+#[derive(Clone, Debug, Default)]
+pub struct Sketch {
+    pub nodes: Vec<Node>,
+    pub arrows: Vec<Arrow>,
+    /// None in an excerpt that leaves the initial node out.
+    pub initial: Option<usize>,
+    /// Room has been left for captions on the right of their owners.
+    pub room_on_right: bool,
+    /// It is not for Uppaal's editor, so captions can be flush right or centred, and an arrow marks the initial node.
+    pub for_print: bool,
+    /// Where that arrow begins.
+    pub entry: Option<Xy>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Node {
+    /// The centre.
+    pub at: Option<Xy>,
+    /// A node without size is only a spot for its captions.
+    pub size: Xy,
+    pub captions: Vec<Caption>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Arrow {
+    pub ends: [usize; 2],
+    pub nails: Vec<Xy>,
+    pub captions: Vec<Caption>,
+    /// Its author saw it run as it does, even if that is through a node.
+    pub authored: bool,
+    /// The point of it beside which room has been left for its captions.
+    pub middle: Option<Xy>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Caption {
+    pub kind: LabelKind,
+    pub text: String,
+    pub size: Xy,
+    /// The upper left corner.
+    pub at: Option<Xy>,
+    /// Where its author had it. It goes there unless something is in the way.
+    pub wish: Option<Xy>,
+    pub align: Align,
+    /// A line runs through it, and no better place was found.
+    pub is_struck: bool,
+}
+
+/// The side of its box that a caption's text keeps to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+impl Align {
+    /// The share of the spare room that is left of the text.
+    pub fn share(self) -> f64 {
+        f64::from(self as u8) / 2.0
+    }
+}
+
+impl Caption {
+    /// The height of a line of a label in Uppaal's editor.
+    pub const LINE: f64 = 17.0;
+
+    pub fn new(kind: LabelKind, text: String) -> Self {
+        let boldness = if kind == LabelKind::Name { 1.07 } else { 1.0 };
+        let width = text.lines().map(Self::width).fold(0.0, f64::max) * boldness;
+        let size = Xy::new(width.ceil(), text.lines().count() as f64 * Self::LINE);
+        Self { kind, text, size, at: None, wish: None, align: Align::Left, is_struck: false }
+    }
+
+    /// Enough for a line in a sans-serif font of 14 pixels, or in Times of 16. The reader's font is not known.
+    pub fn width(line: &str) -> f64 {
+        let width = |character| match character {
+            'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' | ';' | '\'' | '|' => 4.4,
+            'f' | 'r' | 't' | 'I' | '!' | '(' | ')' | '[' | ']' | '-' | '/' => 5.4,
+            'm' | 'w' | 'M' | 'W' | '%' | '@' => 13.0,
+            'A'..='Z' | '&' | '≤' | '≥' | '≠' | '−' => 10.0,
+            '<' | '>' | '=' | '+' => 8.8,
+            '\t' => 32.0,
+            ' '..='\u{52f}' => 8.0,
+            _ => 15.0,
+        };
+        line.chars().map(width).sum()
+    }
+
+    pub fn rect(&self) -> Option<Rect> {
+        self.at.map(|at| Rect::at(at, self.size))
+    }
+
+    /// What the letters surely cover at the place that it wishes for. Authors pack labels closer than we do.
+    pub(super) fn wished_ink(&self) -> Option<Rect> {
+        self.wish.map(|at| Rect::at(at + Xy::new(2.0, 4.0), Xy::new(self.size.x * 0.9 - 2.0, self.size.y - 7.0)))
+    }
+}
+
+/// The size of the captions that have no place yet, one below the other.
+pub fn block(captions: &[Caption]) -> Xy {
+    let unplaced = captions.iter().filter(|caption| caption.at.is_none());
+    unplaced.fold(Xy::default(), |size, caption| size.stacked(caption.size))
+}
+
+impl Node {
+    pub fn centre(&self) -> Xy {
+        self.at.unwrap_or_default()
+    }
+
+    pub fn rect(&self) -> Rect {
+        Rect::around(self.centre(), self.size)
+    }
+}
+
+impl Arrow {
+    pub fn is_loop(&self) -> bool {
+        self.ends[0] == self.ends[1]
+    }
+
+    /// From the centre of its source to that of its target.
+    pub fn line(&self, nodes: &[Node]) -> Vec<Xy> {
+        let [source, target] = self.ends.map(|end| nodes[end].centre());
+        [&[source], &self.nails[..], &[target]].concat()
+    }
+
+    /// The [line](Self::line) as it is drawn. In print its bends are rounded off, which takes room on their inside.
+    pub(super) fn stroke(&self, nodes: &[Node], for_print: bool) -> Vec<Xy> {
+        let line = self.line(nodes);
+        // The captions of a loop stand outside it, so its corners may as well stay.
+        if !for_print || self.is_loop() {
+            return line;
+        }
+        let bends = line.windows(3).flat_map(|points| {
+            let [before, after] = curve_ends([points[0], points[1], points[2]]);
+            [before, (before + after) * 0.25 + points[1] * 0.5, after]
+        });
+        [line[0]].into_iter().chain(bends).chain([line[line.len() - 1]]).collect()
+    }
+}
+
+impl Sketch {
+    /// Gives everything a place. Tells how many captions are cramped.
+    pub fn arrange(&mut self) -> usize {
+        self.place_nodes(|sketch| (0..sketch.nodes.len()).map(Block::of_node).collect());
+        self.finish()
+    }
+
+    /// Moves nodes and nails apart. The captions of each owner follow, and keep together.
+    pub fn stretch(&mut self, factor: f64) {
+        let places = self.nodes.iter_mut().filter_map(|node| node.at.as_mut());
+        let nails = self.arrows.iter_mut().flat_map(|arrow| arrow.nails.iter_mut().chain(&mut arrow.middle));
+        places.chain(nails).for_each(|at| *at = (*at * factor).round());
+        let anchors: Vec<_> = self.nodes.iter().map(|node| node.at.map(|at| at * factor.recip())).collect();
+        for (owner, captions) in self.owners().enumerate() {
+            let anchor = anchors.get(owner).copied().flatten().or(wished(captions).map(Rect::centre));
+            let shift = (anchor.unwrap_or_default() * (factor - 1.0)).round();
+            captions.iter_mut().for_each(|caption| caption.wish = caption.wish.map(|wish| wish + shift));
+        }
+    }
+
+    /// Forgets all places if most nodes share theirs. Programs that write models often put all locations in one spot.
+    pub fn clear_if_heaped(&mut self) {
+        let placed = self.nodes.iter().filter_map(|node| node.at.map(Point::from));
+        if placed.clone().count() < (2 * placed.collect::<FxHashSet<_>>().len()).max(1) {
+            return;
+        }
+        self.nodes.iter_mut().for_each(|node| node.at = None);
+        self.arrows.iter_mut().for_each(|arrow| (arrow.nails, arrow.authored) = (Vec::new(), false));
+        self.owners().flatten().for_each(|caption| (caption.at, caption.wish) = (None, None));
+    }
+
+    /// The captions of each node, then those of each arrow.
+    pub fn owners(&mut self) -> impl Iterator<Item = &mut Vec<Caption>> {
+        let of_nodes = self.nodes.iter_mut().map(|node| &mut node.captions);
+        of_nodes.chain(self.arrows.iter_mut().map(|arrow| &mut arrow.captions))
+    }
+
+    pub fn captions(&self) -> impl Iterator<Item = &Caption> {
+        let of_nodes = self.nodes.iter().flat_map(|node| &node.captions);
+        of_nodes.chain(self.arrows.iter().flat_map(|arrow| &arrow.captions))
+    }
+
+    /// The rectangle around all that has a place.
+    pub fn bounds(&self) -> Rect {
+        let nodes = self.nodes.iter().filter(|node| node.at.is_some()).map(Node::rect);
+        let nails = self.arrows.iter().flat_map(|arrow| &arrow.nails).chain(&self.entry).map(|&nail| Rect::point(nail));
+        nodes.chain(nails).chain(self.captions().filter_map(Caption::rect)).reduce(Rect::union).unwrap_or_default()
+    }
+
+    /// The nodes that have a place, and the captions.
+    pub(super) fn plane(&self) -> Plane {
+        let mut plane = Plane::default();
+        let nodes = self.nodes.iter().filter(|node| node.at.is_some() && node.size.x > 0.0).map(Node::rect);
+        let captions = self.captions().filter_map(Caption::rect);
+        nodes.chain(captions).for_each(|rect| _ = plane.add_box(rect));
+        plane
+    }
+
+    fn is_vast(&self) -> bool {
+        self.nodes.len() + self.arrows.len() > limits::ARRANGED
+    }
+
+    /// If no node has a place yet, the `blocks` are set in layers.
+    pub(super) fn place_nodes(&mut self, blocks: impl FnOnce(&Self) -> Vec<Block>) {
+        if self.nodes.iter().any(|node| node.at.is_some()) {
+            self.place_near_neighbours();
+        } else if self.is_vast() || !layers::place(&blocks(self), self) {
+            table::place(self);
+        }
+    }
+
+    /// Places the bends and the captions, once the nodes have their places. Tells how many captions are cramped.
+    pub fn finish(&mut self) -> usize {
+        if self.is_vast() && self.captions().all(|caption| caption.at.is_some()) {
+            return 0;
+        }
+        let mut plane = self.plane();
+        routes::bend(self, &mut plane);
+        if let Some(initial) = self.initial.filter(|_| self.for_print) {
+            self.entry = Some(routes::entry(&self.nodes[initial], &mut plane));
+        }
+        captions::place(self, &mut plane)
+    }
+
+    /// Places only the bends, and leaves room for the captions of loops.
+    pub(super) fn bend(&mut self) {
+        let mut plane = self.plane();
+        routes::bend(self, &mut plane);
+        captions::curl_loops(self, &mut plane);
+    }
+
+    fn place_near_neighbours(&mut self) {
+        let (mut plane, mut neighbours) = (self.plane(), vec![Vec::new(); self.nodes.len()]);
+        for &Arrow { ends: [source, target], .. } in &self.arrows {
+            neighbours[source].push(target);
+            neighbours[target].push(source);
+        }
+        for (index, neighbours) in neighbours.iter().enumerate() {
+            if self.nodes[index].at.is_none() {
+                let wanted = Xy::mean(neighbours.iter().filter_map(|&other| self.nodes[other].at));
+                let node = &mut self.nodes[index];
+                let room = node.size + block(&node.captions) + Xy::new(140.0, 140.0);
+                node.at = Some(plane.free_near(wanted.unwrap_or_default(), room));
+                plane.add_box(node.rect());
+            }
+        }
+    }
+}

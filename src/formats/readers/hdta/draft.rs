@@ -1,0 +1,200 @@
+//! An HDTA whose cubes still refer to each other by name, as `.hdta` and JSON have it.
+
+use rustc_hash::FxHashMap;
+
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, Look, Name, TemplateId};
+use crate::lang::syntax::Code;
+use crate::lang::valid::{Hdha, Model, Timed, suggestion};
+use crate::source::{Diagnostic, Diagnostics, Extent, MOST_DIAGNOSTICS, Refused, Span, Text};
+
+#[derive(Default)]
+pub struct Draft {
+    pub hdta: Hdta,
+    pub hybrid: bool,
+    /// So much is missing that validation would only report the consequences.
+    pub broken: bool,
+    /// The labels that higher cubes state. They are checked once the faces are known to be sound.
+    claims: Vec<(TemplateId, CubeId, Vec<Name>)>,
+}
+
+#[derive(Default)]
+pub struct DraftAutomaton {
+    /// All but its cubes.
+    pub automaton: Automaton,
+    pub cubes: Vec<DraftCube>,
+    /// The clauses that boxes add to the states at their ends.
+    pub corners: Vec<Cube>,
+    pub looks: Vec<(Name, Look)>,
+    /// A cube was lost to a syntax error, so a name that is missing is no further error.
+    pub incomplete: bool,
+}
+
+#[derive(Default)]
+pub struct DraftCube {
+    /// All but its faces and label.
+    pub cube: Cube,
+    pub faces: Vec<[Name; 2]>,
+    pub labels: Option<Vec<Name>>,
+    pub initial: bool,
+}
+
+impl DraftCube {
+    /// Adds the invariants and the exit sets of `others`.
+    pub fn absorb<'a>(&mut self, others: impl Iterator<Item = &'a Cube>, diagnostics: &mut Diagnostics) {
+        let mut exits = Vec::from_iter(self.cube.exit.take());
+        for other in others {
+            self.cube.inv.extend(other.inv.iter().cloned());
+            exits.extend(other.exit.clone());
+        }
+        self.cube.exit = if exits.len() <= 1 {
+            exits.pop()
+        } else {
+            let mut text = Text::default();
+            exits.iter().for_each(|exit| text.join(", ", &exit.text().slice(exit.core())));
+            Code::compose(text, diagnostics).ok()
+        };
+    }
+}
+
+impl Draft {
+    /// Resolves the names in an automaton, and adds it.
+    pub fn add(&mut self, draft: DraftAutomaton, diagnostics: &mut Diagnostics) {
+        if draft.incomplete {
+            self.broken = true;
+            return;
+        }
+        let (errors, part) = (diagnostics.errors(), format!("automaton {}", draft.automaton.name));
+        let automaton = diagnostics.within(|| part.clone(), |diagnostics| self.resolved(draft, diagnostics));
+        self.hdta.automata.push(automaton);
+        self.broken |= diagnostics.errors() > errors;
+    }
+
+    fn resolved(&mut self, draft: DraftAutomaton, diagnostics: &mut Diagnostics) -> Automaton {
+        let DraftAutomaton { mut automaton, mut cubes, mut corners, looks, .. } = draft;
+        let mut index = FxHashMap::default();
+        for (position, name) in cubes.iter().map(|draft| &draft.cube.name).enumerate() {
+            if index.insert(name.text.clone(), position).is_some() {
+                diagnostics.error(name.span, format!("the name `{name}` is used twice"));
+            }
+        }
+        let find = |name: &Name, diagnostics: &mut Diagnostics| {
+            let found = index.get(&name.text).copied();
+            if found.is_none() {
+                let few = diagnostics.errors() < MOST_DIAGNOSTICS;
+                let hint = few.then(|| suggestion(&name.text, index.keys().map(String::as_str))).flatten();
+                let message = format!("no state, edge or cube is named `{name}`");
+                diagnostics.push(Diagnostic { hint, ..Diagnostic::error(name.span, message) });
+            }
+            found
+        };
+        corners.sort_by(|a, b| a.name.text.cmp(&b.name.text));
+        for same in corners.chunk_by(|a, b| a.name == b.name) {
+            if let Some(at) = find(&same[0].name, diagnostics) {
+                cubes[at].absorb(same.iter(), diagnostics);
+            }
+        }
+        for (name, look) in looks {
+            match index.get(&name.text) {
+                Some(&at) => cubes[at].cube.look = look,
+                None => diagnostics.warn(name.span, format!("no cube is named `{name}`, so its layout is dropped")),
+            }
+        }
+        let mut initial = None;
+        for DraftCube { mut cube, faces, labels, initial: is_initial } in cubes {
+            let id = CubeId::new(automaton.cubes.len());
+            let face = |name: &Name, diagnostics: &mut _| CubeId::new(find(name, diagnostics).unwrap_or(0));
+            cube.faces = faces.iter().map(|pair| pair.each_ref().map(|name| face(name, diagnostics))).collect();
+            match (cube.dim(), labels) {
+                (1, Some(labels)) if labels.len() > 1 => _ = diagnostics.error(labels[1].span, "an edge has one label"),
+                (1, Some(mut labels)) => cube.label = labels.pop(),
+                (_, Some(labels)) => self.claims.push((TemplateId::new(self.hdta.automata.len()), id, labels)),
+                (_, None) => {}
+            }
+            if self.hybrid {
+                if is_initial && cube.init.is_empty() {
+                    cube.init.extend(Code::invent("true", cube.name.span, diagnostics));
+                }
+                initial = initial.or((!cube.init.is_empty()).then_some(id));
+            } else if let Some(clause) = cube.init.first().or(cube.flow.first()) {
+                let error = Diagnostic::error(clause.span(), "`init` and `flow` belong in a hybrid model");
+                diagnostics.push(error.hint("start the file with `hdta 1 hybrid;`, or in JSON add `\"hybrid\": true`"));
+            } else if is_initial && let Some(first) = initial.replace(id) {
+                let message =
+                    format!("`{}` is initial already, and only one state can be", automaton.cubes[first].name);
+                diagnostics.error(cube.name.span, message);
+            }
+            automaton.cubes.push(cube);
+        }
+        if initial.is_none() {
+            let error = Diagnostic::error(automaton.name.span, format!("`{}` has no initial state", automaton.name));
+            diagnostics.push(error.hint(if self.hybrid {
+                "give a cube an `init`"
+            } else {
+                "mark one state as `initial`"
+            }));
+        }
+        Automaton { initial: initial.unwrap_or_default(), ..automaton }
+    }
+
+    pub fn validate(self, diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
+        if self.broken {
+            return Err(Refused);
+        }
+        let model = if self.hybrid {
+            Model::Hybrid(Hdha::validate(self.hdta, diagnostics)?)
+        } else {
+            Model::Timed(Timed::Hdta(self.hdta.validate(diagnostics)?))
+        };
+        let (Model::Hybrid(Hdha { frame: hdta, .. }) | Model::Timed(Timed::Hdta(hdta))) = &model else {
+            return Ok(model);
+        };
+        for (automaton, cube, claimed) in &self.claims {
+            check_labels(&hdta.automata[*automaton], *cube, claimed, diagnostics);
+        }
+        diagnostics.verdict().map(|()| model)
+    }
+}
+
+/// The paper's third condition on labels: a cube has those of its faces.
+fn check_labels(automaton: &Automaton, id: CubeId, claimed: &[Name], diagnostics: &mut Diagnostics) {
+    let mut stated: Vec<_> = claimed.iter().map(|name| name.text.as_str()).collect();
+    let mut actual: Vec<_> = automaton.labels(id).into_iter().flatten().collect();
+    stated.sort_unstable();
+    actual.sort_unstable();
+    if stated != actual {
+        let cube = &automaton.cubes[id];
+        let faces: Vec<_> = cube.faces.iter().map(|pair| format!("`{}`", automaton.cubes[pair[0]].name)).collect();
+        let message = format!(
+            "`{}` is labelled {{{}}}, but its faces {} make it {{{}}}",
+            cube.name,
+            stated.join(", "),
+            faces.join(" and "),
+            actual.join(", ")
+        );
+        diagnostics.error(claimed.first().unwrap_or(&cube.name).span, message);
+    }
+}
+
+pub fn unknown_version(version: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("this file has version {version} of the format, and this program reads version 1"))
+        .hint("a later release of hdta may read it")
+}
+
+/// The content of the string at `quoted`, which has JSON's escapes. It still points into the file.
+pub fn unquoted(text: &Text, quoted: Extent, diagnostics: &mut Diagnostics) -> Result<Text, Refused> {
+    let inner = text.slice(Extent::new(quoted.start + 1, quoted.end - 1));
+    let (string, mut edits, mut done) = (inner.as_str(), Vec::new(), 0);
+    while let Some(start) = string[done..].find('\\').map(|at| done + at) {
+        // A character past the basic plane is two escapes, which only make sense together.
+        done = start;
+        while string[done..].starts_with('\\') {
+            done = string.ceil_char_boundary(done + if string[done..].starts_with("\\u") { 6 } else { 2 });
+        }
+        let at = Extent::from(start..done);
+        match serde_json::from_str(&format!("\"{}\"", inner.get(at))) {
+            Ok(characters) => edits.push((at, characters)),
+            Err(_) => return Err(diagnostics.error(inner.span(at), "this is none of JSON's escapes, such as `\\n`")),
+        }
+    }
+    Ok(inner.edited(edits))
+}

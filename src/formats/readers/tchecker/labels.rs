@@ -1,0 +1,51 @@
+//! Turns the labels of locations into queries.
+
+use std::collections::BTreeMap;
+
+use super::declarations::File;
+use super::names::Names;
+use crate::lang::model::Query;
+use crate::source::{Span, Text};
+
+/// Labels past `q9999` are ordinary ones, so that a short file cannot ask for a long list.
+const NUMBERED: usize = 10_000;
+
+/// The comment that heads the file, without the notes on its labels, which travel with the queries.
+pub fn heading(file: &File) -> String {
+    let is_note = |line: &&str| line.starts_with('q') && line.contains(" if this label is reachable: ");
+    Vec::from_iter(file.comments[..file.heading].iter().map(String::as_str).filter(|line| !is_note(line))).join("\n")
+}
+
+/// `E<>` for each label. The label `q<i>` gives the query with index i, and `A[] not` if a comment
+/// `q<i>: A[] ...` says that it stands for a violation.
+pub fn queries(file: &File, names: &Names) -> Vec<Query> {
+    let mut bearers = BTreeMap::<&str, (Span, Vec<String>)>::new();
+    for (process, own) in file.processes.pairs() {
+        for (id, location) in own.locations.pairs() {
+            for label in &location.labels {
+                let test = format!("{}.{}", names.processes[process], names.locations[process][id]);
+                bearers.entry(label).or_insert((location.name.span, Vec::new())).1.push(test);
+            }
+        }
+    }
+    let notes: BTreeMap<_, _> = file.comments.iter().filter_map(|comment| comment.split_once(": ")).collect();
+    let (mut numbered, mut others) = (Vec::new(), Vec::new());
+    for (label, (span, tests)) in bearers {
+        let index = label.strip_prefix('q').and_then(|digits| digits.parse::<usize>().ok());
+        let index = index.filter(|index| *index < NUMBERED && label == format!("q{index}"));
+        let (tests, note) = (tests.join(" || "), index.and(notes.get(label)));
+        let violation = note.is_some_and(|note| note.starts_with("A[]"));
+        let formula = if violation { format!("A[] not ({tests})") } else { format!("E<> {tests}") };
+        let comment = note.map_or_else(|| format!("The label {label}"), |note| note.to_string());
+        let query = Query { comment, ..Query::new(Text::invented(formula, span)) };
+        match index {
+            Some(index) => {
+                numbered.resize(numbered.len().max(index + 1), Query::default());
+                numbered[index] = query;
+            }
+            None => others.push(query),
+        }
+    }
+    numbered.extend(others);
+    numbered
+}

@@ -1,0 +1,256 @@
+//! Turns synchronisation vectors into channels.
+//!
+//! A vector of two strong members is a binary channel. Any other is a broadcast from a strong member, the leader,
+//! whose guard makes sure that the other strong members can follow.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::declarations::{EventId, Member, Vector};
+use super::program::{Context, Label};
+use crate::lang::model::{List, LocationId, TemplateId};
+use crate::limits;
+use crate::source::{Refused, Span, Text};
+
+/// The guard and update of an edge of the file.
+pub struct Labels {
+    pub guard: Label,
+    pub update: Label,
+}
+
+/// An edge of the network. An edge of the file gives one for each channel that it takes part in.
+pub struct Variant {
+    pub edge: usize,
+    pub guard: Text,
+    pub sync: Option<String>,
+    pub update: Text,
+}
+
+/// One way for a member to take part, as far as the leader has to know.
+#[derive(Default)]
+struct Choice {
+    edges: Vec<usize>,
+    guard: Text,
+    update: Text,
+}
+
+pub struct Encoder<'a, 'c> {
+    context: &'a mut Context<'c>,
+    labels: &'a List<TemplateId, Vec<Labels>>,
+    edges: FxHashMap<(TemplateId, EventId), Vec<usize>>,
+    /// The bytes that the edges of the network may still take.
+    budget: usize,
+    pub variants: List<TemplateId, Vec<Variant>>,
+    /// The variables that mirror the location of a process, where a leader must know it.
+    pub mirrors: BTreeMap<TemplateId, String>,
+}
+
+impl<'a, 'c> Encoder<'a, 'c> {
+    pub fn run(context: &'a mut Context<'c>, labels: &'a List<TemplateId, Vec<Labels>>) -> Result<Self, Refused> {
+        let file = context.file;
+        let variants = file.processes.iter().map(|_| Vec::new()).collect();
+        let (edges, mirrors) = Default::default();
+        let mut this = Self { context, labels, edges, budget: limits::FILE_BYTES, variants, mirrors };
+        let members = file.vectors.iter().flat_map(|vector| &vector.members);
+        let bound: FxHashSet<_> = members.clone().map(|member| (member.process, member.event)).collect();
+        let weak: FxHashSet<_> = members.filter(|own| own.weak).map(|own| (own.process, own.event)).collect();
+        for (id, process) in file.processes.pairs() {
+            for (index, edge) in process.edges.iter().enumerate() {
+                this.edges.entry((id, edge.event)).or_default().push(index);
+                if !bound.contains(&(id, edge.event)) {
+                    this.add(id, this.plain(id, index, None))?;
+                } else if weak.contains(&(id, edge.event)) && !labels[id][index].guard.reads.is_empty() {
+                    this.context.diagnostics.error(edge.span, "TChecker allows no guard on the edge of a weak member");
+                }
+            }
+        }
+        let mut pairs = BTreeMap::<_, BTreeMap<Member, BTreeSet<Member>>>::new();
+        for vector in &file.vectors {
+            match vector.members[..] {
+                [only] => {
+                    for edge in this.edges_of(only) {
+                        this.add(only.process, this.plain(only.process, edge, None))?;
+                    }
+                }
+                [first, second] if !first.weak && !second.weak => {
+                    pairs.entry((first.event, second.event)).or_default().entry(first).or_default().insert(second);
+                }
+                _ => this.vector(vector)?,
+            }
+        }
+        pairs.values().try_for_each(|partners| this.binary(partners))?;
+        this.variants.iter_mut().for_each(|variants| variants.sort_by_key(|variant| variant.edge));
+        Ok(this)
+    }
+
+    fn edges_of(&self, member: Member) -> Vec<usize> {
+        self.edges.get(&(member.process, member.event)).cloned().unwrap_or_default()
+    }
+
+    fn plain(&self, process: TemplateId, edge: usize, sync: Option<String>) -> Variant {
+        let Labels { guard, update } = &self.labels[process][edge];
+        Variant { edge, guard: guard.text.clone(), sync, update: update.text.clone() }
+    }
+
+    fn add(&mut self, process: TemplateId, variant: Variant) -> Result<(), Refused> {
+        const EDGE_BYTES: usize = 256;
+        let size = EDGE_BYTES + (variant.guard.len() + variant.update.len()) as usize;
+        let span = self.context.file.processes[process].edges[variant.edge].span;
+        self.budget = self.budget.checked_sub(size).ok_or_else(|| self.too_large(span))?;
+        self.variants[process].push(variant);
+        Ok(())
+    }
+
+    fn too_large(&mut self, span: Span) -> Refused {
+        let limit = limits::FILE_BYTES >> 20;
+        self.context.diagnostics.limit(span, format!("as channels, the `sync` declarations take more than {limit} MiB"))
+    }
+
+    fn channel(&mut self, kind: &str, event: EventId) -> String {
+        let event = &self.context.file.events[event];
+        let name = self.context.names.fresh(&event.text);
+        self.context.declarations.push(&Text::invented(format!("{kind} {name};\n"), event.span));
+        name
+    }
+
+    /// Takes the receivers of each sender, for one pair of events. If all senders meet all receivers, they share
+    /// a channel.
+    fn binary(&mut self, partners: &BTreeMap<Member, BTreeSet<Member>>) -> Result<(), Refused> {
+        let all: BTreeSet<Member> = partners.values().flatten().copied().collect();
+        let complete = partners.iter().all(|(sender, receivers)| {
+            receivers.len() == all.iter().filter(|receiver| receiver.process != sender.process).count()
+        });
+        let groups: Vec<(Vec<Member>, _)> = if complete {
+            vec![(partners.keys().copied().collect(), &all)]
+        } else {
+            partners.iter().map(|(sender, receivers)| (vec![*sender], receivers)).collect()
+        };
+        for (senders, receivers) in groups {
+            let channel = self.channel("chan", senders[0].event);
+            for (member, mark) in senders.iter().map(|own| (own, '!')).chain(receivers.iter().map(|own| (own, '?'))) {
+                for edge in self.edges_of(*member) {
+                    self.add(member.process, self.plain(member.process, edge, Some(format!("{channel}{mark}"))))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn vector(&mut self, vector: &Vector) -> Result<(), Refused> {
+        if let Some(leader) = vector.members.iter().position(|member| !member.weak) {
+            return self.broadcast(&vector.members, leader, &Text::default(), vector.span);
+        }
+        // The first member that can take part leads.
+        let mut absent = Text::default();
+        for (first, member) in vector.members.iter().enumerate() {
+            self.broadcast(&vector.members[first..], 0, &absent, vector.span)?;
+            if first + 1 < vector.members.len() {
+                absent.join(" && ", &self.is_at(member.process, &self.edges_of(*member), false, vector.span));
+            }
+        }
+        Ok(())
+    }
+
+    /// That `process` is, or is not, at the source of one of `edges`.
+    fn is_at(&mut self, process: TemplateId, edges: &[usize], truth: bool, span: Span) -> Text {
+        let names = &mut self.context.names;
+        let mirror =
+            self.mirrors.entry(process).or_insert_with(|| names.fresh(&format!("{}_at", names.processes[process])));
+        let own = &self.context.file.processes[process].edges;
+        let sources: BTreeSet<LocationId> = edges.iter().map(|&edge| own[edge].source).collect();
+        let relation = if truth { "==" } else { "!=" };
+        let tests: Vec<_> = sources.iter().map(|source| format!("{mirror} {relation} {}", source.0)).collect();
+        let text = if truth && tests.len() > 1 { format!("({})", tests.join(" || ")) } else { tests.join(" && ") };
+        Text::invented(text, span)
+    }
+
+    /// Whether Uppaal's order, the leader and then the order of processes, would swap statements that conflict.
+    fn order_matters(&self, members: &[Member], leader: usize) -> bool {
+        let rank = |index: usize| (index != leader).then_some(members[index].process);
+        // The last place, in Uppaal's order, of an earlier member that reads or writes each variable.
+        let (mut readers, mut writers) = (FxHashMap::default(), FxHashMap::default());
+        for (index, member) in members.iter().enumerate() {
+            for edge in self.edges_of(*member) {
+                let Label { reads, writes, .. } = &self.labels[member.process][edge].update;
+                let later = |others: &FxHashMap<_, _>, variable| others.get(variable) > Some(&rank(index));
+                if reads.union(writes).any(|own| later(&writers, own)) || writes.iter().any(|own| later(&readers, own))
+                {
+                    return true;
+                }
+                for (variables, others) in [(reads, &mut readers), (writes, &mut writers)] {
+                    for variable in variables {
+                        let last = others.entry(*variable).or_insert(rank(index));
+                        *last = rank(index).max(*last);
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// The member's edges, grouped by what the leader takes over from them: guards, and updates if `moved`.
+    fn choices(&mut self, member: Member, leads: bool, moved: bool, span: Span) -> Vec<Choice> {
+        let (mut choices, mut places) = (Vec::<Choice>::new(), FxHashMap::default());
+        let edges = self.edges_of(member);
+        for &edge in &edges {
+            let Labels { guard, update } = &self.labels[member.process][edge];
+            let update = if moved || leads { update.text.clone() } else { Text::default() };
+            let place = *places.entry((guard.text.to_string(), update.to_string())).or_insert(choices.len());
+            if place == choices.len() {
+                choices.push(Choice { edges: Vec::new(), guard: guard.text.clone(), update });
+            }
+            choices[place].edges.push(edge);
+        }
+        if leads || (member.weak && choices.iter().all(|choice| choice.guard.is_empty() && choice.update.is_empty())) {
+            return if choices.is_empty() && !leads { vec![Choice::default()] } else { choices };
+        }
+        for choice in &mut choices {
+            let guard = std::mem::replace(&mut choice.guard, self.is_at(member.process, &choice.edges, true, span));
+            choice.guard.join(" && ", &guard);
+        }
+        if member.weak {
+            choices.push(Choice { guard: self.is_at(member.process, &edges, false, span), ..Choice::default() });
+        }
+        choices
+    }
+
+    /// One channel for each combination of the followers' choices.
+    fn broadcast(&mut self, members: &[Member], leader: usize, condition: &Text, span: Span) -> Result<(), Refused> {
+        let moved = self.order_matters(members, leader);
+        let choices = members.iter().enumerate().map(|(index, own)| self.choices(*own, index == leader, moved, span));
+        let mut choices: Vec<_> = choices.collect();
+        let leading = std::mem::replace(&mut choices[leader], vec![Choice::default()]);
+        let count = choices.iter().fold(leading.len().min(1), |count, own| count.saturating_mul(own.len()));
+        if count > limits::SELECT_EXPANSION {
+            return Err(self.too_large(span));
+        }
+        for mut number in 0..count {
+            let channel = self.channel("broadcast chan", members[leader].event);
+            let mut chosen = Vec::new();
+            for (member, own) in members.iter().zip(&choices) {
+                let choice = &own[number % own.len()];
+                number /= own.len();
+                chosen.push(choice);
+                for &edge in &choice.edges {
+                    let plain = self.plain(member.process, edge, Some(format!("{channel}?")));
+                    let update = if moved { Text::default() } else { plain.update };
+                    self.add(member.process, Variant { guard: Text::default(), update, ..plain })?;
+                }
+            }
+            for own in &leading {
+                chosen[leader] = own;
+                let (mut guard, mut update) = (condition.clone(), Text::default());
+                for choice in &chosen {
+                    guard.join(" && ", &choice.guard);
+                    update.join(", ", &choice.update);
+                }
+                for &edge in &own.edges {
+                    let (guard, sync, update) = (guard.clone(), Some(format!("{channel}!")), update.clone());
+                    self.add(members[leader].process, Variant { edge, guard, sync, update })?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

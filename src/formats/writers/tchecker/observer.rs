@@ -1,0 +1,70 @@
+//! Turns safety queries into labels.
+//!
+//! The observer has an edge for each query, to a location that carries its label and that it never leaves.
+
+use super::Carried;
+use super::condition::Case;
+use super::file::{Edge, File, Location, Member};
+use super::inline::Lowered;
+use super::moves::Model;
+use super::print::admit_clock_constant;
+use crate::lang::ir::{NodeId, Property};
+use crate::lang::model::{LocationKind, Query};
+use crate::lang::valid::{Checked, Meaning};
+use crate::source::{Diagnostics, Span};
+
+/// A query that a label can stand for.
+pub struct Goal {
+    pub carried: Carried,
+    cases: Vec<Case>,
+    span: Span,
+}
+
+/// The goal of a query, or why it has none.
+pub fn goal(model: Model<'_>, checked: &Checked, index: usize, query: &Query) -> Result<Goal, String> {
+    let (span, mut diagnostics) = (query.formula.span(query.formula.whole()), Diagnostics::default());
+    let Ok(question) = checked.question(query, &mut diagnostics) else {
+        return Err(diagnostics.first_error().map(|error| error.message.clone()).unwrap_or_default());
+    };
+    let Meaning::Symbolic(Property::Reach { goal, negated }) = question.meaning else {
+        return Err("a label can stand for `E<> p` and `A[] p` only".into());
+    };
+    let cases = model.condition(&goal, span).and_then(|goal| goal.cases(span)).map_err(|fault| fault.message)?;
+    for bound in cases.iter().flat_map(|case| &case.bounds) {
+        if bound.is_diagonal() {
+            return Err("it compares two clocks, and tck-reach would then refuse the whole file".into());
+        }
+        admit_clock_constant(&bound.value, span).map_err(|fault| fault.message)?;
+    }
+    Ok(Goal { carried: Carried { index, negated }, cases, span })
+}
+
+pub fn add(model: Model<'_>, file: &mut File<'_>, goals: &[Goal]) -> Lowered<()> {
+    let Some(first) = goals.first() else { return Ok(()) };
+    let watching = Location { name: "watching".into(), ..Location::default() };
+    let observer = file.add_process("Observer", "reaches the label of each query", vec![watching]);
+    let event = file.event("observe");
+    for Goal { carried, cases, span } in goals {
+        // Being committed, it keeps the search from going on for long.
+        let (name, kind) = (carried.label(), LocationKind::Committed);
+        let seen = file.processes[observer].locations.push(Location {
+            label: name.clone(),
+            name,
+            kind,
+            ..Location::default()
+        });
+        for case in cases {
+            let guard = file.case(case, *span)?;
+            file.add_edge(observer, Edge { guard, ..Edge::plain(NodeId(0), seen, &event) }, *span)?;
+        }
+    }
+    // In a committed state a committed process must take part, so each does with a loop.
+    let mut members = vec![Member::strong(observer, &event)];
+    for process in model.compiled.processes.ids().filter(|id| model.committed_nodes(*id).next().is_some()) {
+        for node in model.committed_nodes(process) {
+            file.add_edge(process, Edge::plain(node, node, &event), first.span)?;
+        }
+        members.push(Member { process, event: event.clone(), weak: true });
+    }
+    file.add_vector(&members, first.span)
+}

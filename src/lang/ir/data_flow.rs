@@ -1,0 +1,148 @@
+//! Which earlier values an update may read, and which cells it surely sets.
+
+use rustc_hash::FxHashSet;
+
+use super::{Base, CellId, Cells, Expr, FootprintBuilder, Place, Program, Statement};
+
+pub struct DataFlow {
+    /// The cells that it may read before it has set them.
+    pub reads: Cells,
+    pub sets: FxHashSet<CellId>,
+}
+
+struct Walk<'a> {
+    program: &'a Program,
+    /// All that the update may read. A computed address may be any of it.
+    readable: Cells,
+    exposed: FxHashSet<CellId>,
+    /// What is set on every way to this point.
+    set: FxHashSet<CellId>,
+    /// What is set on every way to a `return` of the current function so far.
+    returned: Option<FxHashSet<CellId>>,
+    work: &'a mut usize,
+}
+
+impl DataFlow {
+    /// None if that takes more than `work`.
+    pub fn of(program: &Program, update: &Expr, work: &mut usize) -> Option<Self> {
+        let readable = FootprintBuilder::new(program).exprs([update]).finish().reads;
+        let (exposed, set) = Default::default();
+        let mut walk = Walk { program, readable, exposed, set, returned: None, work };
+        walk.expr(update)?;
+        Some(Self { reads: Cells::of(walk.exposed), sets: walk.set })
+    }
+}
+
+impl Walk<'_> {
+    fn spend(&mut self, work: usize) -> Option<()> {
+        *self.work = self.work.checked_sub(work)?;
+        Some(())
+    }
+
+    /// Walks what may not run, and returns what would be set after it.
+    fn perhaps(&mut self, part: impl FnOnce(&mut Self) -> Option<()>) -> Option<FxHashSet<CellId>> {
+        self.spend(self.set.len())?;
+        let before = self.set.clone();
+        part(self)?;
+        Some(std::mem::replace(&mut self.set, before))
+    }
+
+    fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<()> {
+        exprs.into_iter().try_for_each(|expr| self.expr(expr))
+    }
+
+    fn expr(&mut self, expr: &Expr) -> Option<()> {
+        self.spend(1)?;
+        match expr {
+            Expr::Const(_) | Expr::Local(_) | Expr::Fail(_) => Some(()),
+            Expr::Cell(cell) => self.read(&Place::global(*cell), 1),
+            Expr::Load(place) => self.locate(place).and_then(|()| self.read(place, 1)),
+            Expr::Address(place) => self.locate(place),
+            Expr::Not(a) => self.expr(a),
+            Expr::Within(parts, _) => self.expr(&parts.0),
+            Expr::Compare(_, two) | Expr::Arithmetic(_, two, _) => self.exprs(&**two),
+            Expr::Sequence(parts) | Expr::Maths(_, parts, _) => self.exprs(parts),
+            Expr::All(parts) | Expr::Any(parts) => self.perhaps(|this| this.exprs(parts)).map(drop),
+            Expr::If(three) => three.iter().try_for_each(|part| self.perhaps(|this| this.expr(part)).map(drop)),
+            Expr::Pick(index, options) => {
+                options.iter().chain([&**index]).try_for_each(|part| self.perhaps(|this| this.expr(part)).map(drop))
+            }
+            Expr::Quantified(all) => self.perhaps(|this| this.expr(&all.body)).map(drop),
+            Expr::SetClock(parts, _) => self.locate(&parts.0).and_then(|()| self.expr(&parts.1)),
+            Expr::CopyClock(_) => self.exprs(expr.operands()),
+            Expr::Assign(assign) => {
+                self.locate(&assign.place)?;
+                self.expr(&assign.value)?;
+                if assign.operator.is_some() {
+                    self.read(&assign.place, 1)?;
+                }
+                self.set.extend(assign.place.fixed());
+                Some(())
+            }
+            Expr::Copy(copy) => {
+                self.locate(&copy.to)?;
+                self.locate(&copy.from)?;
+                self.read(&copy.from, copy.size)?;
+                self.set.extend(copy.to.fixed().iter().flat_map(|start| start.0..start.0 + copy.size).map(CellId));
+                Some(())
+            }
+            Expr::Same(two, size) => two.iter().try_for_each(|place| {
+                self.perhaps(|this| this.locate(place))?;
+                self.read(place, *size)
+            }),
+            Expr::Call(call) => {
+                self.exprs(call.arguments.iter().map(|(_, argument)| argument))?;
+                let caller = self.returned.take();
+                self.statements(&self.program.functions[call.function].body)?;
+                if let Some(returned) = std::mem::replace(&mut self.returned, caller) {
+                    self.set.retain(|cell| returned.contains(cell));
+                }
+                Some(())
+            }
+        }
+    }
+
+    fn locate(&mut self, place: &Place) -> Option<()> {
+        let base = if let Base::Via(address) = &place.base { Some(address) } else { None };
+        self.exprs(base.into_iter().chain(place.indices.iter().map(|index| &index.value)))
+    }
+
+    fn read(&mut self, place: &Place, size: u32) -> Option<()> {
+        let within = match place.base {
+            Base::Frame => return Some(()),
+            Base::Global => place.offset..place.offset + place.extent(size),
+            Base::Via(_) => 0..u32::MAX,
+        };
+        let mut cells = 0;
+        for cell in self.readable.within(within).inspect(|_| cells += 1).filter(|cell| !self.set.contains(cell)) {
+            self.exposed.insert(cell);
+        }
+        self.spend(cells)
+    }
+
+    fn statements(&mut self, statements: &[Statement]) -> Option<()> {
+        for statement in statements {
+            match statement {
+                Statement::Do(expr) => self.expr(expr)?,
+                Statement::Clear(..) => {}
+                Statement::If(test, then, otherwise) => {
+                    self.expr(test)?;
+                    let first = self.perhaps(|this| this.statements(then))?;
+                    self.statements(otherwise)?;
+                    self.set.retain(|cell| first.contains(cell));
+                }
+                Statement::Loop { test, body, .. } => {
+                    self.perhaps(|this| this.expr(test))?;
+                    self.perhaps(|this| this.statements(body))?;
+                }
+                Statement::ForEach { body, .. } => _ = self.perhaps(|this| this.statements(body))?,
+                Statement::Return(value) => {
+                    self.expr(value)?;
+                    self.spend(self.set.len())?;
+                    self.returned.get_or_insert_with(|| self.set.clone()).retain(|cell| self.set.contains(cell));
+                }
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,256 @@
+//! Compiled expressions and statements.
+
+use std::sync::Arc;
+
+use super::{CellId, Interval, Maths, Value};
+use crate::lang::model::id;
+use crate::lang::syntax::ast::{Operator, Quantifier, Relation};
+use crate::source::Span;
+
+id!(FunctionId);
+
+/// The result of anything that runs a model's code.
+pub type Evaluated<T = Value> = Result<T, Box<Fault>>;
+
+/// Why an evaluation has no value.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub message: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    /// A run-time error of the model, such as an assignment out of range.
+    Error,
+    /// Behaviour that no symbolic state can hold.
+    Unsupported,
+    /// One of our limits.
+    Limit,
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(kind: FaultKind, span: Span, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self { kind, message: message.into(), span })
+    }
+
+    pub fn error(span: Span, message: impl Into<String>) -> Box<Self> {
+        Self::new(FaultKind::Error, span, message)
+    }
+
+    pub fn unsupported(span: Span, message: impl Into<String>) -> Box<Self> {
+        Self::new(FaultKind::Unsupported, span, message)
+    }
+
+    pub fn limit(span: Span, message: impl Into<String>) -> Box<Self> {
+        Self::new(FaultKind::Limit, span, message)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Const(Value),
+    Cell(CellId),
+    /// A slot of the current frame: a local variable, a parameter, or a bound or selected name.
+    Local(u32),
+    Load(Box<Place>),
+    Address(Box<Place>),
+    Not(Box<Expr>),
+    Compare(Relation, Box<[Expr; 2]>),
+    Arithmetic(Operator, Box<[Expr; 2]>, Span),
+    All(Box<[Expr]>),
+    Any(Box<[Expr]>),
+    If(Box<[Expr; 3]>),
+    /// The option at an index that is known to be in range.
+    Pick(Box<Expr>, Arc<[Expr]>),
+    /// Each in turn; the value is the last one's.
+    Sequence(Box<[Expr]>),
+    Maths(Maths, Box<[Expr]>, Span),
+    /// The value, which must lie in the range.
+    Within(Box<(Expr, Interval)>, Span),
+    Assign(Box<Assign>),
+    /// Assigns an array or struct, and yields the address of the target.
+    Copy(Box<Copy>),
+    /// Whether two arrays or structs of so many cells are equal.
+    Same(Box<[Place; 2]>, u32),
+    SetClock(Box<(Place, Expr)>, Span),
+    CopyClock(Box<ClockCopy>),
+    Call(Box<Call>),
+    Quantified(Box<Quantified>),
+    Fail(Box<Fault>),
+}
+
+/// The address `base + offset + Σ (index - low) * stride`.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub base: Base,
+    pub offset: u32,
+    pub indices: Vec<Index>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Base {
+    Global,
+    Frame,
+    /// A computed address, as in a reference parameter.
+    Via(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Index {
+    pub value: Expr,
+    pub range: Interval,
+    pub stride: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assign {
+    pub place: Place,
+    pub operator: Option<Operator>,
+    pub value: Expr,
+    pub range: Interval,
+    /// The target is a `bool`, which takes any other value than 0 as true.
+    pub truth: bool,
+    pub yields_old: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Copy {
+    pub to: Place,
+    pub from: Place,
+    pub size: u32,
+    /// The range of each cell of the target, where the source's ranges differ.
+    pub ranges: Option<Arc<[Interval]>>,
+    pub span: Span,
+}
+
+/// `to = from + offset`, where both are clocks.
+#[derive(Clone, Debug)]
+pub struct ClockCopy {
+    pub to: Place,
+    pub from: Place,
+    pub offset: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub function: FunctionId,
+    /// Where the callee's frame starts in the caller's. There is no recursion, so this is static.
+    pub frame: u32,
+    /// Each argument's value with its slot in the callee's frame. One without a slot copies itself there.
+    pub arguments: Vec<(Option<u32>, Expr)>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    pub quantifier: Quantifier,
+    pub slot: u32,
+    pub range: Interval,
+    pub body: Expr,
+    /// A sum of doubles.
+    pub real: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Do(Expr),
+    /// Gives local variables their first values, from this slot on.
+    Clear(u32, Arc<[Value]>),
+    If(Expr, Vec<Statement>, Vec<Statement>),
+    Loop {
+        test_first: bool,
+        test: Expr,
+        body: Vec<Statement>,
+        span: Span,
+    },
+    ForEach {
+        slot: u32,
+        range: Interval,
+        body: Vec<Statement>,
+        span: Span,
+    },
+    Return(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// The slots that it and its callees need.
+    pub frame: u32,
+    /// The slots that it assigns to or hands out by reference.
+    pub changed: Vec<std::ops::Range<u32>>,
+    pub body: Vec<Statement>,
+}
+
+impl Place {
+    pub fn global(cell: CellId) -> Self {
+        Self { base: Base::Global, offset: cell.0, indices: Vec::new() }
+    }
+
+    pub fn local(slot: u32) -> Self {
+        Self { base: Base::Frame, offset: slot, indices: Vec::new() }
+    }
+
+    pub fn via(address: Expr) -> Self {
+        match address {
+            Expr::Const(cell) => Self::global(CellId(cell as u32)),
+            Expr::Address(place) => *place,
+            address => Self { base: Base::Via(address), offset: 0, indices: Vec::new() },
+        }
+    }
+
+    /// The cells from `offset` on that `size` cells at this place may cover.
+    pub fn extent(&self, size: u32) -> u32 {
+        size + self.indices.iter().map(|index| (index.range.high - index.range.low) as u32 * index.stride).sum::<u32>()
+    }
+
+    /// The cell, if it is the same in every state.
+    pub fn fixed(&self) -> Option<CellId> {
+        (matches!(self.base, Base::Global) && self.indices.is_empty()).then_some(CellId(self.offset))
+    }
+}
+
+impl Expr {
+    pub const TRUE: Self = Self::Const(1);
+    pub const FALSE: Self = Self::Const(0);
+
+    /// The expressions that stand directly in this one. The body of a function that it calls is not among them.
+    pub fn operands(&self) -> Vec<&Expr> {
+        fn of(place: &Place) -> impl Iterator<Item = &Expr> {
+            let base = if let Base::Via(address) = &place.base { Some(address) } else { None };
+            base.into_iter().chain(place.indices.iter().map(|index| &index.value))
+        }
+        match self {
+            Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) | Expr::Fail(_) => Vec::new(),
+            Expr::Load(place) | Expr::Address(place) => of(place).collect(),
+            Expr::Not(inner) => vec![inner],
+            Expr::Compare(_, two) | Expr::Arithmetic(_, two, _) => two.iter().collect(),
+            Expr::All(parts) | Expr::Any(parts) | Expr::Sequence(parts) | Expr::Maths(_, parts, _) => {
+                parts.iter().collect()
+            }
+            Expr::If(three) => three.iter().collect(),
+            Expr::Pick(index, options) => options.iter().chain([&**index]).collect(),
+            Expr::Within(parts, _) => vec![&parts.0],
+            Expr::Assign(assign) => of(&assign.place).chain([&assign.value]).collect(),
+            Expr::Copy(copy) => of(&copy.to).chain(of(&copy.from)).collect(),
+            Expr::Same(two, _) => two.iter().flat_map(of).collect(),
+            Expr::SetClock(parts, _) => of(&parts.0).chain([&parts.1]).collect(),
+            Expr::CopyClock(copy) => of(&copy.to).chain(of(&copy.from)).chain([&copy.offset]).collect(),
+            Expr::Call(call) => call.arguments.iter().map(|(_, argument)| argument).collect(),
+            Expr::Quantified(all) => vec![&all.body],
+        }
+    }
+
+    pub fn constant(&self) -> Option<Value> {
+        match self {
+            Self::Const(value) => Some(*value),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,414 @@
+//! Which cells a label may read and write, through functions too.
+//!
+//! This is an abstract interpretation over intervals, so `a[i]` and `f(i)` touch one cell where `i` is known.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::maths::arithmetic;
+use super::{
+    Base, Call, CellId, ClockId, ClockRef, ClockSetting, Expr, Formula, FunctionId, Interval, Place, Program, Role,
+    Statement, Value,
+};
+use crate::lang::syntax::ast::Operator;
+use crate::limits::budget;
+use crate::source::Span;
+
+/// A set of cells, as ordered ranges that neither touch nor overlap.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Cells(Vec<Range<u32>>);
+
+impl Cells {
+    pub fn new(mut ranges: Vec<Range<u32>>) -> Self {
+        budget::checkpoint();
+        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.dedup_by(|next, kept| {
+            let joins = next.start <= kept.end;
+            if joins {
+                kept.end = kept.end.max(next.end);
+            }
+            joins
+        });
+        Self(ranges)
+    }
+
+    pub fn of(cells: impl IntoIterator<Item = CellId>) -> Self {
+        Self::new(cells.into_iter().map(|cell| cell.0..cell.0 + 1).collect())
+    }
+
+    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self::new(sets.into_iter().flat_map(|set| set.0.iter().cloned()).collect())
+    }
+
+    /// Those of the cells that pass `test`.
+    pub fn retained(&self, test: impl Fn(CellId) -> bool) -> Self {
+        Self::of(self.iter().filter(|&cell| test(cell)))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, cell: CellId) -> bool {
+        self.meets_range(&(cell.0..cell.0 + 1))
+    }
+
+    fn meets_range(&self, range: &Range<u32>) -> bool {
+        self.0.get(self.0.partition_point(|own| own.end <= range.start)).is_some_and(|own| own.start < range.end)
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        let (few, many) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
+        few.0.iter().any(|range| many.meets_range(range))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = CellId> {
+        self.0.iter().flat_map(Range::clone).map(CellId)
+    }
+
+    pub fn within(&self, range: Range<u32>) -> impl Iterator<Item = CellId> {
+        let later = self.0[self.0.partition_point(|own| own.end <= range.start)..].iter();
+        let meeting = later.take_while(move |own| own.start < range.end);
+        meeting.flat_map(move |own| own.start.max(range.start)..own.end.min(range.end)).map(CellId)
+    }
+
+    pub fn clocks(&self, program: &Program) -> impl Iterator<Item = ClockId> {
+        self.iter().filter_map(|cell| if let Role::Clock(clock) = program.roles[cell] { Some(clock) } else { None })
+    }
+}
+
+/// Clocks count by their placeholder cells.
+#[derive(Clone, Debug, Default)]
+pub struct Footprint {
+    pub reads: Cells,
+    pub writes: Cells,
+}
+
+impl Footprint {
+    /// Whether one writes what the other reads or writes.
+    pub fn conflicts(&self, other: &Self) -> bool {
+        self.writes.meets(&other.reads) || self.writes.meets(&other.writes) || other.writes.meets(&self.reads)
+    }
+}
+
+/// Gathers one [`Footprint`] over any number of labels.
+pub struct FootprintBuilder<'a> {
+    program: &'a Program,
+    reads: Vec<Range<u32>>,
+    writes: Vec<Range<u32>>,
+    /// What is known of the slots of the current frame that keep their value. The last entry for a slot counts.
+    known: Vec<(u32, Interval)>,
+    changed: &'a [Range<u32>],
+    visited: FxHashSet<(FunctionId, Vec<(u32, Interval)>)>,
+    clock_settings: Vec<ClockSetting>,
+}
+
+/// The address of anything in a frame, which is no part of a footprint.
+const IN_FRAME: Interval = Interval::new(1 << 40, 1 << 40);
+/// Past this many calls with distinct arguments, arguments are no longer told apart.
+const DISTINCT_CALLS: usize = 2_000;
+/// Past this many separate cells behind one place, all cells between them count too.
+const SEPARATE_CELLS: usize = 1_024;
+
+impl<'a> FootprintBuilder<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self {
+            program,
+            reads: Vec::new(),
+            writes: Vec::new(),
+            known: Vec::new(),
+            changed: &[],
+            visited: Default::default(),
+            clock_settings: Vec::new(),
+        }
+    }
+
+    /// Sets the ranges of the selected values, for labels that have not been specialised.
+    pub fn selecting(&mut self, ranges: &[Interval]) -> &mut Self {
+        self.known = (0..).zip(ranges.iter().copied()).collect();
+        self
+    }
+
+    /// The footprint of all that was surveyed since the last call.
+    pub fn finish(&mut self) -> Footprint {
+        self.visited.clear();
+        self.clock_settings.clear();
+        Footprint {
+            reads: Cells::new(std::mem::take(&mut self.reads)),
+            writes: Cells::new(std::mem::take(&mut self.writes)),
+        }
+    }
+
+    /// What the labels since the last [`Self::finish`] may do to clocks, other than reset them to 0.
+    pub fn take_clock_settings(&mut self) -> Vec<ClockSetting> {
+        std::mem::take(&mut self.clock_settings)
+    }
+
+    /// Notes that the clocks among `targets` may be set from those among `sources`, or to a number if there are none.
+    fn note_settings(
+        &mut self,
+        targets: Vec<Range<u32>>,
+        sources: Option<Vec<Range<u32>>>,
+        offsets: Interval,
+        span: Span,
+    ) {
+        let sources = sources.map_or(vec![ClockId::ZERO], |cells| Cells::new(cells).clocks(self.program).collect());
+        for to in Cells::new(targets).clocks(self.program) {
+            self.clock_settings.extend(sources.iter().map(|&from| ClockSetting { to, from, offsets, span }));
+        }
+    }
+
+    /// The cells that `place` may denote. Its indices count as read.
+    pub fn cells(&mut self, place: &Place) -> Cells {
+        budget::checkpoint();
+        Cells::new(self.locate(place, 1))
+    }
+
+    pub fn clocks(&mut self, clock: &ClockRef) -> Cells {
+        match clock {
+            ClockRef::Fixed(ClockId::ZERO) => Cells::default(),
+            ClockRef::Fixed(clock) => Cells::of([self.program.clocks[*clock]]),
+            ClockRef::Indexed(place) => self.cells(place),
+        }
+    }
+
+    pub fn write_clocks(&mut self, clocks: &[ClockId]) -> &mut Self {
+        self.writes.extend(clocks.iter().map(|&clock| self.program.clocks[clock].0).map(|cell| cell..cell + 1));
+        self
+    }
+
+    pub fn formula(&mut self, formula: &Formula) -> &mut Self {
+        budget::checkpoint();
+        let read = |this: &mut Self, clock: &ClockRef| {
+            let cells = this.clocks(clock);
+            this.reads.extend(cells.0);
+        };
+        match formula {
+            Formula::Data(expr) => _ = self.expr(expr),
+            Formula::Fixed(fixed) => {
+                [fixed.left, fixed.right].into_iter().for_each(|x| read(self, &ClockRef::Fixed(x)))
+            }
+            Formula::Atom(atom) => {
+                read(self, &atom.left);
+                read(self, &atom.right);
+                self.expr(&atom.bound);
+            }
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|part| _ = self.formula(part)),
+            Formula::If(parts) => _ = self.formula(&parts.1).formula(&parts.2).expr(&parts.0),
+            Formula::Rate(parts, _) => {
+                read(self, &parts.0);
+                self.expr(&parts.1);
+            }
+            Formula::Deadlock(_) => {}
+        }
+        self
+    }
+
+    pub fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> &mut Self {
+        exprs.into_iter().for_each(|expr| _ = self.expr(expr));
+        self
+    }
+
+    /// Surveys `expr`, and returns an interval that holds its value.
+    pub fn expr(&mut self, expr: &Expr) -> Interval {
+        budget::checkpoint();
+        match expr {
+            Expr::Const(value) => return Interval::new(*value, *value),
+            Expr::Cell(cell) => return self.load(&Place::global(*cell), 1),
+            Expr::Load(place) => return self.load(place, 1),
+            Expr::Local(slot) => {
+                return self.known.iter().rfind(|(own, _)| own == slot).map_or(Interval::ANY, |(_, v)| *v);
+            }
+            Expr::Address(place) => return hull(&self.locate(place, 1)).unwrap_or(IN_FRAME),
+            Expr::Arithmetic(operator, two, _) => return estimate(*operator, self.expr(&two[0]), self.expr(&two[1])),
+            Expr::If(three) => {
+                return match self.expr(&three[0]) {
+                    Interval { low: 0, high: 0 } => self.expr(&three[2]),
+                    test if !test.contains(0) => self.expr(&three[1]),
+                    _ => join(self.expr(&three[1]), self.expr(&three[2])),
+                };
+            }
+            Expr::Compare(relation, two) => {
+                return estimate(Operator::Compare(*relation), self.expr(&two[0]), self.expr(&two[1]));
+            }
+            Expr::Pick(index, options) => {
+                self.expr(index);
+                return options.iter().map(|option| self.expr(option)).reduce(join).unwrap_or(Interval::ANY);
+            }
+            Expr::Sequence(parts) => return parts.iter().fold(Interval::ANY, |_, part| self.expr(part)),
+            Expr::Within(parts, _) => return self.expr(&parts.0),
+            Expr::Not(a) => _ = self.expr(a),
+            Expr::All(parts) | Expr::Any(parts) | Expr::Maths(_, parts, _) => _ = self.exprs(parts),
+            Expr::Assign(assign) => {
+                self.expr(&assign.value);
+                let target = self.store(&assign.place);
+                if assign.operator.is_some() {
+                    self.reads.extend(target);
+                }
+            }
+            Expr::Copy(copy) => {
+                let source = self.locate(&copy.from, copy.size);
+                self.reads.extend_from_slice(&source);
+                let target = self.locate(&copy.to, 1);
+                let (more, end) = (copy.size - 1, self.program.roles.len() as u32);
+                let written = target.iter().map(|starts| starts.start..(starts.end + more).min(end));
+                self.writes.extend(written.clone());
+                if self.program.copies_clocks {
+                    self.note_settings(written.collect(), Some(source), Interval::new(0, 0), copy.span);
+                }
+                return hull(&target).unwrap_or(IN_FRAME);
+            }
+            Expr::Same(two, size) => two.iter().for_each(|place| _ = self.load(place, *size)),
+            Expr::SetClock(parts, span) => {
+                let values = self.expr(&parts.1);
+                let target = self.store(&parts.0);
+                if values != Interval::new(0, 0) {
+                    self.note_settings(target, None, values, *span);
+                }
+            }
+            Expr::CopyClock(copy) => {
+                let offsets = self.expr(&copy.offset);
+                let source = self.locate(&copy.from, 1);
+                self.reads.extend_from_slice(&source);
+                let target = self.store(&copy.to);
+                self.note_settings(target, Some(source), offsets, copy.span);
+            }
+            Expr::Call(call) => self.call(call),
+            Expr::Quantified(all) => self.binding(all.slot, all.range, |this| _ = this.expr(&all.body)),
+            Expr::Fail(_) => {}
+        }
+        Interval::ANY
+    }
+
+    fn binding(&mut self, slot: u32, range: Interval, body: impl FnOnce(&mut Self)) {
+        let keeps = !self.changed.iter().any(|slots| slots.contains(&slot));
+        self.known.push((slot, if keeps { range } else { Interval::ANY }));
+        body(self);
+        self.known.pop();
+    }
+
+    fn load(&mut self, place: &Place, size: u32) -> Interval {
+        let ranges = self.locate(place, size);
+        let cells = ranges.iter().flat_map(Range::clone).take(SEPARATE_CELLS + 1);
+        let values: Vec<_> = cells
+            .map(|cell| match self.program.roles[CellId(cell)] {
+                Role::Constant => {
+                    Interval::new(self.program.initial[cell as usize], self.program.initial[cell as usize])
+                }
+                Role::Integer(low, high) => Interval::new(low.into(), high.into()),
+                _ => Interval::ANY,
+            })
+            .collect();
+        self.reads.extend(ranges);
+        // A reference may also point into a frame.
+        let sure = matches!(place.base, Base::Global) && values.len() <= SEPARATE_CELLS;
+        values.into_iter().reduce(join).filter(|_| sure).unwrap_or(Interval::ANY)
+    }
+
+    fn store(&mut self, place: &Place) -> Vec<Range<u32>> {
+        let ranges = self.locate(place, 1);
+        self.writes.extend_from_slice(&ranges);
+        ranges
+    }
+
+    /// The global cells that `size` cells at `place` may be.
+    fn locate(&mut self, place: &Place, size: u32) -> Vec<Range<u32>> {
+        let end = self.program.roles.len() as Value;
+        let base = match &place.base {
+            Base::Global => Interval::new(0, 0),
+            Base::Frame => IN_FRAME,
+            Base::Via(address) => self.expr(address),
+        };
+        let (mut starts, mut width) = (vec![base.low.clamp(0, end) + Value::from(place.offset)], Value::from(size));
+        width += base.high.clamp(0, end) - base.low.clamp(0, end);
+        for index in &place.indices {
+            let value = self.expr(&index.value);
+            let (low, high) = (value.low.max(index.range.low), value.high.min(index.range.high));
+            if low > high {
+                starts.clear();
+                continue;
+            }
+            let (stride, count) = (Value::from(index.stride), (high - low + 1) as usize);
+            starts.iter_mut().for_each(|start| *start += (low - index.range.low) * stride);
+            if stride <= width || starts.len().saturating_mul(count) > SEPARATE_CELLS {
+                width += (high - low) * stride;
+            } else {
+                starts = starts.iter().flat_map(|start| (0..=high - low).map(move |k| start + k * stride)).collect();
+            }
+        }
+        starts
+            .into_iter()
+            .filter(|&start| start < end)
+            .map(|start| start as u32..(start + width).min(end) as u32)
+            .collect()
+    }
+
+    fn call(&mut self, call: &Call) {
+        let function = &self.program.functions[call.function];
+        let mut known = Vec::new();
+        for (slot, argument) in &call.arguments {
+            let value = self.expr(argument);
+            known.extend(
+                slot.filter(|slot| !function.changed.iter().any(|slots| slots.contains(slot))).map(|s| (s, value)),
+            );
+        }
+        if self.visited.len() > DISTINCT_CALLS {
+            known.clear();
+        }
+        if self.visited.insert((call.function, known.clone())) {
+            let caller =
+                (std::mem::replace(&mut self.known, known), std::mem::replace(&mut self.changed, &function.changed));
+            self.statements(&function.body);
+            (self.known, self.changed) = caller;
+        }
+    }
+
+    pub fn statements(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            match statement {
+                Statement::Do(expr) | Statement::Return(expr) => _ = self.expr(expr),
+                Statement::Clear(..) => {}
+                Statement::If(test, then, otherwise) => {
+                    let test = self.expr(test);
+                    if test != Interval::new(0, 0) {
+                        self.statements(then);
+                    }
+                    if test.contains(0) {
+                        self.statements(otherwise);
+                    }
+                }
+                Statement::Loop { test, body, .. } => self.exprs([test]).statements(body),
+                Statement::ForEach { slot, range, body, .. } => {
+                    self.binding(*slot, *range, |this| this.statements(body))
+                }
+            }
+        }
+    }
+}
+
+fn hull(ranges: &[Range<u32>]) -> Option<Interval> {
+    ranges.iter().map(|range| Interval::new(range.start.into(), Value::from(range.end) - 1)).reduce(join)
+}
+
+fn join(a: Interval, b: Interval) -> Interval {
+    Interval::new(a.low.min(b.low), a.high.max(b.high))
+}
+
+fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
+    let narrow = |x: Interval| Interval::new(x.low.max(Interval::INT32.low), x.high.min(Interval::INT32.high));
+    let (a, b) = (narrow(a), narrow(b));
+    let exact = match operator {
+        _ if a.low == a.high && b.low == b.high => {
+            arithmetic(operator, a.low, b.low).map_or(Interval::ANY, |value| Interval::new(value, value))
+        }
+        Operator::Add => Interval::new(a.low + b.low, a.high + b.high),
+        Operator::Subtract => Interval::new(a.low - b.high, a.high - b.low),
+        Operator::Multiply if a.low >= 0 && b.low >= 0 => Interval::new(a.low * b.low, a.high * b.high),
+        Operator::Remainder if a.low >= 0 && b.low > 0 => Interval::new(0, a.high.min(b.high - 1)),
+        Operator::Compare(_) => Interval::BOOL,
+        _ => Interval::ANY,
+    };
+    // A result that may pass 32 bits wraps around, and can then be anything.
+    if narrow(exact) == exact { exact } else { Interval::ANY }
+}

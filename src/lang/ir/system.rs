@@ -1,0 +1,216 @@
+//! The processes of a model, and the memory that they share.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::{ClockId, Expr, Fault, Formula, Function, FunctionId, Interval, Place, Type, Value};
+use crate::lang::model::{Id, List, LocationKind, TemplateId, id};
+use crate::source::Span;
+
+id!(CellId);
+id!(
+    /// A process of a network, or a factor of a tensor, in the order of the `system` line.
+    ProcessId
+);
+id!(
+    /// A location or a cube. It has the number of its `LocationId` or `CubeId`.
+    NodeId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Constant,
+    /// Part of the discrete state, with its least and greatest value.
+    Integer(i32, i32),
+    /// A `double` variable. It keeps a value only within one transition.
+    Real,
+    Clock(ClockId),
+    HybridClock,
+    Channel {
+        urgent: bool,
+        broadcast: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub owner: Option<ProcessId>,
+    pub start: CellId,
+    pub ty: Type,
+    /// It is declared `meta`.
+    pub meta: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub roles: List<CellId, Role>,
+    pub initial: Vec<Value>,
+    pub functions: List<FunctionId, Function>,
+    /// Ordered by address. Constant arrays, clocks and channels are among them.
+    pub variables: Vec<Variable>,
+    /// The placeholder of each clock. That of clock 0 means nothing.
+    pub clocks: List<ClockId, CellId>,
+    pub watches: usize,
+    /// Some code sets a clock from another.
+    pub copies_clocks: bool,
+    /// The first operation whose result has wrapped around, in any evaluation on this program so far.
+    pub overflow: OnceLock<Span>,
+}
+
+/// What all processes of one template have in common.
+#[derive(Clone, Debug, Default)]
+pub struct Shape {
+    pub name: String,
+    pub nodes: List<NodeId, ShapeNode>,
+    pub by_name: FxHashMap<String, NodeId>,
+    pub initial: NodeId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ShapeNode {
+    pub name: String,
+    pub kind: LocationKind,
+    pub accepting: bool,
+    /// The lower and upper face along each axis; none for a location or a state.
+    pub faces: Vec<[NodeId; 2]>,
+    /// The edge that stands for the event along each axis.
+    pub axes: Vec<NodeId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    /// As queries spell it, such as `Train(2)`.
+    pub name: String,
+    pub template: TemplateId,
+    /// Its entry's place on the `system` line.
+    pub entry: usize,
+    pub priority: u32,
+    pub nodes: List<NodeId, Node>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// For a 1-cube this is true: its `inv` may use selected values, so it is the guard of its [`Edge`].
+    pub invariant: Formula,
+    pub exit: Vec<ClockId>,
+}
+
+/// An edge of a network, or a 1-cube. Selected values are the first slots of the frame.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// Its number among the template's edges, or that of the cube.
+    pub origin: u32,
+    pub source: NodeId,
+    pub target: NodeId,
+    pub select: Vec<(String, Type)>,
+    pub guard: Formula,
+    pub sync: Option<Sync>,
+    /// If it leads from a location to a branchpoint: the synchronisations on the branches that may follow.
+    pub branch_syncs: Vec<Sync>,
+    /// One expression for each comma-separated update.
+    pub updates: Vec<Expr>,
+    /// The label of a 1-cube, after relabelling.
+    pub label: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sync {
+    pub channel: Place,
+    pub sends: bool,
+    pub urgent: bool,
+    pub broadcast: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    /// Clocks are then plain doubles with the role of a hybrid clock, and the processes hold no behaviour.
+    pub hybrid: bool,
+    pub program: Program,
+    pub shapes: List<TemplateId, Shape>,
+    pub processes: List<ProcessId, Process>,
+    /// The first of the cells that hold each process's node.
+    pub locations: CellId,
+    /// The cell that holds `@dim`.
+    pub dim: CellId,
+    pub before_update: Vec<Expr>,
+    pub after_update: Vec<Expr>,
+    /// Cells of channels with their level; the last entry that covers a channel counts.
+    pub channel_priorities: Vec<(Range<u32>, u32)>,
+    pub default_priority: u32,
+    /// Why no symbolic query can be answered, if so.
+    pub unsupported: Option<Box<Fault>>,
+    /// The optional constructs of the language that the model uses.
+    pub features: BTreeSet<&'static str>,
+}
+
+impl Edge {
+    /// Every synchronisation that a transition which starts with this edge may have.
+    pub fn syncs(&self) -> impl Iterator<Item = &Sync> {
+        self.sync.iter().chain(&self.branch_syncs)
+    }
+
+    pub fn select_ranges(&self) -> Vec<Interval> {
+        self.select.iter().map(|(_, ty)| ty.range(false)).collect()
+    }
+}
+
+impl Program {
+    pub fn variable(&self, cell: CellId) -> Option<&Variable> {
+        let variable = self.variables[..self.variables.partition_point(|variable| variable.start <= cell)].last()?;
+        (cell.index() - variable.start.index() < variable.ty.size()).then_some(variable)
+    }
+
+    /// The name of a cell within its process, such as `queue[2].key`.
+    pub fn cell_name(&self, cell: CellId) -> Option<String> {
+        let variable = self.variable(cell)?;
+        Some(format!("{}{}", variable.name, variable.ty.path(cell.index() - variable.start.index()).0))
+    }
+}
+
+impl System {
+    pub fn location(&self, process: ProcessId) -> CellId {
+        CellId(self.locations.0 + process.0)
+    }
+
+    pub fn shape(&self, process: ProcessId) -> &Shape {
+        &self.shapes[self.processes[process].template]
+    }
+
+    /// The name of a variable's cell as a query spells it, such as `Gate.list[2]`.
+    pub fn cell_name(&self, cell: CellId) -> Option<String> {
+        let name = self.program.cell_name(cell)?;
+        Some(match self.program.variable(cell)?.owner {
+            Some(owner) => format!("{}.{name}", self.processes[owner].name),
+            None => name,
+        })
+    }
+
+    pub fn clock_name(&self, clock: ClockId) -> String {
+        self.cell_name(self.program.clocks[clock]).filter(|_| clock != ClockId::ZERO).unwrap_or_else(|| "0".into())
+    }
+
+    /// The most events that the factors could run at once, if none synchronised and nothing were restricted.
+    pub fn highest_dim(&self) -> usize {
+        let dims = self.shapes.iter().map(|shape| shape.nodes.iter().map(|node| node.faces.len()).max().unwrap_or(0));
+        let dims: List<TemplateId, _> = dims.collect();
+        self.processes.iter().map(|process| dims[process.template]).sum()
+    }
+
+    pub fn has_priorities(&self) -> bool {
+        self.channel_priorities.iter().any(|(_, level)| *level != self.default_priority)
+            || self.processes.iter().any(|process| process.priority > 0)
+    }
+
+    /// The level of a channel, or of an internal edge.
+    pub fn channel_priority(&self, channel: Option<CellId>) -> u32 {
+        let covers = |(cells, _): &&(Range<u32>, u32)| channel.is_some_and(|cell| cells.contains(&cell.0));
+        self.channel_priorities.iter().rfind(covers).map_or(self.default_priority, |(_, level)| *level)
+    }
+}

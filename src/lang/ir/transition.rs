@@ -1,0 +1,190 @@
+//! Edges made ready for a search: one transition for each selected value and each branch.
+
+use std::time::Duration;
+
+use super::{
+    Cells, ClockId, ClockSetting, Edge, Expr, Fault, FootprintBuilder, Formula, Interval, Maths, NodeId, Process,
+    ProcessId, Program, Role, Specialiser, Sync, System, Value,
+};
+use crate::lang::model::{Id, List, LocationKind, id};
+use crate::limits;
+use crate::limits::budget::{Budget, checkpoint};
+
+/// About what it takes to free the labels of one transition.
+const FREEING_A_TRANSITION: Duration = Duration::from_nanos(300);
+
+id!(
+    /// A transition of one process.
+    TransitionId
+);
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// Its place in [`Process::edges`]; where there are branchpoints, that of the first edge.
+    pub edge: u32,
+    pub selected: Box<[Value]>,
+    pub source: NodeId,
+    /// Never a branchpoint.
+    pub target: NodeId,
+    pub guard: Formula,
+    pub sync: Option<Sync>,
+    pub update: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct CompiledProcess {
+    pub invariants: List<NodeId, Formula>,
+    /// Ordered by edge. Selected values for which the guard never holds are left out.
+    pub transitions: List<TransitionId, Transition>,
+}
+
+/// A [`System`] with `select` expanded and all that never changes folded in.
+#[derive(Clone, Debug)]
+pub struct Compiled<'a> {
+    pub system: &'a System,
+    /// A variable that nothing writes is a constant here, and a double that something writes is unknown.
+    pub program: Program,
+    pub processes: List<ProcessId, CompiledProcess>,
+    pub before_update: Expr,
+    pub after_update: Expr,
+    /// The updates that may set a clock from another.
+    pub clock_copies: Vec<ClockSetting>,
+}
+
+impl<'a> Compiled<'a> {
+    pub fn new(system: &'a System) -> Result<Self, Box<Fault>> {
+        if let Some(fault) = &system.unsupported {
+            return Err(fault.clone());
+        }
+        let program = settled(system);
+        let fixed = Specialiser::new(&program, &[]);
+        let mut budget = limits::TRANSITIONS;
+        let mut processes = List::default();
+        let holdings = Budget::current().holdings(FREEING_A_TRANSITION);
+        for (id, process) in system.processes.pairs() {
+            let invariants = process.nodes.iter().map(|node| fixed.formula(&node.invariant)).collect();
+            let is_branchpoint = |node: NodeId| system.shape(id).nodes[node].kind == LocationKind::Branchpoint;
+            let mut transitions = List::default();
+            for (index, edge) in process.edges.iter().enumerate().filter(|(_, edge)| !is_branchpoint(edge.source)) {
+                let variants = expand(&program, process, index, edge, &is_branchpoint, &mut budget)?;
+                holdings.set(limits::TRANSITIONS - budget);
+                for transition in variants {
+                    checkpoint();
+                    transitions.push(transition);
+                }
+            }
+            processes.push(CompiledProcess { invariants, transitions });
+        }
+        let hook = |updates: &[Expr]| Expr::sequence(updates.iter().map(|update| fixed.expr(update)));
+        let (before_update, after_update) = (hook(&system.before_update), hook(&system.after_update));
+        let mut compiled = Self { system, program, processes, before_update, after_update, clock_copies: Vec::new() };
+        if compiled.program.copies_clocks {
+            compiled.clock_copies = compiled.clock_settings().into_iter().filter(ClockSetting::is_copy).collect();
+        }
+        Ok(compiled)
+    }
+
+    /// The updates of all transitions, and those that run before and after each.
+    pub fn updates(&self) -> impl Iterator<Item = &Expr> {
+        let transitions = self.processes.iter().flat_map(|process| process.transitions.iter());
+        transitions.map(|transition| &transition.update).chain([&self.before_update, &self.after_update])
+    }
+
+    /// The clocks that `update` sets whenever it runs.
+    pub fn sure_resets(&self, update: &Expr, into: &mut Vec<ClockId>) {
+        match update {
+            Expr::Sequence(parts) => parts.iter().for_each(|part| self.sure_resets(part, into)),
+            Expr::SetClock(parts, _) => {
+                if let Some(Role::Clock(clock)) = parts.0.fixed().map(|cell| self.program.roles[cell]) {
+                    into.push(clock);
+                }
+                self.sure_resets(&parts.1, into);
+            }
+            Expr::Maths(_, operands, _) => operands.iter().for_each(|operand| self.sure_resets(operand, into)),
+            Expr::Call(call) => {
+                for statement in &self.program.functions[call.function].body {
+                    match statement {
+                        super::Statement::Do(expr @ Expr::SetClock(..)) => self.sure_resets(expr, into),
+                        super::Statement::Do(_) | super::Statement::Clear(..) => {}
+                        // From here on, the function may have returned.
+                        _ => break,
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl System {
+    /// The cells that some update may write.
+    pub fn written(&self) -> Cells {
+        let mut accesses = FootprintBuilder::new(&self.program);
+        accesses.exprs(self.before_update.iter().chain(&self.after_update));
+        let mut sets = vec![accesses.finish().writes];
+        for process in self.processes.iter() {
+            process.edges.iter().for_each(|edge| _ = accesses.selecting(&edge.select_ranges()).exprs(&edge.updates));
+            sets.push(accesses.finish().writes);
+        }
+        Cells::union(&sets)
+    }
+}
+
+fn settled(system: &System) -> Program {
+    let (mut program, written) = (system.program.clone(), system.written());
+    for variable in &system.program.variables {
+        for cell in (variable.start.index()..).take(variable.ty.size()).map(Id::new) {
+            match (program.roles[cell], written.contains(cell)) {
+                (Role::Integer(..) | Role::Real, false) => program.roles[cell] = Role::Constant,
+                (Role::Real, true) => program.initial[cell.index()] = Maths::UNKNOWN,
+                _ => {}
+            }
+        }
+    }
+    program
+}
+
+fn expand(
+    program: &Program,
+    process: &Process,
+    index: usize,
+    edge: &Edge,
+    is_branchpoint: &impl Fn(NodeId) -> bool,
+    budget: &mut usize,
+) -> Result<Vec<Transition>, Box<Fault>> {
+    let mut tails = Vec::new();
+    if is_branchpoint(edge.target) {
+        for branch in process.edges.iter().filter(|branch| branch.source == edge.target) {
+            tails.extend(expand(program, process, index, branch, is_branchpoint, budget)?);
+        }
+    }
+    let ranges = edge.select_ranges();
+    *budget = budget.checked_sub(Interval::tuples(&ranges).saturating_mul(tails.len().max(1))).ok_or_else(|| {
+        Fault::limit(
+            edge.span,
+            format!("with `select` expanded, the model has more than {} edges", limits::TRANSITIONS),
+        )
+    })?;
+    let mut variants = Vec::new();
+    for selected in (0..Interval::tuples(&ranges)).map(|index| Interval::tuple(&ranges, index)) {
+        let specialiser = Specialiser::new(program, &selected);
+        let guard = specialiser.formula(&edge.guard);
+        if guard.is(false) && !ranges.is_empty() {
+            continue;
+        }
+        let sync = edge.sync.as_ref().map(|sync| Sync { channel: specialiser.place(&sync.channel), ..*sync });
+        let update = Expr::sequence(edge.updates.iter().map(|update| specialiser.expr(update)));
+        let (source, target) = (edge.source, edge.target);
+        let head = Transition { edge: index as u32, selected: selected.into(), source, target, guard, sync, update };
+        variants.extend(tails.iter().inspect(|_| checkpoint()).map(|tail| Transition {
+            target: tail.target,
+            sync: head.sync.clone().or_else(|| tail.sync.clone()),
+            update: Expr::sequence([head.update.clone(), tail.update.clone()]),
+            ..head.clone()
+        }));
+        if !is_branchpoint(target) {
+            variants.push(head);
+        }
+    }
+    Ok(variants)
+}

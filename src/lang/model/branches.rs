@@ -1,0 +1,67 @@
+//! A synchronisation that stands on the branches of a branchpoint, and not on the edge into it.
+//!
+//! An edge and a branch are one transition. Where all branches have the same label, it counts as that of the
+//! edge, which lets an HDTA choose the branch when its event finishes.
+
+use rustc_hash::FxHashMap;
+
+use super::{Automaton, LocationKind, Template};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::Sync;
+
+type Label<'a> = Option<&'a Code<Sync>>;
+
+struct Link<'a> {
+    /// The source and the target, where they are branchpoints.
+    branchpoints: [Option<u32>; 2],
+    sync: Label<'a>,
+    selects: bool,
+}
+
+/// The label that counts for each link.
+fn lifted<'a>(links: &[Link<'a>]) -> Vec<Label<'a>> {
+    let mut shared = FxHashMap::<u32, Label<'a>>::default();
+    for link in links {
+        if let Some(source) = link.branchpoints[0] {
+            let first = shared.entry(source).or_insert(link.sync);
+            let is_same = |sync: &&Code<Sync>| link.sync.is_some_and(|own| own.as_str().trim() == sync.as_str().trim());
+            *first = first.filter(|sync| is_same(sync) && !link.selects);
+        }
+    }
+    for link in links.iter().filter(|link| link.sync.is_some() || link.selects || link.branchpoints[0].is_some()) {
+        link.branchpoints[1].map(|target| shared.remove(&target));
+    }
+    let label = |link: &Link<'a>| match link.branchpoints.map(|end| *shared.get(&end?)?) {
+        [Some(_), _] => None,
+        [None, from_branches] => from_branches.or(link.sync),
+    };
+    links.iter().map(label).collect()
+}
+
+impl Template {
+    /// The synchronisation of each edge, with those that all branches share on the edge before them.
+    pub fn syncs(&self) -> Vec<Label<'_>> {
+        let links = self.edges.iter().map(|edge| Link {
+            branchpoints: [edge.source, edge.target]
+                .map(|end| (self.locations[end].kind == LocationKind::Branchpoint).then_some(end.0)),
+            sync: edge.sync.as_ref(),
+            selects: edge.select.is_some(),
+        });
+        lifted(&links.collect::<Vec<_>>())
+    }
+}
+
+impl Automaton {
+    /// As [`Template::syncs`], for each cube.
+    pub fn syncs(&self) -> Vec<Label<'_>> {
+        let links = self.cubes.iter().map(|cube| Link {
+            branchpoints: match cube.faces[..] {
+                [ends] => ends.map(|end| (self.cubes[end].kind == LocationKind::Branchpoint).then_some(end.0)),
+                _ => [None; 2],
+            },
+            sync: cube.sync.as_ref(),
+            selects: cube.select.is_some(),
+        });
+        lifted(&links.collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,189 @@
+//! Lowers calls: of the model's functions, of built-in ones, and `spawn`.
+
+use super::checker::{Lowered, TypeChecker};
+use super::names::{Parameter, Qualified, Signature, Symbol};
+use super::term::{Located, Root, Term};
+use super::types::alike;
+use crate::lang::ir::{Call, Expr, Maths, Place, Type};
+use crate::lang::syntax::ast::{self, ExprKind, Ident, Operator};
+use crate::lang::syntax::words;
+use crate::source::{Extent, Refused};
+
+impl TypeChecker<'_> {
+    pub fn call(&mut self, callee: &ast::Expr, arguments: &[ast::Expr], at: Extent) -> Lowered<Term> {
+        if let ExprKind::Field(owner, name) = &callee.kind
+            && let Some(member) = self.member(owner, name, Some((arguments, at)))
+        {
+            return member;
+        }
+        let Some(name) = callee.as_name() else {
+            return Err(self.error(callee.at, format!("{} is not a function", self.quote(callee.at))));
+        };
+        if name == self.frame.name {
+            return Err(self.error_with(callee.at, format!("`{name}` cannot call itself"), Some("use a loop")));
+        } else if !matches!(self.lookup(name), Some(Symbol::Function(_) | Symbol::Broken)) {
+            let current = if name == words::OLD_NORMAL { "random_normal" } else { name };
+            if let Some(arity) = words::built_in_arity(current) {
+                self.arity(name, arity, arguments.len(), at)?;
+                return self.built_in(current, arguments, at);
+            } else if ["exit", "numOf"].contains(&name) && !self.names.dynamic_templates.is_empty() {
+                return Ok(Term::Value(self.unsupported(at, "processes are spawned and ended"), Type::INT));
+            }
+        }
+        let symbol = self.resolve(name, callee.at, "function")?;
+        self.apply(symbol, name, arguments, at)
+    }
+
+    pub fn arity(&mut self, name: &str, wanted: usize, given: usize, at: Extent) -> Lowered<()> {
+        if wanted == given {
+            return Ok(());
+        }
+        let noun = if wanted == 1 { "argument" } else { "arguments" };
+        Err(self.error(at, format!("`{name}` takes {wanted} {noun}, but is given {given}")))
+    }
+
+    fn built_in(&mut self, name: &str, arguments: &[ast::Expr], at: Extent) -> Lowered<Term> {
+        let span = self.span(at);
+        if name == "abs" {
+            // The operand may have side effects, so it is evaluated once.
+            let (value, slot) = (self.integer(&arguments[0])?, self.slots(1, at)?);
+            let (keep, value) = match value {
+                Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) => (Expr::TRUE, value),
+                value => (self.spill(slot, Term::Value(value, Type::INT), &Type::INT, at)?, Expr::Local(slot)),
+            };
+            let negated = self.arithmetic(Operator::Subtract, Expr::Const(0), value.clone(), at);
+            return Ok(Term::Value(
+                Expr::sequence([keep, Expr::binary(Operator::Max, value, negated, span)]),
+                Type::INT,
+            ));
+        }
+        if let Some(difference) = difference_from_c(name) {
+            let message = format!("`{name}` is computed as in C, which Uppaal's manual refers to; but {difference}");
+            self.diagnostics.warn(span, message);
+        }
+        self.feature(if name.starts_with("random") { "random numbers" } else { "doubles" });
+        let operands = self.each(arguments, |this, argument| {
+            let term = this.term(argument)?;
+            this.as_double(term, argument.at)
+        })?;
+        let ty = if Maths::yields_integer(name) { Type::INT } else { Type::Double };
+        Ok(Term::Value(Expr::maths(Maths::BuiltIn(words::built_in_name(name)), operands, span), ty))
+    }
+
+    /// Stores a value in slots of the frame, as a constant of type `ty`.
+    fn spill(&mut self, slot: u32, term: Term, ty: &Type, at: Extent) -> Lowered<Expr> {
+        let located = Located { place: Place::local(slot), ty: ty.clone(), root: Root::Slot(slot), mutable: false };
+        self.store(located, term, at, at).map(Self::discard)
+    }
+
+    pub fn spawn(&mut self, template: &Ident, arguments: &[ast::Expr], at: Extent) -> Lowered<Term> {
+        if !self.names.dynamic_templates.contains(&template.name) {
+            return Err(self.error(template.at, format!("`{}` is not declared `dynamic`", template.name)));
+        }
+        self.each(arguments, Self::term)?;
+        self.effects.writes.push((Root::State, at));
+        Ok(Term::Value(self.unsupported(at, "processes are spawned"), Type::INT))
+    }
+
+    pub fn apply(&mut self, symbol: Symbol, name: &str, arguments: &[ast::Expr], at: Extent) -> Lowered<Term> {
+        let Symbol::Function(signature) = symbol else {
+            return Err(self.error(at, format!("`{name}` is not a function")));
+        };
+        self.arity(name, signature.parameters.len(), arguments.len(), at)?;
+        let Signature { id, result, parameters, reads_state, writes_state, depth } = &*signature;
+        // A struct is returned into slots of the caller, whose address is the callee's slot 0.
+        let returned = if result.is_aggregate() { Some(self.slots(result.size(), at)?) } else { None };
+        let size = id.map_or(parameters.iter().map(|p| p.ty.ty.size()).sum(), |id| {
+            self.system.program.functions[id].frame as usize
+        });
+        let frame = self.slots(size, at)?;
+        let lowered = self.each(parameters.iter().zip(arguments), |this, (parameter, argument)| {
+            this.argument(parameter, argument, frame, at)
+        });
+        self.frame.height = frame;
+        self.frame.call_depth = self.frame.call_depth.max(*depth);
+        self.effects.reads_state |= reads_state;
+        if *writes_state {
+            self.effects.writes.push((Root::State, at));
+        }
+        let mut arguments = lowered?;
+        arguments.extend(returned.map(|slot| (Some(0), Expr::address(Place::local(slot)))));
+        let call = match id {
+            Some(function) => Expr::Call(Call { function: *function, frame, arguments, span: self.span(at) }.into()),
+            None => self.unsupported(at, "a function of an imported library is called, and libraries are never loaded"),
+        };
+        Ok(match returned {
+            Some(slot) => {
+                let place = Place::via(Expr::sequence([call, Expr::address(Place::local(slot))]));
+                Term::Place(Located { place, ty: result.clone(), root: Root::Constant, mutable: false })
+            }
+            None => Term::Value(call, result.clone()),
+        })
+    }
+
+    fn argument(
+        &mut self,
+        parameter: &Parameter,
+        argument: &ast::Expr,
+        frame: u32,
+        call: Extent,
+    ) -> Lowered<(Option<u32>, Expr)> {
+        let (term, at, Qualified { ty, constant, .. }) = (self.term(argument)?, argument.at, &parameter.ty);
+        if !parameter.reference && ty.is_aggregate() {
+            let place = Place::local(frame + parameter.slot);
+            let located = Located { place, ty: ty.clone(), root: Root::Constant, mutable: !constant };
+            return Ok((None, Self::discard(self.store(located, term, at, at)?)));
+        }
+        let value = match term {
+            term if !parameter.reference => self.convert(term, ty, at)?.within(ty.range(*constant), self.span(at)),
+            Term::Place(located) if Self::binds(&located, &parameter.ty) => {
+                self.note_read(located.root);
+                if parameter.written {
+                    self.effects.writes.push((located.root, call));
+                } else if let (Root::Slot(slot), false) = (located.root, constant) {
+                    // A write through `c ? r : g`, where `g` is global, is not put down to the reference `r`.
+                    self.frame.changed.push(slot..slot + 1);
+                }
+                Expr::address(located.place)
+            }
+            term if *constant && !ty.is_aggregate() => {
+                let slot = self.slots(1, at)?;
+                Expr::sequence([self.spill(slot, term, ty, at)?, Expr::address(Place::local(slot))])
+            }
+            term => return Err(self.bad_reference(&parameter.name, ty, &term, at)),
+        };
+        Ok((Some(parameter.slot), value))
+    }
+
+    /// Whether a reference of type `wanted` can be bound to `located`.
+    pub fn binds(located: &Located, wanted: &Qualified) -> bool {
+        // A plain channel may stand for an urgent or broadcast one, but not the reverse.
+        let kinds = match (located.ty.innermost(), wanted.ty.innermost()) {
+            (Type::Chan { urgent, broadcast }, Type::Chan { urgent: u, broadcast: b }) => {
+                (*u || !urgent) && (*b || *u || !broadcast)
+            }
+            _ => true,
+        };
+        kinds && (located.mutable || wanted.constant) && alike(&located.ty, &wanted.ty, !wanted.constant)
+    }
+
+    pub fn bad_reference(&mut self, name: &str, ty: &Type, term: &Term, at: Extent) -> Refused {
+        let wanted = format!("the reference `{name}` needs a variable of type `{ty}`");
+        match term {
+            Term::Place(located) if located.mutable => {
+                let message = format!("{wanted}, but {} is of type `{}`", self.quote(at), located.ty);
+                if alike(&located.ty, ty, false) { self.value_error(at, message) } else { self.error(at, message) }
+            }
+            _ => self.error(at, format!("{wanted}, but {} cannot be changed", self.quote(at))),
+        }
+    }
+}
+
+/// Where the manual's own words on a built-in function do not fit the function of C that it says it has imported.
+fn difference_from_c(name: &str) -> Option<&'static str> {
+    match name {
+        "ilogb" | "logb" => Some("the manual's formula is `trunc(log2(x + 1))`, and that of C `floor(log2(fabs(x)))`"),
+        "tgamma" => Some("the manual speaks of an absolute value, and that of C may be negative"),
+        _ => None,
+    }
+}

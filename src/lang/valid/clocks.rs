@@ -1,0 +1,123 @@
+//! Lowers clock terms, clock constraints and rates.
+
+use super::checker::{Lowered, TypeChecker};
+use super::term::{ClockTerm, Form, Located, Term};
+use crate::lang::ir::{Atom, Base, CellId, ClockCopy, ClockId, ClockRef, Expr, Formula, Maths, Place, Role, Type};
+use crate::lang::syntax::ast::{Operator, Relation};
+use crate::source::Extent;
+
+impl TypeChecker<'_> {
+    /// Whether the clock at `place` is surely hybrid. Its type does not tell: a reference binds to either kind.
+    pub fn is_hybrid(&self, place: &Place) -> bool {
+        self.system.hybrid
+            || (matches!(place.base, Base::Global)
+                && self.system.program.roles[CellId(place.offset)] == Role::HybridClock)
+    }
+
+    pub fn clock_term(&mut self, (term, at): (Term, Extent)) -> Lowered<ClockTerm> {
+        Ok(match term {
+            Term::Clocks(clocks) => *clocks,
+            Term::Place(located) if matches!(located.ty, Type::Clock { .. }) => {
+                self.effects.reads_state = true;
+                ClockTerm { plus: Some(located), minus: None, offset: Expr::Const(0) }
+            }
+            term => ClockTerm { plus: None, minus: None, offset: self.as_whole(term, at)? },
+        })
+    }
+
+    /// `target = value`, where the target is a symbolic clock.
+    pub fn set_clock(&mut self, target: Place, value: Term, value_at: Extent, at: Extent) -> Lowered<Expr> {
+        let span = self.span(at);
+        Ok(match self.clock_term((value, value_at))? {
+            ClockTerm { plus: None, minus: None, offset } => Expr::SetClock(Box::new((target, offset)), span),
+            ClockTerm { plus: Some(source), minus: None, offset } => {
+                self.note_clock_copy();
+                Expr::CopyClock(Box::new(ClockCopy { to: target, from: source.place, offset, span }))
+            }
+            _ => {
+                let value = self.unsupported(value_at, "a clock is set to a difference of clocks");
+                Expr::SetClock(Box::new((target, value)), span)
+            }
+        })
+    }
+
+    pub fn note_clock_copy(&mut self) {
+        if self.query.is_none() {
+            self.feature("clock copies");
+            self.system.to_mut().program.copies_clocks = true;
+        }
+    }
+
+    /// `a + b` or `a - b`, unless that adds two clocks.
+    fn combined(
+        &mut self,
+        operator: Operator,
+        a: (Term, Extent),
+        b: (Term, Extent),
+        at: Extent,
+    ) -> Lowered<Option<ClockTerm>> {
+        let (a, b) = (self.clock_term(a)?, self.clock_term(b)?);
+        let (plus, minus) = if operator == Operator::Add { (b.plus, b.minus) } else { (b.minus, b.plus) };
+        if (a.plus.is_some() && plus.is_some()) || (a.minus.is_some() && minus.is_some()) {
+            return Ok(None);
+        }
+        let offset = Expr::binary(operator, a.offset, b.offset, self.span(at));
+        Ok(Some(ClockTerm { plus: a.plus.or(plus), minus: a.minus.or(minus), offset }))
+    }
+
+    pub fn clock_sum(&mut self, operator: Operator, a: (Term, Extent), b: (Term, Extent), at: Extent) -> Lowered<Term> {
+        Ok(match self.combined(operator, a, b, at)? {
+            Some(term) => Term::Clocks(term.into()),
+            None => Term::Value(Expr::Const(Maths::UNKNOWN), Type::Double),
+        })
+    }
+
+    pub fn clock_comparison(
+        &mut self,
+        relation: Relation,
+        a: (Term, Extent),
+        b: (Term, Extent),
+        at: Extent,
+    ) -> Lowered<Term> {
+        let plain = Form { real: [&a, &b].iter().any(|(term, _)| term.ty() == Type::Double), ..Form::default() };
+        let Some(ClockTerm { plus, minus, offset }) = self.combined(Operator::Subtract, a, b, at)? else {
+            return Ok(Term::Value(self.unsupported(at, "a sum of clocks is compared"), Type::Bool));
+        };
+        if plus.is_some() && minus.is_some() {
+            self.feature("diagonal constraints");
+        }
+        let span = self.span(at);
+        let watch = if offset.constant().is_some() { Default::default() } else { self.watch(span) };
+        let [plus, minus] = [plus, minus].map(|clock| match clock {
+            Some(clock) => ClockRef::new(clock.place, &self.system.program),
+            None => ClockRef::Fixed(ClockId::ZERO),
+        });
+        // The comparison is now `plus - minus + offset ~ 0`.
+        let below = |strict| {
+            let bound = Expr::binary(Operator::Subtract, Expr::Const(0), offset.clone(), span);
+            Formula::atom(Atom { left: plus.clone(), right: minus.clone(), bound, strict, watch, span })
+        };
+        let above = |strict| {
+            Formula::atom(Atom { left: minus.clone(), right: plus.clone(), bound: offset.clone(), strict, watch, span })
+        };
+        Ok(match relation {
+            Relation::Less | Relation::LessEqual => Term::Formula(below(relation == Relation::Less), plain),
+            Relation::Greater | Relation::GreaterEqual => Term::Formula(above(relation == Relation::Greater), plain),
+            Relation::Equal => {
+                Term::Formula(Formula::all([below(false), above(false)]), Form { equality: Some(at), ..plain })
+            }
+            Relation::NotEqual => Term::Formula(Formula::any([below(true), above(true)]), plain.disjunctive(at)),
+        })
+    }
+
+    pub fn rate(&mut self, clock: Located, (rate, rate_at): (Term, Extent), at: Extent) -> Lowered<Term> {
+        let rate = self.as_double(rate, rate_at)?;
+        self.feature("clock rates");
+        let formula = if self.is_hybrid(&clock.place) {
+            Formula::TRUE
+        } else {
+            Formula::Rate(Box::new((ClockRef::new(clock.place, &self.system.program), rate)), self.span(at))
+        };
+        Ok(Term::Formula(formula, Form { rate: Some(at), ..Form::default() }))
+    }
+}

@@ -1,0 +1,165 @@
+//! Validates an HDTA.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::checker::{Lowered, TypeChecker};
+use super::instance::{self, Blueprint};
+use super::label::{EdgeLabels, Use};
+use super::names::suggestion;
+use super::network::{check_branchpoints, named_shape};
+use super::term::Term;
+use super::{Valid, cubes};
+use crate::lang::ir::{CellId, ClockId, Edge, Expr, Formula, Node, NodeId, Role, Shape, ShapeNode, System, Type};
+use crate::lang::model::{Automaton, CubeId, Hdta, List, Name};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{self, Declarations, Parameters};
+use crate::source::{Diagnostic, Diagnostics, Refused};
+
+impl Hdta {
+    pub fn validate(self, diagnostics: &mut Diagnostics) -> Result<Valid<Self>, Refused> {
+        let mut checked = instance::check(&self.setting, &self.automata, diagnostics)?;
+        self.relabel(&mut checked.system, diagnostics);
+        diagnostics.verdict()?;
+        Ok(Valid(Arc::new(self), Arc::new(checked)))
+    }
+
+    /// Applies `relabel`, and checks the labels that it and the restrictions name.
+    pub(super) fn relabel(&self, system: &mut System, diagnostics: &mut Diagnostics) {
+        let listed = &self.setting.system.tree().processes;
+        let mut used = vec![false; self.relabellings.len()];
+        for process in system.processes.iter_mut() {
+            for label in process.edges.iter_mut().filter_map(|edge| edge.label.as_mut()) {
+                let applies = |index: &usize| {
+                    let rule = &self.relabellings[*index];
+                    rule.from.text == *label
+                        && rule.factor.as_ref().is_none_or(|name| name.text == listed[process.entry].0.name)
+                };
+                if let Some(index) = (0..used.len()).find(applies) {
+                    (used[index], *label) = (true, self.relabellings[index].to.text.clone());
+                }
+            }
+        }
+        for (rule, _) in self.relabellings.iter().zip(used).filter(|(_, used)| !used) {
+            diagnostics.error(
+                rule.from.span,
+                format!("this relabels nothing: no edge there is left with the label `{}`", rule.from),
+            );
+        }
+        let edges = || system.processes.iter().flat_map(|process| &process.edges);
+        let labels: FxHashSet<&str> = edges().filter_map(|edge| edge.label.as_deref()).collect();
+        for name in self
+            .restrictions
+            .without
+            .iter()
+            .chain(&self.restrictions.together)
+            .filter(|name| !labels.contains(&*name.text))
+        {
+            let hint = suggestion(&name.text, labels.iter().copied());
+            diagnostics
+                .push(Diagnostic { hint, ..Diagnostic::error(name.span, format!("no edge has the label `{name}`")) });
+        }
+        let joint =
+            |edge: &&Edge| self.restrictions.together.iter().any(|name| edge.label.as_ref() == Some(&name.text));
+        for edge in edges().filter(joint).filter(|edge| edge.syncs().next().is_some()) {
+            diagnostics
+                .error(edge.span, "this edge synchronises on a channel, so its label cannot be in `restrict together`");
+        }
+    }
+}
+
+impl Blueprint for Automaton {
+    const WORD: &'static str = "automaton";
+
+    fn name(&self) -> &Name {
+        &self.name
+    }
+
+    fn parameters(&self) -> &Code<Parameters> {
+        &self.parameters
+    }
+
+    fn declarations(&self) -> &Code<Declarations> {
+        &self.declarations
+    }
+
+    fn shape(&self, diagnostics: &mut Diagnostics) -> Shape {
+        let node = |cube: CubeId| NodeId(cube.0);
+        diagnostics.within(
+            || format!("automaton {}", self.name),
+            |diagnostics| {
+                let sound = cubes::check(self, diagnostics).is_ok();
+                let nodes = self.cubes.pairs().map(|(id, cube)| ShapeNode {
+                    name: cube.name.text.clone(),
+                    kind: cube.kind,
+                    accepting: cube.accepting,
+                    faces: cube.faces.iter().map(|pair| pair.map(node)).collect(),
+                    axes: (0..if sound { cube.dim() } else { 0 }).map(|axis| node(self.edge_along(id, axis))).collect(),
+                    span: cube.name.span,
+                });
+                let shape = named_shape(&self.name, nodes.collect(), node(self.initial), diagnostics);
+                let edges = self.cubes.iter().filter(|cube| cube.dim() == 1);
+                check_branchpoints(&shape, edges.map(|edge| edge.faces[0].map(node)), diagnostics);
+                shape
+            },
+        )
+    }
+
+    fn behaviour<'a>(&'a self, checker: &mut TypeChecker<'a>) -> (List<NodeId, Node>, Vec<Edge>) {
+        let (mut nodes, mut edges) = (List::<NodeId, Node>::default(), Vec::new());
+        for ((id, cube), sync) in self.cubes.pairs().zip(self.syncs()) {
+            let part = |clause: &str| format!("automaton {}, {clause} of {} {}", self.name, cube.word(), cube.name);
+            let exit = cube.exit.as_ref().and_then(|code| {
+                checker.label(code, || part("exit"), |this, list| this.each(list, TypeChecker::exit)).ok()
+            });
+            let mut node = Node { invariant: Formula::TRUE, exit: exit.into_iter().flatten().flatten().collect() };
+            if let [ends] = cube.faces[..] {
+                let labels = EdgeLabels {
+                    origin: id.0,
+                    ends: ends.map(|end| NodeId(end.0)),
+                    select: cube.select.as_ref(),
+                    guards: &cube.inv,
+                    guard_use: Use::EdgeInv,
+                    sync,
+                    update: cube.update.as_ref(),
+                    probability: cube.probability.as_ref(),
+                    span: cube.name.span,
+                };
+                edges.push(Edge {
+                    label: cube.label.as_ref().map(|label| label.text.clone()),
+                    ..checker.edge(labels, &part)
+                });
+            } else {
+                checker.kind(cube.kind);
+                checker.exponential_rate(cube.rate.as_ref(), &part);
+                node.invariant = checker.conditions(&cube.inv, Use::Inv, &part);
+            }
+            nodes.push(node);
+        }
+        checker.branch_syncs(&mut edges, |node| self.cubes[CubeId(node.0)].kind);
+        for edge in &edges {
+            let kind = self.cubes[CubeId(edge.source.0)].kind;
+            checker.symbolic_edge(edge, kind, |clock| nodes[edge.source].exit.contains(&clock), edge.span);
+        }
+        (nodes, edges)
+    }
+}
+
+impl TypeChecker<'_> {
+    /// A clock, or all clocks of an array.
+    fn exit(&mut self, expr: &ast::Expr) -> Lowered<Vec<ClockId>> {
+        let mut size = 0;
+        let start = self.constant(expr.at, |this| match this.term(expr)? {
+            Term::Place(located)
+                if matches!(located.ty.innermost(), Type::Clock { hybrid } if !hybrid || !this.is_hybrid(&located.place)) =>
+            {
+                size = located.ty.size() as u32;
+                Ok(Expr::address(located.place))
+            }
+            term => Err(this.mismatch(expr.at, "a clock", &term.ty())),
+        })? as u32;
+        let roles = (start..start + size).map(|cell| self.system.program.roles[CellId(cell)]);
+        Ok(roles.filter_map(|role| if let Role::Clock(clock) = role { Some(clock) } else { None }).collect())
+    }
+}

@@ -1,0 +1,264 @@
+//! Validates a higher-dimensional hybrid automaton.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::checker::TypeChecker;
+use super::instance::{self, Blueprint};
+use super::names::Symbol;
+use super::predicate::Clause;
+use super::{Timed, Valid};
+use crate::lang::ir::{Case, Edge, Factor, Formula, Node, NodeId, Predicates, ProcessId, Shape, Type, Value};
+use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, List, LocationKind, Name, Query, Setting};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{DeclarationKind, Declarations, Parameter, Parameters};
+use crate::source::{Diagnostic, Diagnostics, Refused};
+
+/// A valid higher-dimensional hybrid automaton.
+#[derive(Clone, Debug)]
+pub struct Hdha {
+    /// The text, the variables and the cubes: enough to write or draw it. No timed semantics may be given this.
+    pub frame: Valid<Hdta>,
+    pub factors: Arc<List<ProcessId, Factor>>,
+}
+
+/// A valid model, timed or hybrid.
+#[derive(Clone, Debug)]
+pub enum Model {
+    Timed(Timed),
+    Hybrid(Hdha),
+}
+
+impl Model {
+    /// The model to count, to draw or to resolve names in. That of a hybrid model [has no behaviour](Hdha::frame).
+    pub fn frame(&self) -> Timed {
+        match self {
+            Self::Timed(timed) => timed.clone(),
+            Self::Hybrid(hdha) => Timed::Hdta(hdha.frame.clone()),
+        }
+    }
+
+    pub fn setting(&self) -> &Setting {
+        match self {
+            Self::Timed(timed) => timed.setting(),
+            Self::Hybrid(hdha) => &hdha.frame.setting,
+        }
+    }
+
+    pub fn with_queries(self, queries: Vec<Query>) -> Self {
+        match self {
+            Self::Timed(timed) => Self::Timed(timed.with_queries(queries)),
+            Self::Hybrid(hdha) => Self::Hybrid(hdha.with_queries(queries)),
+        }
+    }
+}
+
+impl Hdha {
+    pub fn validate(hdta: Hdta, diagnostics: &mut Diagnostics) -> Result<Self, Refused> {
+        refuse_timed_parts(&hdta, diagnostics);
+        let factors = RefCell::default();
+        let blueprints = hdta.automata.iter().map(|automaton| Hybrid { automaton, factors: &factors }).collect();
+        let mut checked = instance::check(&hdta.setting, &blueprints, diagnostics)?;
+        hdta.relabel(&mut checked.system, diagnostics);
+        diagnostics.verdict()?;
+        Ok(Self { frame: Valid(Arc::new(hdta), Arc::new(checked)), factors: Arc::new(factors.into_inner()) })
+    }
+
+    pub fn with_queries(self, queries: Vec<Query>) -> Self {
+        Self { frame: self.frame.with_looks(|hdta| hdta.setting.queries = queries), ..self }
+    }
+
+    pub fn automaton(&self, factor: ProcessId) -> &Automaton {
+        &self.frame.automata[self.frame.system().processes[factor].template]
+    }
+
+    /// The number of events that run while each factor is in its one of `cubes`.
+    pub fn dim(&self, cubes: &List<ProcessId, CubeId>) -> usize {
+        cubes.pairs().map(|(factor, &cube)| self.automaton(factor).cubes[cube].dim()).sum()
+    }
+
+    /// The edge that stands for the event along `axis` of `cube`, and its label after `relabel`.
+    pub fn event(&self, factor: ProcessId, cube: CubeId, axis: usize) -> (&Cube, Option<&str>) {
+        let (automaton, edges) = (self.automaton(factor), &self.frame.system().processes[factor].edges);
+        let edge = automaton.edge_along(cube, axis);
+        (&automaton.cubes[edge], edges[edges.partition_point(|other| other.origin < edge.0)].label.as_deref())
+    }
+
+    /// The label of that event, or the name of its edge if it is silent.
+    pub fn event_name(&self, factor: ProcessId, cube: CubeId, axis: usize) -> &str {
+        let (edge, label) = self.event(factor, cube, axis);
+        label.unwrap_or(&edge.name.text)
+    }
+
+    /// Whether `restrict without` leaves `cube` in the tensor.
+    pub fn admits(&self, factor: ProcessId, cube: CubeId) -> bool {
+        let axes = 0..self.automaton(factor).cubes[cube].dim();
+        let runs = |label: &Name| axes.clone().any(|axis| self.event(factor, cube, axis).1 == Some(&label.text));
+        !self.frame.restrictions.without.iter().any(runs)
+    }
+}
+
+/// The parts of `.hdta` that stand for Uppaal's constructs have no hybrid meaning.
+fn refuse_timed_parts(hdta: &Hdta, diagnostics: &mut Diagnostics) {
+    let mut refuse = |span, what: &str, hint: &str| {
+        let hint = (!hint.is_empty()).then(|| hint.to_owned());
+        diagnostics.push(Diagnostic { hint, ..Diagnostic::error(span, format!("a hybrid model has no {what}")) });
+    };
+    for cube in hdta.automata.iter().flat_map(|automaton| automaton.cubes.iter()) {
+        let parts = [
+            (cube.kind != LocationKind::Normal, cube.kind.word(), "`flow false;` stops time"),
+            (cube.select.is_some(), "select", "an `exit` can bound a value, as in `next(i) >= 0 && next(i) <= 3`"),
+            (cube.sync.is_some(), "sync", "factors meet through shared variables"),
+            (cube.update.is_some(), "do", "write `exit next(n) == n + 1;`"),
+            (cube.probability.is_some(), "probability", ""),
+            (cube.uncontrollable, "uncontrollable", ""),
+        ];
+        for (_, word, hint) in parts.into_iter().filter(|(used, ..)| *used) {
+            refuse(cube.name.span, &format!("`{word}`"), hint);
+        }
+    }
+    let (setting, restrictions) = (&hdta.setting, &hdta.restrictions);
+    let parts = [
+        (!restrictions.together.is_empty(), "`restrict together`"),
+        (restrictions.independent, "`restrict independent`"),
+        (hdta.observe_states, "`observe states`"),
+        (setting.system.tree().processes.iter().any(|(_, priority)| *priority > 0), "priorities"),
+    ];
+    for (_, what) in parts.into_iter().filter(|(used, _)| *used) {
+        refuse(setting.system.text().span(setting.system.tree().line), what, "");
+    }
+    let locals = hdta.automata.iter().map(|automaton| &automaton.declarations);
+    let sections = locals.chain([&setting.globals]).map(|code| (code.text(), code.tree()));
+    for (text, declarations) in sections.chain([(setting.system.text(), &setting.system.tree().declarations)]) {
+        for declaration in declarations {
+            let span = text.span(declaration.at);
+            match &declaration.kind {
+                DeclarationKind::Hook { .. } => refuse(span, "`before_update` or `after_update`", ""),
+                DeclarationKind::Dynamic(_) => refuse(span, "dynamic templates", ""),
+                DeclarationKind::ChannelPriorities(_) => refuse(span, "priorities", ""),
+                DeclarationKind::Function(function) if ["der", "next"].contains(&&*function.name.name) => {
+                    refuse(text.span(function.name.at), "function of its own named `der` or `next`", "rename it");
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+struct Hybrid<'h> {
+    automaton: &'h Automaton,
+    /// Gets the predicates of each process, in the order of the `system` line.
+    factors: &'h RefCell<List<ProcessId, Factor>>,
+}
+
+impl Blueprint for Hybrid<'_> {
+    const WORD: &'static str = Automaton::WORD;
+    const HYBRID: bool = true;
+
+    fn name(&self) -> &Name {
+        &self.automaton.name
+    }
+
+    fn parameters(&self) -> &Code<Parameters> {
+        &self.automaton.parameters
+    }
+
+    fn declarations(&self) -> &Code<Declarations> {
+        &self.automaton.declarations
+    }
+
+    fn shape(&self, diagnostics: &mut Diagnostics) -> Shape {
+        self.automaton.shape(diagnostics)
+    }
+
+    fn behaviour<'a>(&'a self, checker: &mut TypeChecker<'a>) -> (List<NodeId, Node>, Vec<Edge>) {
+        let automaton = self.automaton;
+        let cubes = automaton.cubes.iter().map(|cube| checker.predicates(&automaton.name, cube)).collect();
+        if !checker.pretending {
+            let arguments = automaton.parameters.tree().iter().map(|parameter| checker.spelled(parameter)).collect();
+            self.factors.borrow_mut().push(Factor { cubes, arguments });
+        }
+        let nodes = automaton.cubes.iter().map(|_| Node { invariant: Formula::TRUE, exit: Vec::new() });
+        (nodes.collect(), automaton.cubes.pairs().filter_map(|(id, cube)| bare_edge(id, cube)).collect())
+    }
+}
+
+/// An edge with nothing but its label, which `relabel` acts on.
+fn bare_edge(id: CubeId, cube: &Cube) -> Option<Edge> {
+    let [[source, target]] = cube.faces[..] else { return None };
+    Some(Edge {
+        origin: id.0,
+        source: NodeId(source.0),
+        target: NodeId(target.0),
+        select: Vec::new(),
+        guard: Formula::TRUE,
+        sync: None,
+        branch_syncs: Vec::new(),
+        updates: Vec::new(),
+        label: cube.label.as_ref().map(|label| label.text.clone()),
+        span: cube.name.span,
+    })
+}
+
+impl<'a> TypeChecker<'a> {
+    fn predicates(&mut self, automaton: &Name, cube: &'a Cube) -> Predicates {
+        let part = |clause: &str| format!("automaton {automaton}, {clause} of {} {}", cube.word(), cube.name);
+        self.frame.height = 0;
+        self.exponential_rate(cube.rate.as_ref(), &part);
+        let mut all = |codes: &'a [Code<_>], clause: Clause| {
+            codes.iter().fold(vec![Case::default()], |cases, code| {
+                self.label(code, || part(clause.word()), |this, expr| this.predicate(cases, [expr], clause))
+            })
+        };
+        let init = if cube.init.is_empty() { Vec::new() } else { all(&cube.init, Clause::Init) };
+        let [inv, flow] = [(&cube.inv, Clause::Inv), (&cube.flow, Clause::Flow)]
+            .map(|(codes, clause)| all(codes, clause).pop().unwrap_or_default());
+        let exit = cube.exit.iter().fold(vec![Case::default()], |cases, code| {
+            self.label(code, || part("exit"), |this, list| this.predicate(cases, list, Clause::Exit))
+        });
+        Predicates { init: init.into_iter().map(|case| self.closed(case)).collect(), inv: inv.tests, flow, exit }
+    }
+
+    /// An `init` determines only what it bounds, so its tests may read nothing else.
+    fn closed(&self, mut case: Case) -> Case {
+        let program = &self.system.program;
+        for test in &case.tests {
+            let is_bounded = |cell| case.bounds.iter().any(|bound| bound.target.fixed() == Some(cell));
+            if let Some(name) =
+                test.reads(program).iter().filter(|&c| !is_bounded(c)).find_map(|c| program.cell_name(c))
+            {
+                case.implicit.push((test.code.span(), format!("`init` gives `{name}` no constant value or bounds")));
+            }
+        }
+        case
+    }
+
+    /// The argument of `parameter` in the process at hand, as text that needs no other parameter.
+    fn spelled(&self, parameter: &Parameter) -> Option<String> {
+        let program = &self.system.program;
+        match self.lookup(&parameter.name.name)? {
+            Symbol::Constant(value, ty) => literal(value, &ty),
+            Symbol::Variable(located) => {
+                let cell = located.place.fixed()?;
+                let variable = program.variable(cell)?;
+                if variable.owner.is_some() {
+                    return literal(program.initial[cell.index()], &located.ty);
+                }
+                // The path to the first cell has a step too many for each dimension of the argument.
+                let mut name = program.cell_name(cell)?;
+                (0..located.ty.path(0).0.len()).for_each(|_| _ = name.pop());
+                Some(name)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn literal(value: Value, ty: &Type) -> Option<String> {
+    match ty {
+        Type::Bool => Some((value != 0).to_string()),
+        Type::Int(_) => Some(value.to_string()),
+        Type::Double => Some(f64::from_bits(value as u64)).filter(|real| real.is_finite()).map(|r| format!("{r:?}")),
+        _ => None,
+    }
+}

@@ -1,0 +1,173 @@
+//! Validates a network.
+
+use std::sync::Arc;
+
+use petgraph::algo::toposort;
+use petgraph::graphmap::DiGraphMap;
+
+use super::Valid;
+use super::checker::TypeChecker;
+use super::instance::{self, Blueprint};
+use super::label::{EdgeLabels, Use};
+use crate::lang::ir::{Edge, Fault, Node, NodeId, Shape, ShapeNode};
+use crate::lang::model::{List, LocationId, LocationKind, Name, Network, Template};
+use crate::lang::syntax::ast::{Declarations, Parameters};
+use crate::lang::syntax::{Code, words};
+use crate::limits;
+use crate::source::{Diagnostics, Refused, Span};
+
+impl Network {
+    pub fn validate(self, diagnostics: &mut Diagnostics) -> Result<Valid<Self>, Refused> {
+        let checked = instance::check(&self.setting, &self.templates, diagnostics)?;
+        Ok(Valid(Arc::new(self), Arc::new(checked)))
+    }
+}
+
+impl Blueprint for Template {
+    const WORD: &'static str = "template";
+
+    fn name(&self) -> &Name {
+        &self.name
+    }
+
+    fn parameters(&self) -> &Code<Parameters> {
+        &self.parameters
+    }
+
+    fn declarations(&self) -> &Code<Declarations> {
+        &self.declarations
+    }
+
+    fn shape(&self, diagnostics: &mut Diagnostics) -> Shape {
+        let nodes = self.locations.iter().map(|location| ShapeNode {
+            name: location.name.text.clone(),
+            kind: location.kind,
+            span: location.name.span,
+            ..ShapeNode::default()
+        });
+        diagnostics.within(
+            || format!("template {}", self.name),
+            |diagnostics| {
+                let shape = named_shape(&self.name, nodes.collect(), NodeId(self.initial.0), diagnostics);
+                let edges = self.edges.iter().map(|edge| [edge.source, edge.target].map(|end| NodeId(end.0)));
+                check_branchpoints(&shape, edges, diagnostics);
+                shape
+            },
+        )
+    }
+
+    fn behaviour<'a>(&'a self, checker: &mut TypeChecker<'a>) -> (List<NodeId, Node>, Vec<Edge>) {
+        let nodes = self.locations.iter().map(|location| {
+            let part = |label: &str| format!("template {}, {label} of {}", self.name, location.name);
+            checker.kind(location.kind);
+            checker.exponential_rate(location.rate.as_ref(), &part);
+            Node {
+                invariant: checker.conditions(location.invariant.as_slice(), Use::Invariant, &part),
+                exit: Vec::new(),
+            }
+        });
+        let nodes = nodes.collect();
+        let edges = self.edges.iter().zip(self.syncs()).zip(0..).map(|((edge, sync), origin)| {
+            let labels = EdgeLabels {
+                origin,
+                ends: [NodeId(edge.source.0), NodeId(edge.target.0)],
+                select: edge.select.as_ref(),
+                guards: edge.guard.as_slice(),
+                guard_use: Use::Guard,
+                sync,
+                update: edge.update.as_ref(),
+                probability: edge.probability.as_ref(),
+                span: edge.span,
+            };
+            if edge.uncontrollable {
+                checker.feature("uncontrollable edges");
+            }
+            checker.edge(labels, &|label| format!("template {}, {label} of {}", self.name, self.edge_name(edge)))
+        });
+        let mut edges: Vec<_> = edges.collect();
+        checker.branch_syncs(&mut edges, |node| self.locations[LocationId(node.0)].kind);
+        for (edge, lowered) in self.edges.iter().zip(&edges) {
+            let span = edge.guard.as_ref().map_or(edge.span, Code::span);
+            checker.symbolic_edge(lowered, self.locations[edge.source].kind, |_| false, span);
+        }
+        (nodes, edges)
+    }
+}
+
+impl TypeChecker<'_> {
+    pub fn kind(&mut self, kind: LocationKind) {
+        match kind {
+            LocationKind::Normal => {}
+            LocationKind::Urgent => self.feature("urgent locations"),
+            LocationKind::Committed => self.feature("committed locations"),
+            LocationKind::Branchpoint => self.feature("branchpoints"),
+        }
+    }
+
+    /// Notes the guards whose meaning Uppaal leaves open. `is_reset` tells the clocks that are 0 when it is read.
+    pub fn symbolic_edge(
+        &mut self,
+        edge: &Edge,
+        source: LocationKind,
+        is_reset: impl Fn(crate::lang::ir::ClockId) -> bool,
+        span: Span,
+    ) {
+        use crate::lang::ir::{ClockId, Formula};
+        let settled = |clock| clock == ClockId::ZERO || is_reset(clock);
+        let open = |leaf: &Formula| match leaf {
+            Formula::Fixed(fixed) => !(settled(fixed.left) && settled(fixed.right)),
+            leaf => matches!(leaf, Formula::Atom(_)),
+        };
+        if edge.syncs().any(|sync| sync.urgent) && edge.guard.has(open) {
+            self.not_symbolic(Fault::unsupported(span, "an edge on an urgent channel has a clock guard"));
+        } else if source == LocationKind::Branchpoint
+            && edge.guard.has(|leaf| open(leaf) || matches!(leaf, Formula::Data(_) if !leaf.is(true)))
+        {
+            self.not_symbolic(Fault::unsupported(span, "an edge from a branchpoint has a guard"));
+        }
+    }
+}
+
+/// A shape whose names are checked.
+pub fn named_shape(
+    name: &Name,
+    nodes: List<NodeId, ShapeNode>,
+    initial: NodeId,
+    diagnostics: &mut Diagnostics,
+) -> Shape {
+    let mut shape = Shape { name: name.text.clone(), nodes, initial, ..Shape::default() };
+    let spelled =
+        std::iter::once((&name.text, name.span)).chain(shape.nodes.iter().map(|node| (&node.name, node.span)));
+    for (name, span) in spelled.filter(|(name, _)| !words::is_identifier(name)) {
+        diagnostics
+            .error(span, format!("`{name}` is not a name: use letters, digits and `_`, and start with a letter"));
+    }
+    for (id, node) in shape.nodes.pairs() {
+        if shape.by_name.insert(node.name.clone(), id).is_some() {
+            diagnostics.error(node.span, format!("the name `{}` is used twice", node.name));
+        }
+    }
+    if let Some(node) = shape.nodes.get(initial.0 as usize).filter(|node| node.kind == LocationKind::Branchpoint) {
+        diagnostics.error(node.span, "a branchpoint cannot be initial");
+    }
+    shape
+}
+
+/// Takes the ends of each edge.
+pub fn check_branchpoints(shape: &Shape, edges: impl Iterator<Item = [NodeId; 2]>, diagnostics: &mut Diagnostics) {
+    let is_branchpoint = |node: &NodeId| shape.nodes[*node].kind == LocationKind::Branchpoint;
+    let links = edges.filter(|ends| ends.iter().all(is_branchpoint));
+    let chains = DiGraphMap::<u32, ()>::from_edges(links.map(|[source, target]| (source.0, target.0)));
+    match toposort(&chains, None) {
+        Err(cycle) => {
+            _ = diagnostics.error(shape.nodes[NodeId(cycle.node_id())].span, "branchpoints form a cycle here")
+        }
+        Ok(order) if order.len() > limits::NESTING => {
+            diagnostics.limit(
+                shape.nodes[NodeId(order[0])].span,
+                format!("more than {} branchpoints are chained", limits::NESTING),
+            );
+        }
+        Ok(_) => {}
+    }
+}

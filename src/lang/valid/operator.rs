@@ -1,0 +1,96 @@
+//! Lowers arithmetic and comparisons.
+
+use super::checker::{Lowered, TypeChecker};
+use super::term::Term;
+use super::types::alike;
+use crate::lang::ir::{Expr, Maths, Type, calculate};
+use crate::lang::syntax::ast::{self, Operator, Relation};
+use crate::source::Extent;
+
+impl TypeChecker<'_> {
+    pub fn minus(&mut self, inner: &ast::Expr, at: Extent) -> Lowered<Term> {
+        let term = self.term(inner)?;
+        if term.is_real() {
+            let factor = Term::Value(Expr::Const(-1), Type::INT);
+            return self.numeric(Operator::Multiply, (factor, at), (term, inner.at), at);
+        }
+        self.numeric(Operator::Subtract, (Term::Value(Expr::Const(0), Type::INT), at), (term, inner.at), at)
+    }
+
+    pub fn binary(&mut self, operator: Operator, a: &ast::Expr, b: &ast::Expr, at: Extent) -> Lowered<Term> {
+        let writes = self.effects.writes.len();
+        let (left, right) = (self.term(a), self.term(b));
+        let (left, right) = ((left?, a.at), (right?, b.at));
+        // What has side effects is no constraint but arithmetic, whose operands are all evaluated.
+        let is_pure = self.effects.writes.len() == writes;
+        let clocked = is_pure && !self.system.hybrid && (left.0.is_clocks() || right.0.is_clocks());
+        match (operator, left, right) {
+            (Operator::Compare(Relation::Equal), (Term::Rate(clock), _), rate)
+            | (Operator::Compare(Relation::Equal), rate, (Term::Rate(clock), _)) => self.rate(clock, rate, at),
+            (_, (Term::Rate(_), rate), _) | (_, _, (Term::Rate(_), rate)) => {
+                Err(self.error(rate, "a rate is given as `x' == e`"))
+            }
+            (Operator::Compare(relation), left, right) if clocked => self.clock_comparison(relation, left, right, at),
+            (Operator::Add | Operator::Subtract, left, right) if clocked => self.clock_sum(operator, left, right, at),
+            (Operator::Compare(relation @ (Relation::Equal | Relation::NotEqual)), left, right)
+                if !left.0.is_real() && !left.0.ty().is_integral() =>
+            {
+                let same = self.equality(left, right)?;
+                Ok(Term::Value(if relation == Relation::Equal { same } else { Expr::not(same) }, Type::Bool))
+            }
+            (_, left, right) => self.numeric(operator, left, right, at),
+        }
+    }
+
+    /// `==` on what is not a number.
+    fn equality(&mut self, (a, a_at): (Term, Extent), (b, b_at): (Term, Extent)) -> Lowered<Expr> {
+        let ty = a.ty();
+        Ok(match (a, b) {
+            (Term::Place(a), Term::Place(b))
+                if matches!(ty.innermost(), Type::Chan { .. }) && alike(&ty, &b.ty, false) =>
+            {
+                Expr::compare(Relation::Equal, Expr::address(a.place), Expr::address(b.place))
+            }
+            (a, b) if ty.is_aggregate() => {
+                let places = [self.as_aggregate(a, &ty, a_at)?.place, self.as_aggregate(b, &ty, b_at)?.place];
+                Expr::Same(places.into(), ty.size() as u32)
+            }
+            (a, b) => Expr::compare(Relation::Equal, self.convert(a, &ty, a_at)?, self.convert(b, &ty, b_at)?),
+        })
+    }
+
+    pub fn numeric(
+        &mut self,
+        operator: Operator,
+        (a, a_at): (Term, Extent),
+        (b, b_at): (Term, Extent),
+        at: Extent,
+    ) -> Lowered<Term> {
+        use Operator::*;
+        let span = self.span(at);
+        let for_doubles = matches!(operator, Add | Subtract | Multiply | Divide | Power | Min | Max | Compare(_));
+        if for_doubles && (a.is_real() || b.is_real()) {
+            let operands = vec![self.as_double(a, a_at)?, self.as_double(b, b_at)?];
+            return Ok(match operator {
+                Compare(relation) => Term::Value(Expr::maths(Maths::Compare(relation), operands, span), Type::Bool),
+                _ => Term::Value(Expr::maths(Maths::Real(operator), operands, span), Type::Double),
+            });
+        }
+        let (a, b) = (self.as_integer(a, a_at), self.as_integer(b, b_at));
+        let ty = if matches!(operator, Compare(_)) { Type::Bool } else { Type::INT };
+        Ok(Term::Value(self.arithmetic(operator, a?, b?, at), ty))
+    }
+
+    /// An operation on integers. One on constants that overflows is warned of here, and not in a search.
+    pub fn arithmetic(&mut self, operator: Operator, a: Expr, b: Expr, at: Extent) -> Expr {
+        let result = a.constant().zip(b.constant()).and_then(|(a, b)| calculate(operator, a, b).ok());
+        let Some(result) = result.filter(|result| result.wrapped) else {
+            return Expr::binary(operator, a, b, self.span(at));
+        };
+        if !self.pretending {
+            let message = format!("{} does not fit in 32 bits, and wraps around", self.quote(at));
+            self.diagnostics.warn(self.span(at), message);
+        }
+        Expr::Const(result.value)
+    }
+}

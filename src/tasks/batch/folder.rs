@@ -1,0 +1,120 @@
+//! The output folder. A file is written aside and then moved to its place, so a kill leaves no part of one there.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashSet;
+
+use super::journal;
+use super::record::{Command, Output, digest};
+use crate::tasks::save::{Backup, is_untouched_query_file, make_room};
+
+const ASIDE: &str = ".hdta-unfinished-";
+const LOCK: &str = "lock";
+
+pub struct Folder {
+    pub path: PathBuf,
+    /// The name of the results file that this run has to itself.
+    pub results: String,
+    aside: PathBuf,
+    /// The name and digest of each output of the earlier runs. Any other file in the folder is the user's.
+    earlier_outputs: FxHashSet<(String, String)>,
+    backups: Mutex<Vec<Backup>>,
+    _lock: File,
+}
+
+impl Folder {
+    /// Creates the folder, locks the results file of this name, and clears away what a killed run has left.
+    pub fn claim(path: &Path, results: String) -> Result<Self> {
+        let aside = path.join(format!("{ASIDE}{results}").replace(".jsonl", ""));
+        let lock = lock(&aside).with_context(|| format!("cannot write to the folder {}", path.display()))?;
+        let Some(lock) = lock else {
+            bail!("another batch is writing {}; wait for it, or choose another folder", path.join(results).display());
+        };
+        for entry in fs::read_dir(&aside)?.flatten().filter(|entry| entry.file_name() != LOCK) {
+            _ = fs::remove_file(entry.path());
+        }
+        let conversions = journal::all_in(path).into_iter().filter(|(_, command, _)| *command == Command::Convert);
+        let journals = conversions.flat_map(|(file, ..)| journal::read(&file));
+        let outputs = journals.flatten().flatten().flat_map(|record| record.finding.outputs);
+        let earlier_outputs = outputs.map(|output| (output.file, output.digest)).collect();
+        Ok(Self { path: path.into(), results, aside, earlier_outputs, backups: Mutex::default(), _lock: lock })
+    }
+
+    /// The user's files that had to make room for an output.
+    pub fn backups(&self) -> Vec<Backup> {
+        self.backups.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Whether an earlier run wrote this very content under this name.
+    fn is_ours(&self, name: &str, content: &[u8]) -> bool {
+        if name == self.results {
+            return journal::is_journal(content);
+        }
+        self.earlier_outputs.contains(&(name.into(), digest([content]))) || is_untouched_query_file(content)
+    }
+
+    /// Removes a file that an earlier run wrote, and no other.
+    pub fn remove_if_ours(&self, name: &str) {
+        let place = self.path.join(name);
+        if place.is_file() && fs::read(&place).is_ok_and(|content| self.is_ours(name, &content)) {
+            _ = fs::remove_file(place);
+        }
+    }
+
+    /// Clears away what killed shards have left. Running ones hold their locks.
+    pub fn sweep(&self) {
+        for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
+            let is_other = entry.file_name().to_string_lossy().starts_with(ASIDE) && entry.path() != self.aside;
+            if is_other && File::open(entry.path().join(LOCK)).ok().is_none_or(|lock| lock.try_lock().is_ok()) {
+                _ = fs::remove_dir_all(entry.path());
+            }
+        }
+    }
+
+    pub fn write(&self, name: &str, content: &[u8]) -> io::Result<Output> {
+        let place = inside(&self.path, name).ok_or(io::ErrorKind::InvalidFilename)?;
+        let mut file = tempfile::Builder::new().make_in(&self.aside, |name: &Path| File::create_new(name))?;
+        file.as_file_mut().write_all(content)?;
+        place.parent().filter(|folder| !folder.is_dir()).map_or(Ok(()), fs::create_dir_all)?;
+        let backup = make_room(&place, content, |old| self.is_ours(name, old))?;
+        self.backups.lock().unwrap_or_else(PoisonError::into_inner).extend(backup);
+        file.persist(place).map_err(|failure| failure.error)?;
+        Ok(Output { file: name.into(), digest: digest([content]) })
+    }
+}
+
+/// None if another batch holds it. Some network file systems have no locks, which is no reason to refuse.
+fn lock(aside: &Path) -> io::Result<Option<File>> {
+    // A worker that was just starting when its batch was killed shares the lock for a moment.
+    for pause in 0..20 {
+        std::thread::sleep(Duration::from_millis(10 * pause));
+        let file = fs::create_dir_all(aside).and_then(|()| File::create(aside.join(LOCK)))?;
+        if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+            return Ok(Some(file));
+        }
+    }
+    Ok(None)
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        _ = fs::remove_dir_all(&self.aside);
+    }
+}
+
+impl Output {
+    /// Its content, if it is in `folder` as it was written.
+    pub fn intact_in(&self, folder: &Path) -> Option<Vec<u8>> {
+        fs::read(inside(folder, &self.file)?).ok().filter(|content| digest([content]) == self.digest)
+    }
+}
+
+/// Names come from results files too, which anyone may have edited.
+fn inside(folder: &Path, name: &str) -> Option<PathBuf> {
+    Path::new(name).components().all(|part| matches!(part, Component::Normal(_))).then(|| folder.join(name))
+}

@@ -1,0 +1,146 @@
+//! The result for one file: a line of the results file. Later versions must still read it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::cause;
+use crate::tasks::check::{Answer, Verdict};
+use crate::tasks::compare::Comparison;
+
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Command {
+    Convert,
+    Check,
+    Compare,
+}
+
+/// The worst comes first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Differ,
+    Crash,
+    Error,
+    Inconclusive,
+    #[default]
+    Ok,
+    /// The file has a model's extension, but plainly holds something else.
+    Skipped,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    pub version: u32,
+    /// The file's path below the folder that holds all inputs. It is unique in the batch.
+    pub file: String,
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub seconds: f64,
+    /// The path by which it was read.
+    pub input: String,
+    pub command: Command,
+    pub flags: Vec<String>,
+    pub batch: Identity,
+    /// A digest of all that the result depends on. A result without one is not kept for the next run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
+}
+
+/// What all shards of a batch have in common.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    /// A digest of the program's version, the command, its flags and the names of all files.
+    pub id: String,
+    pub files: usize,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Finding {
+    pub outcome: Outcome,
+    /// The message without what is particular to this file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<Output>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub queries: Vec<Answer>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub comparison: Option<Comparison>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Output {
+    /// Its path below the output folder.
+    pub file: String,
+    pub digest: String,
+}
+
+impl Finding {
+    pub fn failure(outcome: Outcome, message: impl Into<String>) -> Self {
+        Self::default().failing(outcome, message.into())
+    }
+
+    pub fn failing(self, outcome: Outcome, message: String) -> Self {
+        Self { outcome, cause: Some(cause::of(&message)), message: Some(message), ..self }
+    }
+
+    /// The queries that are false. They leave the outcome `ok`, but are what a reader looks for.
+    pub fn refuted(&self) -> impl Iterator<Item = &Answer> {
+        self.queries.iter().filter(|answer| answer.verdict == Verdict::NotSatisfied)
+    }
+
+    /// What came of the file, in a line.
+    pub fn headline(&self) -> String {
+        match (&self.message, &self.comparison) {
+            (Some(message), _) => message.clone(),
+            (None, Some(comparison)) => comparison.summary.clone(),
+            (None, None) if self.outputs.is_empty() => crate::tasks::check::tally(&self.queries),
+            (None, None) => self.outputs.iter().map(|output| output.file.as_str()).collect::<Vec<_>>().join(", "),
+        }
+    }
+}
+
+/// XXH3-128 of the parts, which keep their bounds. It detects change; it is no defence against forgery.
+pub fn digest<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> String {
+    let mut hasher = twox_hash::XxHash3_128::new();
+    for part in parts {
+        hasher.write(&(part.as_ref().len() as u64).to_le_bytes());
+        hasher.write(part.as_ref());
+    }
+    format!("{:032x}", hasher.finish_128())
+}
+
+impl Command {
+    pub const ALL: [Self; 3] = [Self::Convert, Self::Check, Self::Compare];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Convert => "convert",
+            Self::Check => "check",
+            Self::Compare => "compare",
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Differ => "differ",
+            Self::Crash => "crash",
+            Self::Error => "error",
+            Self::Inconclusive => "inconclusive",
+            Self::Ok => "ok",
+            Self::Skipped => "skipped",
+        })
+    }
+}

@@ -1,0 +1,228 @@
+//! Runs a batch: keeps the results that are up to date, and deals the other files out to the workers.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::inputs::Input;
+use super::journal::{self, Journal};
+use super::record::{Command, Finding, Identity, Outcome, Record, VERSION, digest};
+use super::supervisor::Supervisor;
+use super::worker::{Reply, Request, Translation};
+use super::{Folder, Inputs, Results, Shard, names};
+use crate::formats::document::{holds_queries, query_file_beside};
+use crate::tasks::save::stale_queries;
+
+pub struct Batch<'a> {
+    pub command: Command,
+    /// The flags that bear on the results. Workers are started with them.
+    pub flags: Vec<String>,
+    pub inputs: &'a Inputs,
+    pub output: &'a Path,
+    pub shard: Option<Shard>,
+    pub jobs: Option<usize>,
+    /// For each file.
+    pub time: Duration,
+    /// For each file. By default the workers share what is free.
+    pub memory: Option<u64>,
+    /// Keep no earlier result.
+    pub force: bool,
+    pub stop: &'a AtomicBool,
+}
+
+pub trait Progress: Sync {
+    fn start(&self, files: usize, kept: usize);
+    fn done(&self, record: &Record);
+}
+
+/// An input, and the name of its output without the extension.
+type Task<'a> = (&'a Input, &'a str);
+
+struct Run<'a> {
+    batch: &'a Batch<'a>,
+    folder: &'a Folder,
+    /// A digest of the program's version, the command and its flags.
+    settings: String,
+    identity: Identity,
+}
+
+impl Batch<'_> {
+    pub fn run(&self, progress: &dyn Progress) -> Result<Results> {
+        let (files, folder) =
+            (&self.inputs.files, Folder::claim(self.output, journal::name(self.command, self.shard))?);
+        if self.shard.is_none() {
+            folder.sweep();
+        }
+        let flags = self.flags.iter().map(String::as_str);
+        let settings = digest([env!("CARGO_PKG_VERSION"), self.command.word()].into_iter().chain(flags));
+        let id = digest([&settings].into_iter().chain(files.iter().map(|input| &input.name)));
+        let run = Run { batch: self, folder: &folder, settings, identity: Identity { id, files: files.len() } };
+
+        let stems =
+            if self.command == Command::Convert { names::stems(files) } else { vec![String::new(); files.len()] };
+        let all = files.iter().zip(stems.iter().map(String::as_str)).enumerate();
+        let own = all.filter(|(place, _)| self.shard.is_none_or(|shard| shard.holds(*place)));
+        let tasks: Vec<Task> = own.map(|(_, task)| task).collect();
+        let (kept, open) = run.sort_out(&tasks);
+        let kept_count = kept.len();
+        progress.start(tasks.len(), kept_count);
+        let records = run.work(&open, Journal::start(&folder, kept)?, progress)?;
+        Ok(Results {
+            command: self.command,
+            missing: tasks.len() - records.len(),
+            records,
+            kept: kept_count,
+            passed_over: self.inputs.passed_over,
+            path: self.output.join(&folder.results),
+            sources: Vec::new(),
+            backups: folder.backups(),
+        })
+    }
+}
+
+impl Run<'_> {
+    /// The earlier results that still hold, of whichever shard, and the tasks that have none.
+    fn sort_out<'t>(&self, tasks: &[Task<'t>]) -> (Vec<Record>, Vec<Task<'t>>) {
+        let mut earlier: FxHashMap<String, Vec<Record>> = FxHashMap::default();
+        for (file, ..) in journal::all_in(&self.folder.path).iter().filter(|found| found.1 == self.batch.command) {
+            let records = journal::read(file).into_iter().flatten().flatten();
+            for record in records.filter(|record| record.flags == self.batch.flags) {
+                earlier.entry(record.file.clone()).or_default().push(record);
+            }
+        }
+        if earlier.is_empty() {
+            return (Vec::new(), tasks.to_vec());
+        }
+        tasks.par_iter().partition_map(|&task| {
+            match earlier.get(&task.0.name).and_then(|old| self.still_good(task, old)) {
+                Some(record) => rayon::iter::Either::Left(record),
+                None => rayon::iter::Either::Right(task),
+            }
+        })
+    }
+
+    /// If none of `earlier` is, their outputs are removed: they would pass for those of the file as it is now.
+    fn still_good(&self, task: Task, earlier: &[Record]) -> Option<Record> {
+        let (folder, fingerprint) = (&self.folder.path, self.fingerprint(task).ok());
+        let mut same = earlier.iter().filter(|record| fingerprint.is_some() && record.fingerprint == fingerprint);
+        let good = same.find(|record| record.finding.outputs.iter().all(|output| output.intact_in(folder).is_some()));
+        if let Some(record) = good.filter(|_| !self.batch.force) {
+            return Some(Record { batch: self.identity.clone(), ..record.clone() });
+        }
+        for output in earlier.iter().flat_map(|record| &record.finding.outputs) {
+            let path = folder.join(&output.file);
+            if output.intact_in(folder).is_some() && !self.batch.inputs.include(&path) {
+                _ = std::fs::remove_file(path);
+            }
+        }
+        None
+    }
+
+    fn fingerprint(&self, (input, stem): Task) -> Result<String, String> {
+        let contents = input.contents()?;
+        Ok(digest([self.settings.as_bytes(), stem.as_bytes()].into_iter().chain(contents.iter().map(Vec::as_slice))))
+    }
+
+    fn work(&self, tasks: &[Task], journal: Journal, progress: &dyn Progress) -> Result<Vec<Record>> {
+        let Batch { command, flags, time, stop, .. } = self.batch;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = self.batch.jobs.unwrap_or(cores);
+        let workers = jobs.min(tasks.len()).max(1);
+        let memory = self.batch.memory.unwrap_or_else(|| crate::limits::budget::usable_memory() / workers as u64);
+        let limits =
+            Request { path: Default::default(), time: *time, memory, threads: (jobs.min(cores) / workers).max(1) };
+        let program: PathBuf = std::env::current_exe().context("cannot find this program, to start workers")?;
+        let arguments = [&["batch", "worker", command.word()].map(String::from)[..], flags].concat();
+        let (next, journal) = (AtomicUsize::new(0), Mutex::new(journal));
+        let supervise = || -> Result<()> {
+            let mut supervisor = Supervisor::new(&program, &arguments);
+            while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)).filter(|_| !stop.load(Relaxed)) {
+                let Some(record) = self.record(task, &mut supervisor, &limits)? else { break };
+                progress.done(&record);
+                journal.lock().unwrap_or_else(PoisonError::into_inner).add(record)?;
+            }
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let spawn = |_| scope.spawn(|| supervise().inspect_err(|_| stop.store(true, Relaxed)));
+            let threads: Vec<_> = (0..workers).map(spawn).collect();
+            threads.into_iter().try_for_each(|thread| thread.join().unwrap_or_else(|_| Err(anyhow!("a thread failed"))))
+        })?;
+        journal.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
+    }
+
+    /// None if the batch is stopped first.
+    fn record(&self, task: Task, supervisor: &mut Supervisor, limits: &Request) -> Result<Option<Record>> {
+        let ((input, stem), started) = (task, Instant::now());
+        let (finding, fingerprint) = match self.fingerprint(task) {
+            Err(fault) => (Finding::failure(Outcome::Error, fault), None),
+            Ok(fingerprint) if input.is_foreign() => {
+                (Finding::failure(Outcome::Skipped, input.why_foreign()), Some(fingerprint))
+            }
+            Ok(fingerprint) => {
+                // A path that starts with `./` is never taken for standard input.
+                let path = if input.path == Path::new("-") { "./-".into() } else { input.path.clone().into() };
+                let reply = supervisor.ask(&Request { path, ..limits.clone() }, self.patience(), self.batch.stop);
+                let Some(Reply { mut finding, translation, .. }) = reply.context("cannot start a worker process")?
+                else {
+                    return Ok(None);
+                };
+                // A crash or a full disk may have nothing to do with the file, so the next run tries it again.
+                match translation.map_or(Ok(()), |translation| self.save(stem, &translation, &mut finding)) {
+                    Err(fault) => (finding.failing(Outcome::Error, fault), None),
+                    Ok(()) if finding.outcome == Outcome::Crash => (finding, None),
+                    Ok(()) => (finding, Some(fingerprint)),
+                }
+            }
+        };
+        Ok(Some(Record {
+            version: VERSION,
+            file: input.name.clone(),
+            finding,
+            seconds: started.elapsed().as_millis() as f64 / 1000.0,
+            input: input.path.display().to_string(),
+            command: self.batch.command,
+            flags: self.batch.flags.clone(),
+            batch: self.identity.clone(),
+            fingerprint,
+        }))
+    }
+
+    /// A search that is out of time gets a moment to hand in what it has found.
+    fn patience(&self) -> Duration {
+        let Batch { command, time, .. } = *self.batch;
+        if command == Command::Convert { time } else { time.saturating_add((time / 5).max(Duration::from_secs(2))) }
+    }
+
+    fn save(&self, stem: &str, translation: &Translation, finding: &mut Finding) -> Result<(), String> {
+        let (model, queries) = (format!("{stem}.{}", translation.extension), format!("{stem}.q"));
+        let (place, mut files) = (|name: &str| self.folder.path.join(name), vec![(&model, &translation.text)]);
+        let is_input = |name: &str| self.batch.inputs.include(&place(name));
+        match &translation.queries {
+            Some(text) if is_input(&queries) && holds_queries(&place(&queries), text) => {}
+            Some(text) => files.insert(0, (&queries, text)),
+            None if translation.extension == "xta" => {
+                if !is_input(&queries) {
+                    self.folder.remove_if_ours(&queries);
+                }
+                finding.warnings.extend(query_file_beside(&place(&model)).map(|stale| stale_queries(&stale)));
+            }
+            None => {}
+        }
+        if let Some((name, _)) = files.iter().find(|(name, _)| is_input(name)) {
+            return Err(format!("`{}` is an input, and is never overwritten", place(name).display()));
+        }
+        for (name, text) in files {
+            let output = self.folder.write(name, text.as_bytes());
+            finding
+                .outputs
+                .insert(0, output.map_err(|error| format!("cannot write `{}`: {error}", place(name).display()))?);
+        }
+        Ok(())
+    }
+}

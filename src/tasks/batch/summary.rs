@@ -1,0 +1,188 @@
+//! The results of a batch, counted and grouped by cause.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::record::{Command, Finding, Identity, Outcome, Record, VERSION};
+use crate::source::printable_line;
+use crate::tasks::check::tally;
+use crate::tasks::save::Backup;
+
+/// Files that are listed under one cause. Disagreements and crashes are all listed.
+const EXAMPLES: usize = 3;
+/// Files whose false queries are listed.
+const REFUTED: usize = 20;
+
+/// Stands for a file's name in a report, where the fault is that of no single file.
+pub const WHOLE_BATCH: &str = "(the whole batch)";
+
+pub struct Results {
+    pub command: Command,
+    /// In the order of their names.
+    pub records: Vec<Record>,
+    /// Files that have no result: the run was interrupted, or a shard is unfinished.
+    pub missing: usize,
+    /// Results of an earlier run that were up to date.
+    pub kept: usize,
+    pub passed_over: usize,
+    /// The results file.
+    pub path: PathBuf,
+    /// The results files that were merged.
+    pub sources: Vec<PathBuf>,
+    /// The user's files that stood where an output had to go.
+    pub backups: Vec<Backup>,
+}
+
+#[derive(Serialize)]
+pub struct Summary<'a> {
+    command: Command,
+    results: String,
+    files: usize,
+    missing: usize,
+    kept: usize,
+    pub outcomes: BTreeMap<Outcome, usize>,
+    /// For `compare`: the models whose discrete states were compared in full.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exhaustive: Option<usize>,
+    /// The worst first, then the most frequent.
+    pub causes: Vec<Cause<'a>>,
+    #[serde(skip)]
+    all: &'a Results,
+}
+
+#[derive(Serialize)]
+pub struct Cause<'a> {
+    pub outcome: Outcome,
+    pub cause: &'a str,
+    #[serde(serialize_with = "names")]
+    pub files: Vec<&'a Record>,
+}
+
+fn names<S: serde::Serializer>(records: &[&Record], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(records.iter().map(|record| &record.file))
+}
+
+impl Results {
+    /// What the reports say of a batch that could not be run: one error, in the place of all files.
+    pub fn of_failure(command: Command, message: String) -> Self {
+        let record = Record {
+            version: VERSION,
+            file: WHOLE_BATCH.into(),
+            finding: Finding::failure(Outcome::Error, message),
+            seconds: 0.0,
+            input: String::new(),
+            command,
+            flags: Vec::new(),
+            batch: Identity { id: String::new(), files: 0 },
+            fingerprint: None,
+        };
+        Self {
+            command,
+            records: vec![record],
+            missing: 0,
+            kept: 0,
+            passed_over: 0,
+            path: PathBuf::new(),
+            sources: Vec::new(),
+            backups: Vec::new(),
+        }
+    }
+
+    pub fn summary(&self) -> Summary<'_> {
+        let (mut outcomes, mut groups) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+        for record in &self.records {
+            *outcomes.entry(record.finding.outcome).or_default() += 1;
+            if let Some(cause) = record.finding.cause.as_deref() {
+                groups.entry((record.finding.outcome, cause)).or_default().push(record);
+            }
+        }
+        let mut causes: Vec<_> =
+            groups.into_iter().map(|((outcome, cause), files)| Cause { outcome, cause, files }).collect();
+        causes.sort_by_key(|cause| (cause.outcome, std::cmp::Reverse(cause.files.len())));
+        let comparisons = self.records.iter().filter_map(|record| record.finding.comparison.as_ref());
+        let exhaustive = comparisons.filter(|comparison| comparison.exhaustive).count();
+        Summary {
+            command: self.command,
+            results: self.path.display().to_string(),
+            files: self.records.len() + self.missing,
+            missing: self.missing,
+            kept: self.kept,
+            outcomes,
+            exhaustive: (self.command == Command::Compare).then_some(exhaustive),
+            causes,
+            all: self,
+        }
+    }
+}
+
+impl Summary<'_> {
+    /// What the counts of outcomes leave unsaid.
+    pub fn remarks(&self) -> Vec<String> {
+        let Results { records, missing, passed_over, .. } = self.all;
+        let findings = || records.iter().map(|record| &record.finding);
+        let warned = findings().filter(|finding| !finding.warnings.is_empty()).count();
+        let models = findings().filter(|finding| !matches!(finding.outcome, Outcome::Error | Outcome::Skipped)).count();
+        let remarks = [
+            self.exhaustive.map(|count| format!("compared exhaustively: {count} of the {models} that could be read")),
+            (self.command == Command::Check)
+                .then(|| format!("queries: {}", tally(findings().flat_map(|finding| &finding.queries)))),
+            (warned > 0).then(|| format!("with warnings: {}", files(warned))),
+            (*passed_over > 0).then(|| format!("left out for their extension: {}", files(*passed_over))),
+            (*missing > 0).then(|| format!("without a result yet: {}", files(*missing))),
+        ];
+        remarks.into_iter().flatten().collect()
+    }
+}
+
+fn files(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "file" } else { "files" })
+}
+
+/// A heading, and the first `shown` of the `lines` below it.
+fn group(f: &mut fmt::Formatter<'_>, heading: &str, lines: &[String], shown: usize) -> fmt::Result {
+    writeln!(f, "{}", printable_line(heading))?;
+    lines.iter().take(shown).try_for_each(|line| writeln!(f, "  {}", printable_line(line)))?;
+    if lines.len() > shown {
+        writeln!(f, "  and {} more", lines.len() - shown)?;
+    }
+    writeln!(f)
+}
+
+/// Names the queries of a file that are false, if there are any.
+fn refuted(record: &Record) -> Option<String> {
+    let indices: Vec<_> = record.finding.refuted().map(|answer| answer.index.to_string()).collect();
+    let word = if indices.len() == 1 { "query" } else { "queries" };
+    (!indices.is_empty()).then(|| format!("{}: {word} {}", record.file, indices.join(", ")))
+}
+
+impl fmt::Display for Summary<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for Cause { outcome, cause, files: records } in &self.causes {
+            let line = |record: &&Record| {
+                let message = record.finding.message.as_deref().filter(|message| message != cause);
+                message.map_or(record.file.clone(), |message| format!("{}: {message}", record.file))
+            };
+            let (heading, lines) = (format!("{outcome}, {}: {cause}", files(records.len())), records.iter().map(line));
+            group(f, &heading, &Vec::from_iter(lines), if *outcome <= Outcome::Crash { usize::MAX } else { EXAMPLES })?;
+        }
+        let lines: Vec<_> = self.all.records.iter().filter_map(refuted).collect();
+        if !lines.is_empty() {
+            group(f, &format!("not satisfied, in {}:", files(lines.len())), &lines, REFUTED)?;
+        }
+        let counts: Vec<_> = self.outcomes.iter().map(|(outcome, count)| format!("{count} {outcome}")).collect();
+        writeln!(
+            f,
+            "{}: {}",
+            files(self.files),
+            if counts.is_empty() { "none done".into() } else { counts.join(", ") }
+        )?;
+        self.remarks().iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
+        if self.kept > 0 {
+            writeln!(f, "up to date from an earlier run: {}", files(self.kept))?;
+        }
+        writeln!(f, "results: {}", self.results)
+    }
+}

@@ -1,0 +1,97 @@
+//! The answer to one query.
+
+use serde::Serialize;
+
+use crate::engine::hybrid::Report;
+use crate::engine::trace::Trace;
+use crate::lang::model::Query;
+
+/// How a query came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The query holds.
+    Satisfied,
+    /// The query does not hold.
+    NotSatisfied,
+    /// A limit was reached, or an over-approximation cannot vouch for the answer.
+    Unknown,
+    /// No symbolic search answers this query, or any query on this model.
+    Unsupported,
+    /// The query is faulty, or the model has a run-time error.
+    Error,
+}
+
+/// The answer to one query.
+#[derive(Clone, Debug, Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The query's place among all that were given, from 0. Empty ones are counted, but get no answer.
+    pub index: usize,
+    /// The query's text.
+    pub formula: String,
+    /// How it came out.
+    pub verdict: Verdict,
+    /// Why the verdict is neither true nor false.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// For `sup` and `inf`: each is `<= n`, `< n`, `>= n`, `> n` or `unbounded`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<String>,
+    /// What may make the verdict mean less than it seems to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// If asked for: the witness, the counterexample, or the run to the error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    /// The verdict rests on a simulated run of a hybrid model, so it holds only up to rounding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub numerical: bool,
+    /// If a trace was asked for: the simulated run that the answer speaks of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) run: Option<Report>,
+}
+
+impl Answer {
+    pub(crate) fn new(index: usize, query: &Query, verdict: Verdict, reason: Option<String>) -> Self {
+        let (formula, (values, warnings, trace, numerical, run)) = (query.formula.to_string(), Default::default());
+        Self { index, formula, verdict, reason, values, warnings, trace, numerical, run }
+    }
+}
+
+impl Verdict {
+    pub(crate) fn of(holds: bool) -> Self {
+        if holds { Self::Satisfied } else { Self::NotSatisfied }
+    }
+
+    /// Whether the query was found true or false.
+    pub fn is_decided(self) -> bool {
+        matches!(self, Self::Satisfied | Self::NotSatisfied)
+    }
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Satisfied => "satisfied",
+            Self::NotSatisfied => "not satisfied",
+            Self::Unknown => "unknown",
+            Self::Unsupported => "unsupported",
+            Self::Error => "error",
+        })
+    }
+}
+
+/// Such as `3 satisfied, 1 unknown`.
+pub fn tally<'a>(answers: impl IntoIterator<Item = &'a Answer>) -> String {
+    use Verdict::{Error, NotSatisfied, Satisfied, Unknown, Unsupported};
+    let verdicts: Vec<_> = answers.into_iter().map(|answer| answer.verdict).collect();
+    let counted = |verdict| {
+        let count = verdicts.iter().filter(|&&other| other == verdict).count();
+        (count > 0).then(|| format!("{count} {verdict}"))
+    };
+    let parts: Vec<_> =
+        [Satisfied, NotSatisfied, Unknown, Unsupported, Error].into_iter().filter_map(counted).collect();
+    if parts.is_empty() { "no queries".into() } else { parts.join(", ") }
+}

@@ -1,0 +1,99 @@
+//! Answers a model's queries: plans the searches, runs them, and words what they find.
+
+mod answer;
+mod engines;
+mod hybrid;
+mod measures;
+mod options;
+mod plan;
+mod rounds;
+mod task;
+mod tracing;
+mod violation;
+mod wording;
+
+pub use answer::{Answer, Verdict, tally};
+pub use hybrid::check_any;
+pub use options::{CheckOptions, Engine};
+
+use std::time::Duration;
+
+use self::plan::Asked;
+use crate::engine::finding::Finding;
+use crate::engine::regions;
+use crate::engine::search;
+use crate::engine::semantics::{self, Depth};
+use crate::formats::document::Document;
+use crate::lang::ir::Cells;
+use crate::lang::model::Query;
+use crate::lang::valid::Meaning;
+use crate::limits::budget::{Budget, Spent, Terms};
+use crate::source::Diagnostics;
+
+/// The part of a total time limit that compiling one query may take, so that it cannot starve the others.
+const COMPILING_SHARE: f64 = 0.25;
+/// Compiling always gets this long: that is enough for an ordinary query, so a faulty one is named whatever the limit.
+const COMPILING_TIME: Duration = Duration::from_millis(20);
+
+/// Answers every query that is not empty, in order. `diagnostics` gets the errors of faulty ones in full.
+pub fn check(document: &Document, options: &CheckOptions, diagnostics: &mut Diagnostics) -> Vec<Answer> {
+    let mut answers = Vec::new();
+    let mut symbolic = Vec::new();
+    for (index, query) in document.model.setting().queries.iter().enumerate().filter(|(_, query)| !query.is_blank()) {
+        let deadline =
+            options.deadline.as_ref().map(|deadline| deadline.share(COMPILING_SHARE).extended_to(COMPILING_TIME));
+        let budget = Budget::start(Terms { deadline, ..options.terms() });
+        let mut own = Diagnostics::default();
+        match budget.run(|| compile(document, index, query, &mut own)) {
+            Ok(Ok(asked)) => symbolic.push(asked.having_used(budget.elapsed())),
+            Ok(Err((verdict, reason))) => answers.push(Answer::new(index, query, verdict, reason)),
+            Err(spent) => {
+                let Spent(reason) = budget.with_culprit(spent, &document.sources);
+                answers.push(Answer::new(index, query, Verdict::Unknown, Some(reason)));
+            }
+        }
+        diagnostics.append(own);
+    }
+    answers.extend(rounds::answer(document, plan::groups(symbolic), options));
+    answers.sort_by_key(|answer| answer.index);
+    violation::name(&mut answers, &document.model.setting().queries);
+    answers
+}
+
+/// What a search needs to know of a query, or the verdict and reason that make a search needless.
+fn compile(
+    document: &Document,
+    index: usize,
+    query: &Query,
+    diagnostics: &mut Diagnostics,
+) -> Result<Asked, (Verdict, Option<String>)> {
+    let Ok(question) = document.model.checked().question(query, diagnostics) else {
+        return Err((Verdict::Error, diagnostics.first_error().map(|error| error.brief(&document.sources))));
+    };
+    match question.meaning.clone() {
+        Meaning::Other(kind) => Err((Verdict::Unsupported, Some(format!("this is {kind}")))),
+        Meaning::Symbolic(property) => {
+            Ok(Asked::new(&document.model, &question, property, Answer::new(index, query, Verdict::Unknown, None)))
+        }
+    }
+}
+
+/// The number of reachable discrete states that queries see, or the verdict and reason that stand in its place.
+pub fn count_states(document: &Document, options: &CheckOptions) -> Result<u64, (Verdict, String)> {
+    let budget = &options.budget();
+    let count = || {
+        let semantics = semantics::of(&document.model, Depth::States, &Cells::default());
+        let semantics = semantics.map_err(|fault| Finding::Faulted(fault, Vec::new()))?;
+        match options.engine {
+            Engine::Zones => search::count_states(&*semantics, &options.reductions, budget).map_err(Finding::from),
+            Engine::Regions => regions::discrete_states(&*semantics, budget).map(|states| (states.len() as u64, false)),
+        }
+    };
+    let counted = budget.run(count).unwrap_or_else(|spent| Err(Finding::CutShort(spent)));
+    match counted {
+        Ok((count, false)) => Ok(count),
+        Ok((count, true)) => Err((Verdict::Unknown, format!("{}: there are at most {count}", wording::STOPWATCHES))),
+        Err(Finding::CutShort(spent)) => Err((Verdict::Unknown, budget.with_culprit(spent, &document.sources).0)),
+        Err(finding) => Err(wording::undecided(&finding, &document.sources)),
+    }
+}

@@ -1,0 +1,215 @@
+//! One try at a search or at a trace. When, and for how long, is for `rounds` to say.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::plan::{Asked, Needs};
+use super::tracing::{self, Bench};
+use super::{Answer, CheckOptions, Verdict, engines, wording};
+use crate::engine::finding::Finding;
+use crate::engine::semantics::{self, Evaluated, Semantics};
+use crate::formats::document::Document;
+use crate::lang::valid::Timed;
+use crate::limits::budget::{Budget, Cause, Deadline, Spent, Terms};
+
+/// A query without its final answer.
+pub struct Open {
+    pub asked: Asked,
+    /// The best that a search has found so far, and what the successor relation of that search kept.
+    found: Option<(Finding, Rc<Needs>)>,
+}
+
+/// Makes the tries, and gathers the answers.
+pub struct Desk<'a> {
+    document: &'a Document,
+    pub options: CheckOptions,
+    /// The successor relation that was last set up. Most tries can use it again.
+    prepared: Option<Prepared<'a>>,
+    /// By the index of the query. An answer whose trace was cut short may still be replaced.
+    answers: BTreeMap<usize, Answer>,
+}
+
+struct Prepared<'a> {
+    needs: Rc<Needs>,
+    semantics: Evaluated<Box<dyn Semantics + 'a>>,
+    /// The warning that goes with every answer, if the model reads a `meta` variable too late.
+    meta_warning: Option<String>,
+    /// How long it took to set up. Other analyses of the model take about as long.
+    time: Duration,
+}
+
+/// How a try went.
+pub struct Try {
+    /// The limit that has cut it short.
+    pub cause: Option<Cause>,
+    pub time: Duration,
+}
+
+impl Open {
+    pub fn new(asked: Asked) -> Self {
+        Self { asked, found: None }
+    }
+
+    /// Whether no search has told anything yet.
+    pub fn is_blank(&self) -> bool {
+        matches!(self.found, None | Some((Finding::CutShort(_), _)))
+    }
+
+    /// Keeps `finding`, unless it says less than what is known.
+    fn note(&mut self, finding: Finding, needs: &Rc<Needs>) {
+        let known = self.found.as_ref().map(|(known, _)| known);
+        let says_less = matches!(
+            (known, &finding),
+            (Some(Finding::Found(_)), Finding::Faulted(..) | Finding::CutShort(_))
+                | (Some(Finding::Faulted(..)), Finding::CutShort(_))
+        );
+        if !says_less {
+            self.found = Some((finding, needs.clone()));
+        }
+    }
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(document: &'a Document, options: CheckOptions) -> Self {
+        Self { document, options, prepared: None, answers: BTreeMap::new() }
+    }
+
+    pub fn into_answers(self) -> impl Iterator<Item = Answer> + use<> {
+        self.answers.into_values()
+    }
+
+    /// Sets up the successor relation for some queries, if it is not there yet, and tells how long that once took.
+    fn prepare(&mut self, needs: &Rc<Needs>, budget: &Budget) -> Result<Duration, Spent> {
+        budget.spend(0)?;
+        let model = &self.document.model;
+        // A network has one successor relation whatever is asked, unless a query reads a `meta` variable.
+        let is_the_same_for_all = matches!(model, Timed::Network(_)) && !model.system().program.has_meta_variables();
+        self.prepared.take_if(|prepared| !is_the_same_for_all && prepared.needs != *needs);
+        if let Some(prepared) = &self.prepared {
+            return Ok(prepared.time);
+        }
+        let semantics = budget.run(|| semantics::of(model, needs.depth, &needs.observed))?;
+        let late_read = budget.run(|| semantics.as_ref().ok()?.compiled().late_meta_read(&needs.observed))?;
+        let meta_warning = late_read.map(|read| wording::late_meta_read(read, self.document));
+        let prepared = Prepared { needs: needs.clone(), semantics, meta_warning, time: budget.elapsed() };
+        Ok(self.prepared.insert(prepared).time)
+    }
+
+    /// Sets up within `terms`, and starts the budget for the work itself, which ends at `turn` at the latest.
+    ///
+    /// Setting up is no part of the turn: were it cut short, every query would have to begin it again.
+    fn begin(
+        &mut self,
+        needs: &Rc<Needs>,
+        terms: Terms,
+        turn: impl FnOnce(Duration) -> Option<Deadline>,
+    ) -> (Budget, Duration) {
+        let setting_up = Budget::start(terms.clone());
+        let Ok(effort) = self.prepare(needs, &setting_up) else { return (setting_up, Duration::ZERO) };
+        let time = setting_up.elapsed();
+        let used = terms.used + time / terms.queries.max(1);
+        let deadline = Deadline::earlier(terms.deadline.clone(), turn(effort));
+        (Budget::start(Terms { used, deadline, ..terms }), time)
+    }
+
+    /// The successor relation for a budget that [`Self::begin`] has given.
+    fn semantics(&self, budget: &Budget) -> Result<&Evaluated<Box<dyn Semantics + 'a>>, Spent> {
+        match (budget.spent(), &self.prepared) {
+            (Some(spent), _) => Err(spent),
+            (None, Some(prepared)) => Ok(&prepared.semantics),
+            (None, None) => unreachable!("only a spent budget leaves the model without its successor relation"),
+        }
+    }
+
+    /// Searches for all of `group` at once, and takes out the queries for which more time would change nothing.
+    ///
+    /// `turn` is given the time that it took to set up the model.
+    pub fn search(
+        &mut self,
+        group: &mut Vec<Open>,
+        terms: Terms,
+        turn: impl FnOnce(Duration) -> Option<Deadline>,
+    ) -> (Vec<Open>, Try) {
+        let asked: Vec<_> = group.iter().map(|open| &open.asked).collect();
+        let needs = Rc::new(Needs::of(&asked));
+        let (budget, setting_up) = self.begin(&needs, terms, turn);
+        let findings = match self.semantics(&budget) {
+            Ok(Ok(semantics)) => engines::find(&**semantics, &asked, &needs.observed, &self.options, &budget),
+            Ok(Err(fault)) => vec![Finding::Faulted(fault.clone(), Vec::new()); asked.len()],
+            Err(spent) => vec![Finding::CutShort(spent); asked.len()],
+        };
+        let attempt = Try { cause: budget.stopped_by(), time: setting_up + budget.elapsed() };
+        let mut settled = Vec::new();
+        for (mut open, finding) in std::mem::take(group).into_iter().zip(findings) {
+            let is_settled = attempt.cause.is_none() || self.is_conclusive(&finding);
+            let finding = match finding {
+                Finding::CutShort(spent) => Finding::CutShort(budget.with_culprit(spent, &self.document.sources)),
+                other => other,
+            };
+            open.note(finding, &needs);
+            open.asked.answer.warnings = self.warnings();
+            if is_settled { settled.push(open) } else { group.push(open) }
+        }
+        (settled, attempt)
+    }
+
+    /// What may make any answer mean less than it seems to, as far as the searches have come.
+    fn warnings(&self) -> Vec<String> {
+        let Some(prepared) = &self.prepared else { return Vec::new() };
+        let overflow = prepared.semantics.iter().filter_map(|semantics| semantics.compiled().program.overflow.get());
+        let overflow = overflow.map(|&span| wording::overflow(span, &self.document.sources));
+        prepared.meta_warning.iter().cloned().chain(overflow).collect()
+    }
+
+    /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.
+    pub fn search_alone(&mut self, open: Open, terms: Terms) -> Result<Open, Box<Open>> {
+        let (mut settled, _) = self.search(&mut vec![Open::new(open.asked.clone())], terms, |_| None);
+        settled.pop().ok_or_else(|| Box::new(open))
+    }
+
+    /// Whether a search that was cut short has still said all about a query. After a fault, it might yet have found a
+    /// witness.
+    fn is_conclusive(&self, finding: &Finding) -> bool {
+        match finding {
+            Finding::Found(witness) => !self.options.trace || !witness.path.is_empty(),
+            Finding::Faulted(..) | Finding::CutShort(_) => false,
+            _ => true,
+        }
+    }
+
+    /// Words what the searches have found. A query that first needs a concrete run is handed back.
+    pub fn close(&mut self, open: Open) -> Option<Open> {
+        let (finding, _) = open.found.as_ref()?;
+        // A model that cannot be set up has no runs.
+        let has_runs = self.prepared.as_ref().is_none_or(|prepared| prepared.semantics.is_ok());
+        if has_runs && tracing::is_needed(finding, self.document, &self.options) {
+            return Some(open);
+        }
+        self.record(wording::answer(open.asked, open.found?.0, &self.document.sources));
+        None
+    }
+
+    /// Looks for the run that shows or confirms what has been found. However that ends, the query has an answer then.
+    pub fn trace(&mut self, open: &Open, terms: Terms, turn: impl FnOnce(Duration) -> Option<Deadline>) -> Try {
+        let Some((finding, needs)) = &open.found else { return Try { cause: None, time: Duration::ZERO } };
+        let (budget, setting_up) = self.begin(needs, terms, turn);
+        let semantics = self.semantics(&budget).and_then(|semantics| match semantics {
+            Ok(semantics) => Ok(&**semantics as &dyn Semantics),
+            Err(fault) => Err(Spent(fault.message.clone())),
+        });
+        let semantics = semantics.as_ref().copied();
+        let bench = Bench { document: self.document, semantics, options: &self.options, budget: &budget };
+        let answer = tracing::answer(open.asked.clone(), finding.clone(), bench);
+        self.record(answer);
+        Try { cause: budget.stopped_by(), time: setting_up + budget.elapsed() }
+    }
+
+    /// Keeps `answer`, unless an earlier try came further.
+    fn record(&mut self, answer: Answer) {
+        let progress = |answer: &Answer| (answer.verdict != Verdict::Unknown, answer.trace.is_some());
+        if self.answers.get(&answer.index).is_none_or(|known| progress(known) <= progress(&answer)) {
+            self.answers.insert(answer.index, answer);
+        }
+    }
+}

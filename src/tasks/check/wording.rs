@@ -1,0 +1,95 @@
+//! From what a search found to the answer that a user reads.
+
+use super::plan::Asked;
+use super::{Answer, Verdict};
+use crate::engine::finding::{Extremum, Finding};
+use crate::formats::document::Document;
+use crate::lang::ir::{FaultKind, LateRead, Property};
+use crate::lang::syntax::ast::Sought;
+use crate::source::{Sources, Span};
+
+pub const STOPWATCHES: &str = "stopwatches are over-approximated";
+
+pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
+    let Asked { property, mut answer, .. } = asked;
+    // Whether finding something means that the query fails.
+    let negated = matches!(
+        property,
+        Property::Reach { negated: true, .. } | Property::Persist { negated: true, .. } | Property::LeadsTo { .. }
+    );
+    match finding {
+        Finding::Found(witness) if witness.approximate => {
+            answer.reason = Some(format!(
+                "{STOPWATCHES}: the query may {}, but no run confirms it",
+                if negated { "fail" } else { "hold" }
+            ));
+        }
+        Finding::Found(_) => answer.verdict = Verdict::of(!negated),
+        Finding::Absent { premise_unreachable, stuck_at_start } => {
+            answer.verdict = Verdict::of(negated);
+            let trivial =
+                [(premise_unreachable, "its premise is never true"), (stuck_at_start, "the initial state is stuck")];
+            let reasons = trivial.into_iter().filter(|(applies, _)| *applies && negated);
+            answer.warnings.extend(reasons.map(|(_, why)| format!("this holds for a trivial reason: {why}")));
+        }
+        Finding::Extrema { values, approximate } => {
+            let side = if matches!(property, Property::Bound { sought: Sought::Supremum, .. }) { "<" } else { ">" };
+            let spelled = values.into_iter().map(|extremum| match extremum {
+                Extremum::At { value, strict } => format!("{side}{} {value}", if strict { "" } else { "=" }),
+                Extremum::Unbounded => "unbounded".into(),
+            });
+            give_bounds(&mut answer, spelled.collect(), approximate);
+        }
+        Finding::Ranges { ranges, approximate } => {
+            let spelled = ranges.iter().filter(|range| !range.is_empty()).map(ToString::to_string);
+            give_bounds(&mut answer, spelled.collect(), approximate);
+        }
+        finding => {
+            let (verdict, reason) = undecided(&finding, sources);
+            (answer.verdict, answer.reason) = (verdict, Some(reason));
+        }
+    }
+    answer
+}
+
+/// `bounds` is empty if no state satisfies the query's condition.
+fn give_bounds(answer: &mut Answer, bounds: Vec<String>, approximate: bool) {
+    if bounds.is_empty() {
+        answer.verdict = Verdict::NotSatisfied;
+        answer.warnings.push("no reachable state satisfies the condition, so there is no bound".into());
+    } else if approximate {
+        answer.reason = Some(format!("{STOPWATCHES}: the bounds {} hold, but may not be tight", bounds.join(", ")));
+    } else {
+        (answer.verdict, answer.values) = (Verdict::Satisfied, bounds);
+    }
+}
+
+/// The verdict and reason for a search that faulted or was cut short.
+pub fn undecided(finding: &Finding, sources: &Sources) -> (Verdict, String) {
+    match finding {
+        Finding::Faulted(fault, _) => {
+            let verdict = match fault.kind {
+                FaultKind::Error => Verdict::Error,
+                FaultKind::Unsupported => Verdict::Unsupported,
+                FaultKind::Limit => Verdict::Unknown,
+            };
+            (verdict, sources.placed(&fault.message, fault.span))
+        }
+        Finding::CutShort(spent) => (Verdict::Unknown, spent.0.clone()),
+        _ => (Verdict::Unknown, String::new()),
+    }
+}
+
+pub fn late_meta_read(read: LateRead, document: &Document) -> String {
+    let name = document.model.system().cell_name(read.cell).unwrap_or_default();
+    let fact = format!("the meta variable `{name}` may be read in a later step than the one that sets it");
+    format!(
+        "{}: Uppaal ignores it when it compares states, so its answer depends on its search order; \
+         here it counts as an ordinary variable",
+        document.sources.placed(&fact, read.span)
+    )
+}
+
+pub fn overflow(span: Span, sources: &Sources) -> String {
+    sources.placed("a result did not fit in 32 bits, and wrapped around", span)
+}

@@ -1,0 +1,244 @@
+//! Compares the clock values that are reachable in each discrete state.
+//!
+//! Two valuations count as the same if each clock has one value in both, or is above the ceiling in both. With the
+//! ceiling as every clock's lower and upper bound, a search keeps zones that meet exactly the reachable classes.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use super::projection::{Fingerprint, listed};
+use super::schedule::Schedule;
+use super::states::View;
+use super::witness::{self, Shown};
+use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::zone::{Bound, Difference, Origin, Zone};
+use crate::lang::ir::{ClockId, Constraint, Formula};
+use crate::limits;
+use crate::limits::budget::Budget;
+
+/// The zones of one side, by discrete state.
+#[derive(Default)]
+pub struct Values {
+    states: BTreeMap<Fingerprint, Reachable>,
+    zones: usize,
+    entries: usize,
+}
+
+struct Reachable {
+    /// The clock at each place of the zones, from the zero clock on.
+    clocks: Vec<ClockId>,
+    zones: Vec<Zone>,
+}
+
+/// Why clock values are not compared.
+#[derive(Clone)]
+pub enum Obstacle {
+    /// The model is not small, or has no exact zones.
+    Unfit(String),
+    /// A limit that the user set was reached.
+    Spent(String),
+}
+
+/// Valuations that one side reaches in a discrete state, and the other does not.
+pub struct Surplus {
+    print: Fingerprint,
+    constraints: Vec<Constraint>,
+}
+
+fn too_many() -> Obstacle {
+    Obstacle::Unfit("with every clock exact, there are too many zones".into())
+}
+
+struct Gather<'a> {
+    view: View<'a>,
+    values: Mutex<Values>,
+    /// How many times the limits on a small model this side may take.
+    room: usize,
+}
+
+impl Observer for Gather<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        let values = &mut *self.values.lock().unwrap_or_else(PoisonError::into_inner);
+        values.zones += 1;
+        values.entries += sight.zone.dim().pow(2);
+        let Some(print) = self.view.projection.print(sight.state) else { return Ok(()) };
+        let reachable = values.states.entry(print).or_insert_with(|| {
+            let counted = self.view.projection.clocks_in(sight.state);
+            Reachable { clocks: [ClockId::ZERO].into_iter().chain(counted).collect(), zones: Vec::new() }
+        });
+        let zone = picked(sight.zone, &Vec::from_iter(reachable.clocks.iter().map(|&clock| sight.frame.place(clock))));
+        if !reachable.zones.iter().any(|known| known.includes(&zone)) {
+            reachable.zones.retain(|known| !zone.includes(known));
+            reachable.zones.push(zone);
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        let values = self.values.lock().unwrap_or_else(PoisonError::into_inner);
+        let fits = values.zones <= self.room * limits::COMPARED_CLOCK_ZONES
+            && values.entries <= self.room * limits::COMPARED_CLOCK_BOUNDS;
+        fits.into()
+    }
+}
+
+/// The zone of the clocks at `places`, of which the first is the zero clock's.
+fn picked(zone: &Zone, places: &[usize]) -> Zone {
+    let (mut origin, mut picked) = (Origin::default(), Zone::default());
+    origin.reset(places.len());
+    places.iter().enumerate().for_each(|(to, &from)| origin.copy(to, from as u32));
+    zone.project(&origin, &mut picked);
+    picked
+}
+
+fn precision(view: View<'_>, ceiling: i64) -> Precision<'static> {
+    let clocks = view.projection.lasting_clocks().into_iter().map(|clock| (clock, ceiling, ceiling)).collect();
+    Precision { clocks, ..Precision::default() }
+}
+
+/// Searches a side whose discrete states are known to be exact. It may take `room` times the zones of a small model.
+pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Result<Values, Obstacle> {
+    let precision = precision(view, ceiling);
+    if precision.clocks.len().pow(2) > limits::COMPARED_CLOCK_BOUNDS / 256 {
+        return Err(too_many());
+    }
+    let gathered = budget.run(|| {
+        let semantics = view.exact_semantics()?;
+        Space::search(&*semantics, &precision, |space| {
+            let (mut search, gather) = (Search::new(space, budget), Gather { view, values: Mutex::default(), room });
+            search.run(&gather)?;
+            Ok(match gather.open() {
+                0 => Err(too_many()),
+                _ if search.is_approximate() => Err(Obstacle::Unfit("stopwatches are over-approximated".into())),
+                _ => Ok(gather.values.into_inner().unwrap_or_else(PoisonError::into_inner)),
+            })
+        })
+    });
+    gathered.map_err(Halt::Spent).flatten().unwrap_or_else(|halt| {
+        Err(match halt {
+            Halt::Spent(spent) => Obstacle::Spent(format!("{}: {}", view.subject.name, spent.0)),
+            Halt::Fault(fault, _) => Obstacle::Unfit(view.subject.document.sources.placed(&fault.message, fault.span)),
+            Halt::Grew(_) => too_many(),
+        })
+    })
+}
+
+/// Counts operations on zones, as taking zones from each other can cost exponentially many.
+struct Effort<'a> {
+    left: usize,
+    budget: &'a Budget,
+}
+
+impl Effort<'_> {
+    fn spend(&mut self, operations: usize) -> Result<(), Obstacle> {
+        self.left = self.left.checked_sub(operations).ok_or_else(too_many)?;
+        self.budget.spend(0).map_err(|spent| Obstacle::Spent(spent.0))
+    }
+
+    /// A part of `zone` that lies in none of `others`.
+    fn outside(&mut self, zone: Zone, others: &[Zone]) -> Result<Option<Zone>, Obstacle> {
+        let (mut pending, mut pieces) = (vec![(zone, 0)], Vec::new());
+        while let Some((zone, next)) = pending.pop() {
+            self.spend(others.len() - next + zone.dim().pow(2))?;
+            if others[next..].iter().any(|other| other.includes(&zone)) {
+                continue;
+            }
+            let meets = |other: &Zone| other.differences().all(|difference| zone.meets(difference));
+            let Some(skipped) = others[next..].iter().position(meets) else { return Ok(Some(zone)) };
+            zone.subtract(&others[next + skipped], &mut pieces);
+            pending.extend(pieces.drain(..).map(|piece| (piece, next + skipped + 1)));
+        }
+        Ok(None)
+    }
+
+    /// Constraints that hold somewhere in `zone`, and in no class that one of `others` meets.
+    fn unmatched(&mut self, zone: &Zone, others: &[Zone], ceiling: i64) -> Result<Option<Vec<Difference>>, Obstacle> {
+        // Each entry has settled, for the first so many clocks, on which side of the ceiling they are.
+        let mut pending = vec![(zone.clone(), others.to_vec(), Vec::<Difference>::new())];
+        while let Some((zone, others, sides)) = pending.pop() {
+            self.spend((1 + others.len()) * zone.dim())?;
+            if others.iter().any(|other| other.includes(&zone)) {
+                continue;
+            } else if sides.len() + 1 < zone.dim() {
+                let below = Difference { left: sides.len() as u32 + 1, right: 0, bound: Bound::new(ceiling, false) };
+                for side in [below.negated(), below] {
+                    let Some(part) = zone.within([side]) else { continue };
+                    let parts = others.iter().filter_map(|other| other.within([side])).collect();
+                    pending.push((part, parts, [&sides[..], &[side]].concat()));
+                }
+                continue;
+            }
+            let (low, high): (Vec<_>, Vec<_>) = sides.into_iter().partition(|side| side.right == 0);
+            let places: Vec<_> = [0].into_iter().chain(low.iter().map(|side| side.left as usize)).collect();
+            let others: Vec<_> = others.iter().map(|other| picked(other, &places)).collect();
+            if let Some(rest) = self.outside(picked(&zone, &places), &others)? {
+                let placed = |Difference { left, right, bound }| Difference {
+                    left: places[left as usize] as u32,
+                    right: places[right as usize] as u32,
+                    bound,
+                };
+                return Ok(Some(rest.differences().map(placed).chain(high).collect()));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Values {
+    pub fn states(&self) -> u64 {
+        self.states.len() as u64
+    }
+
+    pub fn beyond(&self, other: &Self, ceiling: i64, budget: &Budget) -> Result<Option<Surplus>, Obstacle> {
+        let mut effort = Effort { left: limits::COMPARED_ZONE_OPERATIONS, budget };
+        for (&print, Reachable { clocks, zones }) in &self.states {
+            let others = other.states.get(&print).map_or(&[][..], |reachable| &reachable.zones);
+            effort.spend(0)?;
+            for zone in zones.iter().filter(|zone| !others.iter().any(|other| other.includes(zone))) {
+                let Some(differences) = effort.unmatched(zone, others, ceiling)? else { continue };
+                let constraint = |Difference { left, right, bound }| Constraint {
+                    left: clocks[left as usize],
+                    right: clocks[right as usize],
+                    value: bound.value(),
+                    strict: bound.is_strict(),
+                };
+                return Ok(Some(Surplus { print, constraints: differences.into_iter().map(constraint).collect() }));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Surplus {
+    /// The state with its constraints in words, and a run to it.
+    pub fn shown(&self, view: View<'_>, ceiling: i64, schedule: &Schedule<'_>) -> Option<Shown> {
+        let goal = Formula::all(self.constraints.iter().copied().map(Formula::Fixed));
+        let semantics = schedule.for_trace().budget().run(|| view.exact_semantics()).ok()?.ok()?;
+        let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.print], &goal, schedule)?;
+        let name = |clock| view.subject.model().system().clock_name(clock);
+        let words = self.constraints.iter().filter(|constraint| !self.follows(constraint)).map(|constraint| {
+            let (Constraint { left, right, value, .. }, equal) =
+                (*constraint, if constraint.strict { "" } else { "=" });
+            match (left, right) {
+                (ClockId::ZERO, _) => format!("{} >{equal} {}", name(right), -value),
+                (_, ClockId::ZERO) => format!("{} <{equal} {value}", name(left)),
+                _ => format!("{} - {} <{equal} {value}", name(left), name(right)),
+            }
+        });
+        Some(Shown { state: format!("{} with {}", shown.state, listed(words.collect(), 12)), ..shown })
+    }
+
+    /// Whether the constraint goes without saying, given the bounds on single clocks.
+    fn follows(&self, constraint: &Constraint) -> bool {
+        let bound = |constraint: &Constraint| Bound::new(constraint.value, constraint.strict);
+        let between = |left, right| {
+            let found = self.constraints.iter().find(|known| (known.left, known.right) == (left, right));
+            found.map_or(Bound::INFINITE, bound)
+        };
+        if constraint.is_diagonal() {
+            between(constraint.left, ClockId::ZERO) + between(ClockId::ZERO, constraint.right) <= bound(constraint)
+        } else {
+            constraint.left == ClockId::ZERO && bound(constraint) == Bound::ZERO
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The answers that stand in an Uppaal file: `<expect>`, which its author demands, and `<result>`, which Uppaal saved.
+
+use rustc_hash::FxHashSet;
+
+use crate::lang::model::{Kept, Query};
+use crate::tasks::check::Verdict;
+use crate::tasks::compare::report::{Comparison, Side, SideAnswer};
+use crate::tasks::compare::schedule::Schedule;
+use crate::tasks::compare::sides::Subject;
+use crate::tasks::compare::verdicts::{Tally, contradicts};
+
+pub fn compare(source: &Subject, schedule: &Schedule<'_>, report: &mut Comparison) {
+    let mut tally = Tally::new(source, None, schedule, report);
+    for (index, answer) in answers(source, "expect", "expected", "the file's expected answers", report) {
+        tally.add(index, answer, report);
+    }
+    tally.close("expected", report);
+
+    // The model may have changed since, so a contradiction is no difference.
+    for (index, mut answer) in answers(source, "result", "saved", "results that Uppaal saved, maybe stale", report) {
+        let own = report.first_answer(index).filter(|own| own.verdict != Verdict::Unknown);
+        if answer.verdict == Verdict::Unknown {
+            report.skip_query(index, Some("saved"), answer.reason.clone().unwrap_or_default());
+        } else if let Some(own) = own.filter(|own| contradicts(own, &answer)) {
+            let (ours, theirs) = (own.text(), answer.text());
+            let stale = answer.reason.as_deref().unwrap_or_default();
+            report.warnings.push(format!("query {index} is `{ours}`, but the file says `{theirs}`: {stale}"));
+            answer.differs = true;
+        }
+        report.answer(index, answer);
+    }
+}
+
+/// The answers in the elements named `tag`. If there are any, they become a side.
+fn answers(
+    source: &Subject,
+    tag: &str,
+    side: &str,
+    description: &str,
+    report: &mut Comparison,
+) -> Vec<(usize, SideAnswer)> {
+    let skipped = report.skipped.iter().filter(|skipped| skipped.side.is_none());
+    let skipped: FxHashSet<_> = skipped.filter_map(|skipped| skipped.query).collect();
+    let rows = report.queries.iter().filter(|row| !skipped.contains(&row.index));
+    let answers: Vec<_> = rows
+        .filter_map(|row| {
+            let Query { kept, .. } = &source.model().setting().queries[row.index];
+            Some((row.index, answer(side, kept.iter().rfind(|kept| kept.tag == tag)?, &row.answers[0])?))
+        })
+        .collect();
+    if !answers.is_empty() {
+        report.sides.push(Side { name: side.into(), description: description.into(), outside: true, refused: None });
+    }
+    answers
+}
+
+/// None for an element that claims nothing. What is not understood is `unknown`, and so never agrees.
+fn answer(side: &str, element: &Kept, own: &SideAnswer) -> Option<SideAnswer> {
+    let stated = |name| element.attribute(name).map(str::trim).filter(|text| !text.is_empty());
+    let not_understood = |what: &str, text: &str| {
+        let reason = Some(format!("the {what} `{}` is not understood", text.escape_debug()));
+        Some(SideAnswer { side: side.into(), verdict: Verdict::Unknown, values: Vec::new(), reason, differs: false })
+    };
+    let verdict = match stated("outcome")? {
+        "success" => Verdict::Satisfied,
+        "failure" => Verdict::NotSatisfied,
+        other => return not_understood("outcome", other),
+    };
+    let values = match stated("value").filter(|_| verdict == own.verdict) {
+        None => Vec::new(),
+        Some(truth) if own.values.is_empty() && truth.parse().map(Verdict::of) == Ok(verdict) => Vec::new(),
+        Some(value) => match (value.parse::<i64>(), &own.values[..]) {
+            // The file has the number of a bound, but not whether it is strict.
+            (Ok(number), [ours]) => {
+                let sign = ours.split_once(' ').map(|(sign, _)| sign).filter(|sign| sign.starts_with(['<', '>']));
+                vec![sign.map_or(number.to_string(), |sign| format!("{sign} {number}"))]
+            }
+            _ => return not_understood("value", value),
+        },
+    };
+    let when = element.attribute("timestamp").map(|time| format!(" on {}", time.escape_debug())).unwrap_or_default();
+    let reason = (element.tag == "result").then(|| format!("Uppaal saved this{when}, and it may be stale"));
+    Some(SideAnswer { side: side.into(), verdict, values, reason, differs: false })
+}

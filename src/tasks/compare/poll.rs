@@ -1,0 +1,116 @@
+//! Gets the answers of all sides to the queries, in rounds that share the time fairly.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use super::schedule::Schedule;
+use super::sides::Subject;
+use crate::formats::document::Document;
+use crate::lang::model::Query;
+use crate::source::Diagnostics;
+use crate::tasks::check::{Answer, CheckOptions, Verdict, check};
+
+/// A side that leaves queries open after less than this part of its time was stopped by another limit.
+const USED_UP: f64 = 0.3;
+/// The first side's share when it tries again and no other side waits. The others may well be quicker.
+const RETRY_SHARE: f64 = 0.4;
+
+/// What the sides have answered so far.
+pub struct Poll<'a> {
+    pub first: Sheet<'a>,
+    pub others: Vec<Sheet<'a>>,
+}
+
+/// The answers of one side, by the index of the query.
+pub struct Sheet<'a> {
+    pub subject: &'a Subject,
+    pub answers: BTreeMap<usize, Answer>,
+    /// How long its last round took, if that was ended by its share of the time.
+    stopped_after: Option<Duration>,
+}
+
+impl<'a> Poll<'a> {
+    pub fn new(first: &'a Subject, others: impl IntoIterator<Item = &'a Subject>) -> Self {
+        Self { first: Sheet::new(first), others: others.into_iter().map(Sheet::new).collect() }
+    }
+
+    /// Asks what is open. Each side gets an equal share, and those that need more then get what the others left.
+    pub fn ask(&mut self, schedule: &Schedule<'_>) {
+        let all: Vec<_> = (0..self.first.subject.model().setting().queries.len()).collect();
+        loop {
+            // An answer counts only once all sides have given it, so the first leaves time for them.
+            let equal_share = 1.0 / (1 + self.others.len()) as f64;
+            let is_last_to_wait = self.others.iter().all(|sheet| sheet.stopped_after.is_none());
+            let is_retry = self.first.stopped_after.is_some() && is_last_to_wait;
+            let share = if is_retry { equal_share.max(RETRY_SHARE) } else { equal_share };
+            let mut has_asked = self.first.ask(&all, &schedule.part(share));
+            let settled = self.first.answers.values().filter(|answer| is_comparable(answer.verdict));
+            let settled: Vec<_> = settled.map(|answer| answer.index).collect();
+            let waiting: Vec<_> = self.others.iter_mut().filter(|sheet| sheet.is_waiting(&settled)).collect();
+            let count = waiting.len();
+            for (done, sheet) in waiting.into_iter().enumerate() {
+                has_asked |= sheet.ask(&settled, &schedule.first_of(count - done));
+            }
+            if !has_asked {
+                return;
+            }
+        }
+    }
+}
+
+/// Whether the other sides are asked a query to which the first gave this answer.
+pub fn is_comparable(verdict: Verdict) -> bool {
+    !matches!(verdict, Verdict::Unknown | Verdict::Unsupported)
+}
+
+impl<'a> Sheet<'a> {
+    fn new(subject: &'a Subject) -> Self {
+        Self { subject, answers: BTreeMap::new(), stopped_after: None }
+    }
+
+    /// Those of the queries at `indices` that the side has, and has not been asked yet.
+    fn unasked(&self, indices: &[usize]) -> Vec<usize> {
+        let queries = &self.subject.model().setting().queries;
+        let has = |index: usize| queries.get(index).is_some_and(|query| !query.is_blank());
+        indices.iter().copied().filter(|&index| !self.answers.contains_key(&index) && has(index)).collect()
+    }
+
+    fn unknown(&self) -> impl Iterator<Item = usize> {
+        self.answers.values().filter(|answer| answer.verdict == Verdict::Unknown).map(|answer| answer.index)
+    }
+
+    fn is_waiting(&self, indices: &[usize]) -> bool {
+        self.stopped_after.is_some() || !self.unasked(indices).is_empty()
+    }
+
+    /// Asks the new ones of the queries at `indices`, and the open ones if there is much more time for them than
+    /// before. Tells whether there were any.
+    fn ask(&mut self, indices: &[usize], schedule: &Schedule<'_>) -> bool {
+        let mut open = self.unasked(indices);
+        if self.stopped_after.take_if(|spent| schedule.has_much_more_than(*spent)).is_some() {
+            open.extend(self.unknown());
+        }
+        if open.is_empty() {
+            return false;
+        }
+        open.sort_unstable();
+        let given = schedule.deadline().left();
+        let started = Instant::now();
+        let answers = check_only(&self.subject.document, &open, &schedule.checking());
+        let spent = started.elapsed();
+        if spent >= given.mul_f64(USED_UP) && answers.iter().any(|answer| answer.verdict == Verdict::Unknown) {
+            self.stopped_after = self.stopped_after.max(Some(spent.max(given)));
+        }
+        self.answers.extend(answers.into_iter().map(|answer| (answer.index, answer)));
+        true
+    }
+}
+
+/// Answers the queries at `indices`, which are sorted.
+pub fn check_only(document: &Document, indices: &[usize], options: &CheckOptions) -> Vec<Answer> {
+    let kept =
+        |(index, query): (usize, &Query)| indices.binary_search(&index).map(|_| query.clone()).unwrap_or_default();
+    let queries = document.model.setting().queries.iter().enumerate().map(kept).collect();
+    let model = document.model.clone().with_queries(queries);
+    check(&Document { model, ..document.clone() }, options, &mut Diagnostics::default())
+}

@@ -1,0 +1,110 @@
+//! The part of a model's states that it has in common with another model.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::semantics::State;
+use crate::lang::ir::{CellId, Cells, ClockId, NodeId, ProcessId, System};
+use crate::lang::model::{Id, List};
+
+/// The lists of two matched projections are in step. A tensor that is multiplied out has no cells, and its one process
+/// has a place for each place and each cell of the other.
+#[derive(Clone, Default, PartialEq)]
+pub struct Projection {
+    pub places: Vec<Place>,
+    pub cells: Vec<CellId>,
+    pub clocks: Vec<ClockId>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Place {
+    pub process: ProcessId,
+    /// The number that a node shares with its counterpart; none where an event is half taken.
+    pub codes: List<NodeId, Option<u32>>,
+    /// By code: the ranks of the clocks whose values are not compared there.
+    pub fleeting: FxHashMap<u32, Vec<usize>>,
+}
+
+/// A 128-bit hash that stands for a projected state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fingerprint([u64; 2]);
+
+impl Fingerprint {
+    /// Each step is a bijection, so states that differ in one value never collide.
+    fn with(self, value: u32) -> Self {
+        const ODD: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
+        let mixed = (u128::from(self.0[0]) << 64 | u128::from(self.0[1] ^ u64::from(value))).wrapping_add(ODD);
+        let mixed = mixed.wrapping_mul(ODD);
+        let high = (mixed >> 64) as u64;
+        Self([mixed as u64 ^ high, high])
+    }
+}
+
+impl Projection {
+    /// None in the middle of an event.
+    pub fn print(&self, state: &State<'_>) -> Option<Fingerprint> {
+        let mut print = Fingerprint::default();
+        for place in &self.places {
+            print = print.with(place.codes[state.node(place.process)]?);
+        }
+        Some(self.cells.iter().fold(print, |print, &cell| print.with(state.machine.get(cell) as u32)))
+    }
+
+    pub fn processes(&self) -> impl Iterator<Item = ProcessId> {
+        self.places.chunk_by(|a, b| a.process == b.process).map(|places| places[0].process)
+    }
+
+    /// Whether both give each state the same print.
+    pub fn prints_as(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|of| of.places.iter().map(|place| (place.process, &place.codes)));
+        self.cells == other.cells && own.eq(theirs)
+    }
+
+    /// The clocks whose values count in `state`.
+    pub fn clocks_in(&self, state: &State<'_>) -> Vec<ClockId> {
+        let mut counts = vec![true; self.clocks.len()];
+        let fleeting =
+            self.places.iter().filter_map(|place| place.fleeting.get(&place.codes[state.node(place.process)]?));
+        fleeting.flatten().for_each(|&rank| counts[rank] = false);
+        self.clocks.iter().zip(counts).filter_map(|(&clock, counts)| counts.then_some(clock)).collect()
+    }
+
+    /// The clocks whose values count in some state.
+    pub fn lasting_clocks(&self) -> Vec<ClockId> {
+        let mut counts = vec![true; self.clocks.len()];
+        for place in &self.places {
+            let mut lists =
+                place.codes.iter().flatten().map(|code| place.fleeting.get(code).map_or(&[][..], |list| list));
+            let mut always = lists.next().unwrap_or_default().to_vec();
+            lists.for_each(|list| always.retain(|rank| list.contains(rank)));
+            always.into_iter().for_each(|rank| counts[rank] = false);
+        }
+        self.clocks.iter().zip(counts).filter_map(|(&clock, counts)| counts.then_some(clock)).collect()
+    }
+
+    /// The cells of [`Self::lasting_clocks`], which a successor relation must keep exact.
+    pub fn observed(&self, system: &System) -> Cells {
+        Cells::of(self.lasting_clocks().into_iter().map(|clock| system.program.clocks[clock]))
+    }
+
+    /// The locations, and the variables that have left their initial values.
+    pub fn describe(&self, system: &System, state: &State<'_>) -> String {
+        let locations = self.processes().map(|process| {
+            format!("{}.{}", system.processes[process].name, system.shape(process).nodes[state.node(process)].name)
+        });
+        let value = |cell| state.machine.get(cell);
+        let shown = self
+            .cells
+            .iter()
+            .filter(|&&cell| self.cells.len() <= 8 || value(cell) != system.program.initial[cell.index()]);
+        let variables = shown.filter_map(|&cell| Some(format!("{} = {}", system.cell_name(cell)?, value(cell))));
+        listed(locations.chain(variables).collect(), 24)
+    }
+}
+
+/// The first few of a list that may be long.
+pub fn listed(mut items: Vec<String>, most: usize) -> String {
+    let more = items.len().saturating_sub(most);
+    items.truncate(most);
+    items.extend((more > 0).then(|| format!("and {more} more")));
+    items.join(", ")
+}

@@ -1,0 +1,208 @@
+//! Compares the sets of reachable discrete states.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use super::projection::{Fingerprint, Projection};
+use super::report::{Aspect, CheckResult, Comparison, counted};
+use super::schedule::Schedule;
+use super::sides::Subject;
+use super::witness::{self, Shown};
+use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::semantics::{self, Depth, Evaluated, Key, Semantics, State};
+use crate::lang::ir::{Cells, FaultKind, Formula};
+use crate::limits;
+use crate::limits::budget::{self, Budget, Cause, Terms};
+
+/// Taking the states of a search that was cut short may add one part in so many to its time.
+const PARTIAL_TIME: u32 = 20;
+
+/// One side, as one comparison sees it.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub subject: &'a Subject,
+    pub projection: &'a Projection,
+    pub depth: Depth,
+}
+
+impl<'a> View<'a> {
+    pub fn semantics(self) -> Evaluated<Box<dyn Semantics + 'a>> {
+        semantics::of(self.subject.model(), self.depth, &Cells::default())
+    }
+
+    /// The semantics under which all clocks that are compared have their true values.
+    pub fn exact_semantics(self) -> Evaluated<Box<dyn Semantics + 'a>> {
+        semantics::of(self.subject.model(), self.depth, &self.projection.observed(self.subject.model().system()))
+    }
+}
+
+/// What a search of one side came to.
+#[derive(Default)]
+pub struct Reached {
+    /// Sorted, and each only once.
+    pub prints: Vec<Fingerprint>,
+    pub zones: u64,
+    /// A run-time error of the model, and the way to it.
+    pub error: Option<(String, Vec<Key>)>,
+    /// Why the search stopped before it had seen everything.
+    pub cut: Option<String>,
+    /// How long it had run, if it was stopped for want of time.
+    pub stopped_after: Option<Duration>,
+    /// Stopwatches were over-approximated.
+    pub approximate: bool,
+    pub greatest_constant: i64,
+}
+
+impl Reached {
+    /// Whether a state that it lacks is surely unreachable.
+    fn is_complete(&self) -> bool {
+        self.cut.is_none() && self.error.is_none()
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.is_complete() && !self.approximate
+    }
+
+    fn without(&self, other: &Self) -> Vec<Fingerprint> {
+        if self.prints == other.prints {
+            return Vec::new();
+        }
+        self.prints.iter().copied().filter(|print| other.prints.binary_search(print).is_err()).collect()
+    }
+}
+
+struct Count {
+    zones: AtomicU64,
+    most: u64,
+}
+
+impl Observer for Count {
+    fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        self.zones.fetch_add(1, Relaxed);
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        (self.zones.load(Relaxed) <= self.most).into()
+    }
+}
+
+pub fn explore(view: View<'_>, budget: &Budget) -> Reached {
+    explore_up_to(u64::MAX, view, budget)
+}
+
+/// Gives up after `most` zones.
+pub fn explore_up_to(most: u64, view: View<'_>, budget: &Budget) -> Reached {
+    let mut reached = Reached::default();
+    let halted = budget.run(|| search(most, view, budget, &mut reached));
+    match halted.map_err(Halt::Spent).flatten() {
+        Ok(()) | Err(Halt::Grew(_)) => {}
+        Err(Halt::Spent(spent)) => {
+            reached.cut = Some(budget.with_culprit(spent, &view.subject.document.sources).0);
+            reached.stopped_after = (budget.stopped_by() == Some(Cause::Time)).then(|| budget.elapsed());
+        }
+        Err(Halt::Fault(fault, path)) => {
+            let message = view.subject.document.sources.placed(&fault.message, fault.span);
+            match fault.kind {
+                FaultKind::Error => reached.error = Some((message, path)),
+                FaultKind::Unsupported | FaultKind::Limit => reached.cut = Some(message),
+            }
+        }
+    }
+    reached.prints.sort_unstable();
+    reached.prints.dedup();
+    reached
+}
+
+/// Fills `reached`. If the budget ends this at any point, the prints in it are still those of reachable states.
+fn search(most: u64, view: View<'_>, budget: &Budget, reached: &mut Reached) -> Result<(), Halt> {
+    let semantics = view.semantics()?;
+    Space::search(&*semantics, &Precision::default(), |space| {
+        let mut search = Search::new(space, budget);
+        let count = Count { zones: AtomicU64::new(0), most };
+        let result = search.run(&count);
+        if matches!(result, Err(Halt::Grew(_))) {
+            return result;
+        }
+        reached.zones = count.zones.into_inner();
+        reached.approximate = search.is_approximate();
+        reached.greatest_constant = space.greatest;
+        reached.cut = match result {
+            Ok(()) => (reached.zones > most).then(|| format!("it has more than {most} zones")),
+            Err(_) => (!search.is_exhausted()).then(|| "the search ended at a run-time error".into()),
+        };
+        let mut take_prints = |mut wanted: usize| {
+            let mut state = State::initial(semantics.compiled());
+            search.for_each_key(|key| {
+                let Some(fewer) = wanted.checked_sub(1) else { return };
+                wanted = fewer;
+                let is_full = reached.prints.len() == reached.prints.capacity();
+                budget::reserve(if is_full { size_of_val(&reached.prints[..]) } else { 0 });
+                space.layout.unpack(key, &mut state);
+                reached.prints.extend(view.projection.print(&state));
+            });
+        };
+        if matches!(result, Err(Halt::Spent(_))) {
+            // The budget is spent, but a few of the states are worth a moment more: they may show a difference.
+            let terms = Terms { timeout: Some(budget.elapsed() / PARTIAL_TIME), ..Terms::default() };
+            _ = Budget::start(terms).run(|| take_prints(limits::COMPARED_PARTIAL_STATES));
+        } else {
+            take_prints(usize::MAX);
+        }
+        result
+    })
+}
+
+/// Records how the second side's states stand to the first's. `detail` says which part of it was searched.
+pub fn judge(
+    views: [View<'_>; 2],
+    reached: [&Reached; 2],
+    detail: Option<String>,
+    schedule: &Schedule<'_>,
+    report: &mut Comparison,
+) -> CheckResult {
+    let (names, before) = (views.map(|view| &view.subject.name), report.differences.len());
+    for (own, other) in [(1, 0), (0, 1)].into_iter().filter(|&(_, other)| reached[other].is_complete()) {
+        let extra = reached[own].without(reached[other]);
+        let found = if let Some((error, path)) = &reached[own].error {
+            let message = format!("{} has a run-time error and {} has none: {error}", names[own], names[other]);
+            Some((message, witness::to_error(views[own], path, schedule)))
+        } else if extra.is_empty() {
+            None
+        } else {
+            let count = counted(extra.len() as u64, "discrete state", "discrete states");
+            let message = format!("{} reaches {count} that {} does not", names[own], names[other]);
+            Some(match example(views[own], &extra, schedule) {
+                Some(Shown { state, trace }) => (format!("{message}, such as {state}"), trace),
+                None => (message, None),
+            })
+        };
+        // What an over-approximation finds counts only if a run confirms it.
+        if let Some((message, trace)) = found.filter(|(_, trace)| trace.is_some() || !reached[own].approximate) {
+            report.differ(Aspect::DiscreteStates, names[1], message, trace);
+        }
+    }
+    let cut = [0, 1].into_iter().find_map(|at| Some(format!("{}: {}", names[at], reached[at].cut.as_ref()?)));
+    let errors = reached.map(|reached| reached.error.as_ref().map(|(error, _)| error));
+    let (result, detail) = match errors {
+        _ if report.differences.len() > before => (CheckResult::Different, detail),
+        _ if cut.is_some() => (CheckResult::Unfinished, cut),
+        _ if reached.iter().any(|reached| reached.approximate) => {
+            (CheckResult::Unfinished, Some("stopwatches are over-approximated".into()))
+        }
+        // Past an error, one side may get around a state that stops the other.
+        [Some(error), _] if reached[0].prints != reached[1].prints => {
+            (CheckResult::Unfinished, Some(format!("a run-time error stops both searches: {error}")))
+        }
+        [Some(_), _] => (CheckResult::Equal, Some("up to a run-time error, which both sides have".into())),
+        _ => (CheckResult::Equal, detail),
+    };
+    report.check(Aspect::DiscreteStates, names[1], result, reached[1].prints.len() as u64, detail);
+    result
+}
+
+/// Searches again, for the first of the `wanted` states and a run to it.
+fn example(view: View<'_>, wanted: &[Fingerprint], schedule: &Schedule<'_>) -> Option<Shown> {
+    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    witness::seek(view, &*semantics, &Precision::default(), wanted, &Formula::TRUE, schedule)
+}

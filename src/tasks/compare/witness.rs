@@ -1,0 +1,76 @@
+//! The run that shows a difference.
+
+use std::sync::OnceLock;
+
+use super::projection::Fingerprint;
+use super::report::Run;
+use super::schedule::Schedule;
+use super::states::View;
+use crate::engine::finding::{Ending, Witness};
+use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::semantics::{Key, Semantics};
+use crate::engine::trace::{Aim, Runner, Tracer};
+use crate::formats::document::Document;
+use crate::lang::ir::Formula;
+
+/// A state in words, and a run to it. There is none if the search's path cannot be replayed.
+pub struct Shown {
+    pub state: String,
+    pub trace: Option<Run>,
+}
+
+struct Seek<'a> {
+    view: View<'a>,
+    wanted: &'a [Fingerprint],
+    goal: &'a Formula,
+    found: OnceLock<(String, Vec<Key>)>,
+}
+
+impl Observer for Seek<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        let View { subject, projection, .. } = self.view;
+        if projection.print(sight.state).is_some_and(|print| self.wanted.binary_search(&print).is_ok())
+            && !sight.satisfying(self.goal)?.is_empty()
+        {
+            self.found.get_or_init(|| (projection.describe(subject.model().system(), sight.state), sight.path()));
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        self.found.get().is_none().into()
+    }
+}
+
+/// Searches for the first of the `wanted` states, which are sorted, with clock values that satisfy `goal`.
+pub fn seek(
+    view: View<'_>,
+    semantics: &dyn Semantics,
+    precision: &Precision<'_>,
+    wanted: &[Fingerprint],
+    goal: &Formula,
+    schedule: &Schedule<'_>,
+) -> Option<Shown> {
+    let seek = Seek { view, wanted, goal, found: OnceLock::new() };
+    let budget = schedule.for_trace().budget_alone();
+    _ = budget.run(|| Space::search(semantics, precision, |space| Search::new(space, &budget).run(&seek)));
+    let (state, path) = seek.found.into_inner()?;
+    Some(Shown { state, trace: along(view, semantics, path, &Aim::Goal(goal.clone()), schedule) })
+}
+
+/// The run along `path` to a run-time error.
+pub fn to_error(view: View<'_>, path: &[Key], schedule: &Schedule<'_>) -> Option<Run> {
+    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    along(view, &*semantics, path.to_vec(), &Aim::Error(Vec::new()), schedule)
+}
+
+fn along(view: View<'_>, semantics: &dyn Semantics, path: Vec<Key>, aim: &Aim, schedule: &Schedule<'_>) -> Option<Run> {
+    let (Document { model, sources, .. }, budget) = (&view.subject.document, &schedule.for_trace().budget_alone());
+    let witness = Witness { path, premise: 0, ending: Ending::Goal, approximate: false };
+    let follow = || {
+        Runner::new(semantics).ok()?;
+        Tracer { model, sources, semantics, aim, budget }.along(&witness).ok()?
+    };
+    let trace = budget.run(follow).ok()??;
+    Some(Run { side: view.subject.name.clone(), trace })
+}

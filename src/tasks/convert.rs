@@ -1,0 +1,244 @@
+//! From a model to the text of another format: picks the translations, then the writer.
+
+use std::path::Path;
+
+use crate::formats::writers::review::Spelling;
+use crate::formats::{layout, writers};
+use crate::lang::model::{Hdta, Network, Template};
+use crate::lang::valid::{Hdha, Model, Timed, Valid};
+use crate::limits;
+use crate::source::{Diagnostics, Refused, Span};
+use crate::translate::hybrid;
+use crate::translate::{self, Product};
+
+/// What a model can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.hdta`; a network becomes its tensor product.
+    Hdta,
+    /// `.hdta` with no cubes above dimension 1; a network becomes its 1DTA product.
+    OneDta,
+    /// Uppaal XML.
+    Uppaal,
+    /// Uppaal's text format.
+    Xta,
+    /// TChecker's text format.
+    TChecker,
+    /// An HDTA as JSON.
+    Json,
+}
+
+impl Format {
+    /// The format that a file's extension stands for.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        let known = [Self::Hdta, Self::Uppaal, Self::Xta, Self::TChecker, Self::Json];
+        known.into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
+    /// `.hdta` for a network, and Uppaal XML for an HDTA.
+    pub(crate) fn opposite_of(model: &Timed) -> Self {
+        if matches!(model, Timed::Network(_)) { Self::Hdta } else { Self::Uppaal }
+    }
+
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Hdta | Self::OneDta => "hdta",
+            Self::Uppaal => "xml",
+            Self::Xta => "xta",
+            Self::TChecker => "tck",
+            Self::Json => "json",
+        }
+    }
+
+    pub(crate) fn holds_network(self) -> bool {
+        matches!(self, Self::Uppaal | Self::Xta | Self::TChecker)
+    }
+}
+
+/// How to translate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ConvertOptions {
+    /// Multiply the tensor out to one explicit HDTA with clocks only.
+    pub flat: bool,
+    /// Join the two halves of each instantaneous edge, where an HDTA becomes a network.
+    pub fuse: bool,
+    /// Fill the interleaving diamonds inside each automaton.
+    pub squares: bool,
+    /// Read a timed model, or a network with rates, as a hybrid automaton.
+    pub hybrid: bool,
+}
+
+impl ConvertOptions {
+    /// Fails if an option means nothing for `format`.
+    pub(crate) fn suit(self, format: Format) -> Result<(), &'static str> {
+        if self.fuse && !format.holds_network() {
+            return Err(
+                "--fuse applies only on the way to a network; add `--to uppaal`, `--to xta` or `--to tchecker`",
+            );
+        }
+        Ok(())
+    }
+
+    /// The format to write if none is asked for.
+    pub(crate) fn usual_format(self, model: &Model) -> Format {
+        match model {
+            Model::Timed(_) if self.hybrid => Format::Hdta,
+            _ => Format::opposite_of(&model.frame()),
+        }
+    }
+}
+
+/// A model as text.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub text: String,
+    /// The `.q` file that belongs beside it, for a format that holds no queries.
+    pub queries: Option<String>,
+}
+
+pub fn convert(
+    model: &Timed,
+    format: Format,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Written, Refused> {
+    let alone = |text| Written { text, queries: None };
+    Ok(match format {
+        Format::Hdta | Format::OneDta => alone(writers::hdta::write(&to_hdta(model, format, options, diagnostics)?)),
+        Format::Json => alone(writers::json::write(&to_hdta(model, format, options, diagnostics)?)),
+        Format::TChecker => alone(writers::tchecker::write(&to_network(model, options, diagnostics)?, diagnostics)?),
+        Format::Uppaal | Format::Xta => {
+            let (mut network, whole) = network_and_source(model, options, diagnostics)?;
+            if let Some(hdta) = whole.filter(|_| format == Format::Uppaal && !options.fuse) {
+                network = laid_out(network, &hdta, diagnostics)?;
+            }
+            for_uppaal(network, format, options, diagnostics)?
+        }
+    })
+}
+
+/// As [`convert`], for a model of either kind.
+pub(crate) fn convert_any(
+    model: &Model,
+    format: Format,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Written, Refused> {
+    let mut hdha = match model {
+        Model::Timed(timed) if !options.hybrid => return convert(timed, format, options, diagnostics),
+        _ if options.fuse || options.squares => {
+            return Err(diagnostics.error(Span::default(), "--fuse and --squares apply only to timed models"));
+        }
+        _ => hybrid::as_hybrid(model, diagnostics)?,
+    };
+    if format == Format::OneDta {
+        let mut hdta = Hdta::clone(&hdha.frame);
+        hdta.restrictions.max_dim = Some(hdta.restrictions.max_dim.map_or(1, |bound| bound.min(1)));
+        hdha = diagnostics.generated(|own| Hdha::validate(hdta, own))?;
+    }
+    if options.flat {
+        hdha = hybrid::flatten(&hdha, diagnostics)?;
+    }
+    let text = match format {
+        Format::Hdta | Format::OneDta => writers::hdta::write(&hdha.frame),
+        Format::Json => writers::json::write(&hdha.frame),
+        Format::TChecker => return Err(diagnostics.error(Span::default(), "TChecker has no hybrid models")),
+        Format::Uppaal | Format::Xta => {
+            return for_uppaal(hybrid::export(&hdha, diagnostics)?, format, options, diagnostics);
+        }
+    };
+    Ok(Written { text, queries: None })
+}
+
+fn for_uppaal(
+    mut network: Valid<Network>,
+    format: Format,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Written, Refused> {
+    let spelling = if format == Format::Xta { Spelling::Xta } else { Spelling::Xml };
+    if options.fuse && format == Format::Uppaal {
+        // Fusing gives back the XML that was imported, with its names.
+        translate::warn_of_keywords(&network, diagnostics);
+    } else {
+        network = translate::for_uppaal(&network, format == Format::Xta, diagnostics)?;
+    }
+    writers::review::warn(&network, spelling, diagnostics);
+    Ok(if format == Format::Xta {
+        let queries = &network.setting.queries;
+        Written {
+            text: writers::xta::write(&network, diagnostics),
+            queries: (!queries.is_empty()).then(|| writers::q::write(queries)),
+        }
+    } else {
+        Written { text: writers::xml::write(&network.with_looks(layout::complete)), queries: None }
+    })
+}
+
+pub fn to_hdta(
+    model: &Timed,
+    format: Format,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Valid<Hdta>, Refused> {
+    let product = if format == Format::OneDta { Product::OneDimensional } else { Product::Tensor };
+    let mut hdta = match model {
+        Timed::Network(network) => translate::import(network, product, diagnostics)?,
+        Timed::Hdta(hdta) if product == Product::OneDimensional => translate::one_dimensional(hdta, diagnostics)?,
+        Timed::Hdta(hdta) => hdta.clone(),
+    };
+    if options.squares {
+        hdta = translate::squares(&hdta, diagnostics)?;
+    }
+    if options.flat { translate::flatten(&hdta, diagnostics) } else { Ok(hdta) }
+}
+
+pub fn to_network(
+    model: &Timed,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Valid<Network>, Refused> {
+    network_and_source(model, options, diagnostics).map(|(network, _)| network)
+}
+
+/// The network, and the HDTA that it was split or fused from, if any.
+fn network_and_source(
+    model: &Timed,
+    options: ConvertOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<(Valid<Network>, Option<Valid<Hdta>>), Refused> {
+    match model {
+        Timed::Network(network) if !options.flat && !options.squares => Ok((network.clone(), None)),
+        _ => {
+            let hdta = to_hdta(model, Format::Hdta, options, diagnostics)?;
+            let translation = if options.fuse { translate::fuse } else { translate::split };
+            Ok((translation(&hdta, diagnostics)?, Some(hdta)))
+        }
+    }
+}
+
+/// A network that was split from `hdta`, with each location where its cube would be drawn.
+fn laid_out(
+    network: Valid<Network>,
+    hdta: &Valid<Hdta>,
+    diagnostics: &mut Diagnostics,
+) -> Result<Valid<Network>, Refused> {
+    // Where the tensor was multiplied out, its flat form has the same cubes under the same names.
+    let is_product = |template: &Template| {
+        template.locations.len() <= limits::DRAWN
+            && hdta.automata.iter().all(|automaton| automaton.name != template.name)
+    };
+    let mut flat = None;
+    if matches!(&*network.templates, [template] if is_product(template)) {
+        // The flat form only lends its layout, so nothing is news but a fault of ours.
+        let mut own = Diagnostics::default();
+        flat = translate::flatten(hdta, &mut own).ok();
+        if let Some(fault) = own.first_fault() {
+            return Err(diagnostics.refuse(fault.clone()));
+        }
+    }
+    Ok(network.with_looks(|network| layout::split(&flat.as_ref().unwrap_or(hdta).automata, network)))
+}

@@ -1,0 +1,47 @@
+//! Small random models with queries, and a shrinker for those that show a fault.
+//!
+//! Models are made as text, so that they take the same way in as a user's. Each draws its own set of
+//! features: a model with all of them at once would mostly be stuck (Groce et al., "Swarm testing").
+
+mod cubes;
+mod dice;
+mod network;
+mod queries;
+mod rich;
+mod scope;
+mod shrink;
+
+pub use shrink::shrink;
+
+use self::dice::Dice;
+use crate::tasks::convert::Format;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum ModelKind {
+    /// A network of timed automata, as XTA
+    #[default]
+    Network,
+    /// A tensor of HDTA with events that last
+    Hdta,
+    /// A network with functions, structs, arrays and priorities, as XTA
+    Rich,
+}
+
+impl ModelKind {
+    pub fn format(self) -> Format {
+        match self {
+            Self::Network | Self::Rich => Format::Xta,
+            Self::Hdta => Format::Hdta,
+        }
+    }
+}
+
+/// The text of a valid model, with its queries inside.
+pub fn generate(kind: ModelKind, seed: u64) -> String {
+    let dice = &Dice::new(seed);
+    match kind {
+        ModelKind::Network => format!("// hdta generate --seed {seed}\n{}", network::network(dice)),
+        ModelKind::Hdta => format!("hdta 1;\n// hdta generate --kind hdta --seed {seed}\n{}", cubes::tensor(dice)),
+        ModelKind::Rich => format!("// hdta generate --kind rich --seed {seed}\n{}", rich::network(dice)),
+    }
+}

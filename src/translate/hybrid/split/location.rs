@@ -1,0 +1,108 @@
+//! The location of one cube: its invariant, its rates and its urgency.
+
+use rustc_hash::FxHashSet;
+
+use super::Purpose;
+use super::template::{Splitter, is_true, spelled};
+use crate::lang::ir::{self, Case, CellId, Predicates, Role, WrittenExpr};
+use crate::lang::model::{CubeId, Edge, Location, LocationId, LocationKind};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{ExprKind, Operator, Relation};
+use crate::source::{Diagnostics, Refused};
+use crate::translate::hybrid::spelling::{joined, operand};
+
+impl Splitter<'_> {
+    /// All edges must have been made.
+    pub fn location(&mut self, id: CubeId, diagnostics: &mut Diagnostics) -> Result<Location, Refused> {
+        let (cube, Predicates { inv, flow, .. }) = (&self.automaton.cubes[id], &self.cubes[id]);
+        let is_urgent = flow.tests.iter().any(|test| test.expr.constant() == Some(0));
+        let (rates, moving) = self.rates(flow, diagnostics)?;
+        let mut parts = Vec::new();
+        let mut is_bounded = is_urgent;
+        for (index, test) in inv.iter().enumerate() {
+            let moves = !is_urgent && test.reads(self.program).iter().any(|cell| moving.contains(&cell));
+            is_bounded |= moves;
+            // What is tested on entry and cannot change need not be an invariant, where Uppaal would refuse much.
+            if moves || self.purpose == Purpose::Symbolic || self.unguarded.contains(&(id, index)) {
+                parts.push(without_equality(test));
+            }
+        }
+        for test in flow.tests.iter().filter(|test| !is_urgent && !is_true(test)) {
+            self.stop_time_unless(test, id, diagnostics)?;
+        }
+        let (span, leaves) = (cube.name.span, self.edges.iter().any(|edge| edge.source.0 == id.0));
+        // Uppaal SMC cannot leave a location that has neither a bound nor a rate.
+        let needs_rate = self.purpose == Purpose::Statistical && leaves && !is_bounded && cube.rate.is_none();
+        Ok(Location {
+            name: cube.name.clone(),
+            kind: if is_urgent { LocationKind::Urgent } else { LocationKind::Normal },
+            invariant: joined(
+                &[parts, if is_urgent { Vec::new() } else { rates }].concat(),
+                " && ",
+                span,
+                diagnostics,
+            )?,
+            rate: if needs_rate { Some(Code::invent("1", span, diagnostics)?) } else { cube.rate.clone() },
+            comment: cube.comment.clone(),
+            ..Location::default()
+        })
+    }
+
+    /// The rates of a flow, and the cells that may change in it.
+    fn rates(&self, flow: &Case, diagnostics: &mut Diagnostics) -> Result<(Vec<String>, FxHashSet<CellId>), Refused> {
+        let clocks = self.program.roles.pairs().filter(|(_, role)| **role == Role::HybridClock);
+        let (mut moving, mut given): (FxHashSet<_>, _) = (clocks.map(|(cell, _)| cell).collect(), FxHashSet::default());
+        let mut rates = Vec::new();
+        for bound in &flow.bounds {
+            let rate = format!("{}' == {}", bound.name, operand(&bound.value.code));
+            let cell = bound.target.fixed().filter(|&cell| given.insert(cell) || rates.contains(&rate));
+            let (Some(cell), Relation::Equal) = (cell, bound.relation) else {
+                let message =
+                    format!("Uppaal needs one rate for one fixed clock, and `der({})` has none here", bound.name);
+                return Err(diagnostics.error(bound.name.span(), message));
+            };
+            _ = if bound.value.expr.constant() == Some(0) { moving.remove(&cell) } else { moving.insert(cell) };
+            rates.extend((!rates.contains(&rate)).then_some(rate));
+        }
+        let resting = self.rated.iter().filter(|cell| !given.contains(cell));
+        rates.extend(resting.filter_map(|&cell| Some(format!("{}' == 0", self.program.cell_name(cell)?))));
+        Ok((rates, moving))
+    }
+
+    /// A loop on an urgent channel changes nothing, but keeps time from passing while its guard holds.
+    fn stop_time_unless(
+        &mut self,
+        test: &WrittenExpr,
+        cube: CubeId,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Refused> {
+        let (span, text, at) = (test.code.span(), test.code.text(), LocationId(cube.0));
+        if self.purpose == Purpose::Symbolic {
+            return Err(diagnostics.error(span, "a `flow` has a condition"));
+        }
+        let channel = self.urgent_channel.get_or_insert_with(|| {
+            let name = self.names.fresh("stop");
+            self.declared.push(format!("urgent broadcast chan {name};"));
+            name
+        });
+        let fails = match &test.code.tree().kind {
+            ExprKind::Not(inner) => text.get(inner.bare().at).into(),
+            _ => format!("!({text})"),
+        };
+        let guard = Some(Code::invent(fails, span, diagnostics)?);
+        let sync = Some(Code::invent(format!("{channel}!"), span, diagnostics)?);
+        self.edges.push(Edge { source: at, target: at, guard, sync, span, ..Edge::default() });
+        Ok(())
+    }
+}
+
+/// Uppaal's invariants cannot compare a clock with `==`.
+fn without_equality(test: &WrittenExpr) -> String {
+    match (&test.expr, &test.code.tree().kind) {
+        (ir::Expr::Maths(..), ExprKind::Binary(Operator::Compare(Relation::Equal), a, b)) => {
+            let [a, b] = [a, b].map(|side| test.code.text().get(side.at));
+            format!("{a} <= {b} && {a} >= {b}")
+        }
+        _ => spelled(test),
+    }
+}

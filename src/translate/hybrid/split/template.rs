@@ -1,0 +1,227 @@
+//! The template of one factor.
+
+use rustc_hash::FxHashSet;
+
+use super::Purpose;
+use super::update::{Setter, in_turn};
+use crate::lang::ir::{self, Case, CellId, Machine, Maths, Predicates, ProcessId, Program, Type, WrittenExpr};
+use crate::lang::model::{Automaton, CubeId, Edge, List, Location, LocationId, LocationKind, Name, Template};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::{Declarations, Expr, Relation};
+use crate::lang::valid::Hdha;
+use crate::source::{Diagnostics, Refused, Text};
+use crate::translate::Names;
+use crate::translate::hybrid::spelling::{Assignments, Sort, conjunct, joined, words_in_functions};
+
+pub struct Splitter<'m> {
+    hdha: &'m Hdha,
+    factor: ProcessId,
+    pub automaton: &'m Automaton,
+    pub cubes: &'m List<CubeId, Predicates>,
+    pub program: &'m Program,
+    pub purpose: Purpose,
+    pub names: Names<'m>,
+    /// The doubles that have become clocks, so that rate 0 must be spelled out.
+    pub rated: Vec<CellId>,
+    in_functions: FxHashSet<&'m str>,
+    /// Each cube and number of a conjunct of its `inv` that some entering edge does not test.
+    pub unguarded: FxHashSet<(CubeId, usize)>,
+    pub declared: Vec<String>,
+    pub urgent_channel: Option<String>,
+    pub edges: Vec<Edge>,
+}
+
+pub fn spelled(test: &WrittenExpr) -> String {
+    conjunct(test.code.text(), test.code.tree())
+}
+
+pub fn is_true(test: &WrittenExpr) -> bool {
+    test.expr.constant().is_some_and(|value| value != 0)
+}
+
+fn sort(bound: &ir::Bound) -> Sort {
+    match &bound.ty {
+        Type::Bool => Sort::Truth,
+        ty if ty.is_integral() => Sort::Integer,
+        _ => Sort::Real,
+    }
+}
+
+impl<'m> Splitter<'m> {
+    pub fn new(hdha: &'m Hdha, factor: ProcessId, purpose: Purpose, names: Names<'m>, rated: Vec<CellId>) -> Self {
+        let (automaton, cubes) = (hdha.automaton(factor), &hdha.factors[factor].cubes);
+        let (program, in_functions) =
+            (&hdha.frame.system().program, words_in_functions(&hdha.frame.setting, &automaton.declarations));
+        let (unguarded, declared, urgent_channel, edges) = Default::default();
+        Self {
+            hdha,
+            factor,
+            automaton,
+            cubes,
+            program,
+            purpose,
+            names,
+            rated,
+            in_functions,
+            unguarded,
+            declared,
+            urgent_channel,
+            edges,
+        }
+    }
+
+    /// The locations have the numbers of the cubes. One more, if there is one, is left at once by the `init` clauses.
+    pub fn template(mut self, locals: Code<Declarations>, diagnostics: &mut Diagnostics) -> Result<Template, Refused> {
+        let (automaton, cubes) = (self.automaton, self.cubes);
+        let inits: Vec<_> = cubes.pairs().flat_map(|(id, cube)| cube.init.iter().map(move |case| (id, case))).collect();
+        let start = (inits.len() > 1 || !inits.iter().all(|(_, case)| self.is_declared(case)))
+            .then_some(LocationId(cubes.len() as u32));
+        for (cube, case) in inits {
+            self.unguarded.extend((0..cubes[cube].inv.len()).map(|index| (cube, index)));
+            if let Some(start) = start {
+                self.initialise(start, cube, case, diagnostics)?;
+            }
+        }
+        for (id, cube) in automaton.cubes.pairs() {
+            for (axis, [lower, upper]) in cube.faces.iter().enumerate() {
+                let event = self.hdha.event_name(self.factor, id, axis);
+                for (from, to, verb) in [(*lower, id, "start"), (id, *upper, "finish")] {
+                    for case in &cubes[from].exit {
+                        self.add_move([from, to], case, format!("{verb} {event}"), diagnostics)?;
+                    }
+                }
+            }
+        }
+        let locations = automaton.cubes.ids().map(|cube| self.location(cube, diagnostics));
+        let mut locations = locations.collect::<Result<List<LocationId, _>, _>>()?;
+        if start.is_some() {
+            let name = Name::new(self.names.fresh("Init"), automaton.name.span);
+            locations.push(Location { name, kind: LocationKind::Committed, ..Location::default() });
+        }
+        let mut declarations = locals.text().clone();
+        declarations.join("\n", &Text::invented(self.declared.join("\n"), automaton.name.span));
+        Ok(Template {
+            name: automaton.name.clone(),
+            parameters: automaton.parameters.clone(),
+            declarations: Code::compose(declarations, diagnostics)?,
+            locations,
+            initial: start.unwrap_or(LocationId(automaton.initial.0)),
+            edges: self.edges,
+            ..Template::default()
+        })
+    }
+
+    /// Whether an `init` only repeats the declared values.
+    fn is_declared(&self, case: &Case) -> bool {
+        let repeats = |bound: &ir::Bound| {
+            let declared = bound.target.fixed().map(|cell| self.program.initial[cell.0 as usize]);
+            let declared =
+                declared.map(|value| if bound.ty.is_integral() { Maths::double(value as f64) } else { value });
+            bound.relation == Relation::Equal && bound.value.expr.constant() == declared
+        };
+        case.tests.iter().all(is_true) && case.bounds.iter().all(repeats)
+    }
+
+    fn assignments(&self, setters: &[Setter]) -> Option<Assignments<'_>> {
+        let (mut assignments, none) =
+            (Assignments::new(&self.in_functions, &[]), Assignments::new(&self.in_functions, &[]));
+        for Setter { bound, upper } in setters {
+            let value = upper.is_none().then(|| bound.value.code.clone());
+            assignments.assign(none.path(bound.name.text(), bound.name.tree())?, value, sort(bound))?;
+        }
+        Some(assignments)
+    }
+
+    /// `test` as a condition on the values before `setters`. None if that cannot be written within the limits.
+    fn before(
+        &self,
+        setters: &[Setter],
+        test: &WrittenExpr,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<String>, Refused> {
+        let text = self.assignments(setters).and_then(|assigned| assigned.before(test.code.text(), test.code.tree()));
+        let Some(text) = text else { return Ok(None) };
+        let code = diagnostics.attempt(|own| Code::<Expr>::invent(text, test.code.span(), own))?;
+        Ok(code.ok().map(|code| conjunct(code.text(), code.tree())))
+    }
+
+    /// The truth of `test` after `setters`, if they give constants to all that it reads.
+    fn settled(&self, setters: &[Setter], test: &WrittenExpr) -> Option<bool> {
+        let mut machine = Machine::over(self.program, self.program.initial.clone());
+        for cell in test.reads(self.program).iter() {
+            let bound = setters.iter().find(|s| s.upper.is_none() && s.bound.target.fixed() == Some(cell))?.bound;
+            let value = bound.value.expr.constant()?;
+            let number = f64::from_bits(value as u64);
+            let value = match sort(bound) {
+                Sort::Real => value,
+                Sort::Integer => number as i64,
+                Sort::Truth => (number != 0.0).into(),
+            };
+            machine.set(cell, value);
+        }
+        machine.run(&test.expr).ok().map(|value| value != 0)
+    }
+
+    fn initialise(
+        &mut self,
+        start: LocationId,
+        cube: CubeId,
+        case: &Case,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Refused> {
+        let setters = Setter::all(&case.bounds, self.purpose, self.program, diagnostics)?;
+        let guard = case.tests.iter().filter(|test| !is_true(test)).map(|test| {
+            let before = self.before(&setters, test, diagnostics)?;
+            let refuse =
+                || diagnostics.error(test.code.span(), "no guard can test this before the first values are set");
+            before.ok_or_else(refuse)
+        });
+        let guard = guard.collect::<Result<_, _>>()?;
+        self.add_edge(start, cube, guard, &setters, String::new(), diagnostics)
+    }
+
+    fn add_move(
+        &mut self,
+        [from, to]: [CubeId; 2],
+        case: &Case,
+        comment: String,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Refused> {
+        let setters = Setter::all(&case.bounds, self.purpose, self.program, diagnostics)?;
+        let mut guard: Vec<_> = case.tests.iter().map(spelled).collect();
+        for (index, inv) in self.cubes[to].inv.iter().enumerate() {
+            match (self.settled(&setters, inv), self.before(&setters, inv, diagnostics)?) {
+                (Some(false), _) => return Ok(()),
+                (Some(true), _) => {}
+                (None, Some(test)) if self.purpose == Purpose::Statistical => {
+                    let is_known = guard.contains(&test) || self.cubes[from].inv.iter().any(|own| spelled(own) == test);
+                    guard.extend((!is_known).then_some(test));
+                }
+                (None, _) => _ = self.unguarded.insert((to, index)),
+            }
+        }
+        self.add_edge(LocationId(from.0), to, guard, &setters, comment, diagnostics)
+    }
+
+    fn add_edge(
+        &mut self,
+        source: LocationId,
+        target: CubeId,
+        mut guard: Vec<String>,
+        setters: &[Setter],
+        comment: String,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Refused> {
+        guard.extend(setters.iter().filter_map(Setter::guard));
+        let spare = |bound: &ir::Bound| {
+            let name = self.names.fresh("kept");
+            self.declared.push(format!("{} {name};", if bound.ty.is_integral() { "int32_t" } else { "double" }));
+            name
+        };
+        let updates = in_turn(setters, self.program, spare, diagnostics)?;
+        let span = self.automaton.cubes.get(source.0 as usize).unwrap_or(&self.automaton.cubes[target]).name.span;
+        let (guard, update) = (joined(&guard, " && ", span, diagnostics)?, joined(&updates, ", ", span, diagnostics)?);
+        self.edges.push(Edge { source, target: LocationId(target.0), guard, update, comment, span, ..Edge::default() });
+        Ok(())
+    }
+}

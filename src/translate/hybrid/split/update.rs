@@ -1,0 +1,98 @@
+//! The bounds of an `init` or `exit`, which hold at once, as Uppaal's updates, which run in turn.
+
+use super::Purpose;
+use crate::lang::ir::{Bound, Cells, FootprintBuilder, Program};
+use crate::lang::syntax::ast::Relation;
+use crate::source::{Diagnostics, Refused};
+use crate::translate::hybrid::spelling::operand;
+
+/// All that one case says of one variable.
+pub struct Setter<'m> {
+    pub bound: &'m Bound,
+    /// With `bound` as the lower one, it gives an interval.
+    pub upper: Option<&'m Bound>,
+}
+
+impl<'m> Setter<'m> {
+    pub fn all(
+        bounds: &'m [Bound],
+        purpose: Purpose,
+        program: &Program,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Vec<Self>, Refused> {
+        use Relation::*;
+        let (mut rest, mut setters): (Vec<_>, _) = (bounds.iter().collect(), Vec::new());
+        while let Some(&first) = rest.first() {
+            let mut same: Vec<_> =
+                rest.extract_if(.., |other| other.cells(program).meets(&first.cells(program))).collect();
+            let is_clear = same.iter().all(|other| other.name.spelling() == first.name.spelling());
+            same.sort_by_key(|bound| matches!(bound.relation, Less | LessEqual));
+            same.dedup_by(|a, b| a.relation == b.relation && a.value.code == b.value.code);
+            let is_real = purpose == Purpose::Statistical && !first.ty.is_integral();
+            setters.push(match same[..] {
+                [bound] if is_clear && bound.relation == Equal => Self { bound, upper: None },
+                [
+                    bound @ Bound { relation: Greater | GreaterEqual, .. },
+                    upper @ Bound { relation: Less | LessEqual, .. },
+                ] if is_clear && is_real => Self { bound, upper: Some(upper) },
+                _ => {
+                    let message = format!("`{}` is not given one value here, so no update can set it", first.name);
+                    return Err(diagnostics.error(first.name.span(), message));
+                }
+            });
+        }
+        Ok(setters)
+    }
+
+    fn value(&self) -> String {
+        let low = &self.bound.value.code;
+        match self.upper {
+            Some(upper) => format!("{} + random({} - ({low}))", operand(low), operand(&upper.value.code)),
+            None => low.to_string(),
+        }
+    }
+
+    /// That the interval is not empty.
+    pub fn guard(&self) -> Option<String> {
+        let (low, high) = (self.bound, self.upper?);
+        let is_closed = (low.relation, high.relation) == (Relation::GreaterEqual, Relation::LessEqual);
+        Some(format!(
+            "{} {} {}",
+            operand(&low.value.code),
+            if is_closed { "<=" } else { "<" },
+            operand(&high.value.code)
+        ))
+    }
+
+    fn reads(&self, program: &Program) -> Cells {
+        let mut accesses = FootprintBuilder::new(program);
+        accesses.cells(&self.bound.target);
+        accesses.exprs([self.bound].into_iter().chain(self.upper).map(|bound| &bound.value.expr)).finish().reads
+    }
+}
+
+/// Sets each variable after all others have read it. Where they read each other, `spare` declares one to hold a value.
+pub fn in_turn(
+    setters: &[Setter],
+    program: &Program,
+    mut spare: impl FnMut(&Bound) -> String,
+    diagnostics: &mut Diagnostics,
+) -> Result<Vec<String>, Refused> {
+    let mut rest: Vec<_> = setters.iter().map(|s| (s, s.reads(program), s.bound.cells(program))).collect();
+    let (mut updates, mut postponed) = (Vec::new(), Vec::new());
+    while !rest.is_empty() {
+        let is_unread = |&at: &usize| (0..rest.len()).all(|other| other == at || !rest[other].1.meets(&rest[at].2));
+        if let Some(free) = (0..rest.len()).find(is_unread) {
+            let (setter, ..) = rest.remove(free);
+            updates.push(format!("{} = {}", setter.bound.name, setter.value()));
+        } else if let Some(fixed) = rest.iter().position(|(setter, ..)| setter.bound.target.fixed().is_some()) {
+            let (setter, ..) = rest.remove(fixed);
+            let name = spare(setter.bound);
+            updates.push(format!("{name} = {}", setter.value()));
+            postponed.push(format!("{} = {name}, {name} = 0", setter.bound.name));
+        } else {
+            return Err(diagnostics.error(rest[0].0.bound.name.span(), "no order of updates gives these next values"));
+        }
+    }
+    Ok([updates, postponed].concat())
+}

@@ -1,0 +1,49 @@
+//! The tensor product of models from several files, of which some may be hybrid.
+
+use super::{as_hybrid, flatten};
+use crate::lang::model::{Query, Restrictions};
+use crate::lang::valid::{Hdha, Model, Timed};
+use crate::source::{Diagnostic, Diagnostics, Refused};
+use crate::translate::{self, queries};
+
+/// Timed if all `models` are, and otherwise hybrid.
+pub fn tensor(models: &[Model], diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
+    let sources: Vec<_> = models.iter().map(Model::frame).collect();
+    if models.iter().all(|model| matches!(model, Model::Timed(_))) {
+        return translate::tensor(&sources, diagnostics).map(|hdta| Model::Timed(Timed::Hdta(hdta)));
+    }
+    let mut operands = Vec::new();
+    for (model, source) in models.iter().zip(&sources) {
+        if let Some(span) = translate::first_committed(source.system()) {
+            let message = "a hybrid tensor has no committed states, so this one could not hold up the other models";
+            let hint = "if it is to bind only its own model, convert that with `--hybrid` first";
+            return Err(diagnostics.refuse(Diagnostic::error(span, message).hint(hint)));
+        }
+        let mut hdha = as_hybrid(model, diagnostics)?;
+        if matches!(source, Timed::Network(_)) || source.observes_states() {
+            hdha = without_queries_on_states(hdha, source, diagnostics);
+        }
+        if hdha.frame.restrictions.max_dim.is_some() {
+            let message = "this model is flattened first: its `restrict dim` would otherwise bind the other models too";
+            diagnostics.warn(hdha.frame.setting.system.span(), message);
+            hdha = flatten(&hdha, diagnostics)?;
+        }
+        operands.push(hdha.frame);
+    }
+    let whole = translate::juxtaposed(&sources, &operands, Restrictions::default(), diagnostics)?;
+    diagnostics.generated(|own| Hdha::validate(whole, own)).map(Model::Hybrid)
+}
+
+/// `hdha` asks them only where `@dim` is 0. In a product that would skip all the time in which another model's event
+/// runs.
+fn without_queries_on_states(hdha: Hdha, source: &Timed, diagnostics: &mut Diagnostics) -> Hdha {
+    let carried = |(query, original): (&Query, &Query)| {
+        let question = source.checked().outline(original, &mut Diagnostics::default());
+        if query.is_blank() || !question.is_ok_and(|question| !question.names_cubes) {
+            return query.clone();
+        }
+        queries::leave_out(original, "it needs `observe states`, which a hybrid model lacks", diagnostics)
+    };
+    let queries = hdha.frame.setting.queries.iter().zip(&source.setting().queries).map(carried).collect();
+    hdha.with_queries(queries)
+}

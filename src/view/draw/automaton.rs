@@ -1,0 +1,131 @@
+//! An automaton of an HDTA, as the paper draws it.
+
+use std::collections::BTreeSet;
+
+use super::figure::{Figure, Manner, Part, Shape, title};
+use super::notation::{clipped, kind_mark, mathematical, predicate};
+use crate::formats::layout::{Caption, Cubes, Xy};
+use crate::lang::model::{Automaton, Cube, CubeId, Id, LabelKind, List, LocationKind};
+use crate::lang::syntax::Code;
+
+/// An imported template has more to say as an automaton, so its coordinates are stretched until the captions fit.
+const STRETCHES: [f64; 3] = [1.2, 1.6, 2.1];
+const SMALLEST_SQUARE: Xy = Xy::new(230.0, 160.0);
+
+pub fn figure(automaton: &Automaton) -> Figure {
+    let Some((open, origins)) = super::torus::cut_open(automaton).filter(|_| automaton.is_hybrid()) else {
+        return figure_of_part(automaton, automaton.is_hybrid());
+    };
+    let mut figure = figure_of_part(&open, true);
+    for part in figure.nodes.iter_mut().map(|(part, _)| part).chain(&mut figure.arrows) {
+        part.index = origins[CubeId::new(part.index)].index();
+    }
+    figure
+}
+
+/// A part without an initial cube cannot tell by itself whether it is hybrid.
+pub fn figure_of_part(automaton: &Automaton, is_hybrid: bool) -> Figure {
+    let Cubes { sketch, places } = laid_out(automaton, is_hybrid, &STRETCHES);
+    let sketch = sketch.cleared();
+    let (mut nodes, mut arrows) = (Vec::new(), Vec::new());
+    for (id, cube) in automaton.cubes.pairs() {
+        let part = Part::new(cube.name.text.clone(), id.index(), &cube.comment, &cube.look);
+        match cube.dim() {
+            0 if cube.kind == LocationKind::Branchpoint => nodes.push((part, Shape::Branchpoint)),
+            0 => nodes.push((part, Shape::Round { mark: mark(cube).into(), ringed: cube.accepting })),
+            1 => arrows.push(Part { dashed: cube.uncontrollable, ..part }),
+            dim => nodes.push((part, Shape::Shaded { dim, squares: squares(automaton, id, &places) })),
+        }
+    }
+    nodes.sort_by_key(|(part, _)| places[CubeId::new(part.index)]);
+    let title = title(&automaton.name.text, automaton.parameters.as_str());
+    Figure { name: automaton.name.text.clone(), title, manner: Manner::Paper, sketch, nodes, arrows }
+}
+
+fn laid_out(automaton: &Automaton, is_hybrid: bool, stretches: &[f64]) -> Cubes {
+    let mut cubes =
+        Cubes::new(automaton, stretches[0], SMALLEST_SQUARE, |id, deep| captions(automaton, id, deep, is_hybrid));
+    for (id, state) in automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0) {
+        cubes.sketch.nodes[cubes.places[id]].size =
+            Xy::new(1.0, 1.0) * if mark(state).is_empty() { 24.0 } else { 34.0 };
+    }
+    cubes.sketch.for_print = true;
+    let is_cramped = cubes.sketch.finish() > automaton.cubes.len() / 30;
+    let can_stretch = stretches.len() > 1 && cubes.sketch.arrows.iter().any(|arrow| arrow.authored);
+    if is_cramped && can_stretch { laid_out(automaton, is_hybrid, &stretches[1..]) } else { cubes }
+}
+
+/// Such as the paper's `l0`, `e1` and `u`. The longer names of edges and higher cubes are left to tooltips.
+fn has_short_name(cube: &Cube) -> bool {
+    !cube.look.unnamed && cube.name.text.chars().count() <= 3
+}
+
+/// The text inside a state.
+fn mark(state: &Cube) -> &str {
+    if state.kind == LocationKind::Normal && has_short_name(state) { &state.name.text } else { kind_mark(state.kind) }
+}
+
+/// The sides of each square of a cube, in their order around it.
+fn squares(automaton: &Automaton, cube: CubeId, places: &List<CubeId, usize>) -> Vec<[usize; 4]> {
+    let mut faces = BTreeSet::from([cube]);
+    for _ in 2..automaton.cubes[cube].dim() {
+        faces = faces.iter().flat_map(|&face| automaton.cubes[face].faces.as_flattened()).copied().collect();
+    }
+    let around = |square: CubeId| {
+        let faces = &automaton.cubes[square].faces;
+        [faces[1][0], faces[0][1], faces[1][1], faces[0][0]].map(|side| places[side])
+    };
+    faces.into_iter().map(around).collect()
+}
+
+fn written<T>(code: &Option<Code<T>>) -> String {
+    code.as_ref().map(|code| mathematical(code.as_str())).unwrap_or_default()
+}
+
+fn captions(automaton: &Automaton, id: CubeId, deep: bool, is_hybrid: bool) -> Vec<Caption> {
+    let cube = &automaton.cubes[id];
+    let (inv, exit): (Vec<_>, _) = if is_hybrid {
+        let lists = [("init", &cube.init), ("inv", &cube.inv), ("flow", &cube.flow)];
+        let clauses =
+            lists.into_iter().flat_map(|(word, list)| list.iter().map(move |code| predicate(word, code.as_str())));
+        (clauses.collect(), cube.exit.iter().map(|exit| predicate("exit", exit.as_str())).collect::<String>())
+    } else {
+        let inv = cube.inv.iter().map(|clause| mathematical(clause.as_str()));
+        (inv.collect(), cube.exit.iter().map(|_| format!("{} ← 0", written(&cube.exit))).collect())
+    };
+    // In perspective the faces lie on one another, so a face with nothing else to say goes without its label.
+    let is_quiet = deep && cube.dim() > 1 && cube.dim() < automaton.dim().max(3) && inv.is_empty() && exit.is_empty();
+    let is_named = match cube.dim() {
+        0 => !cube.look.unnamed && cube.kind != LocationKind::Branchpoint && mark(cube) != cube.name.text,
+        _ => has_short_name(cube) && !is_quiet,
+    };
+    let name = if is_named { cube.name.text.as_str() } else { "" };
+    let label = if is_quiet { String::new() } else { label(automaton, id) };
+    let heading =
+        if name.is_empty() || label.is_empty() { format!("{name}{label}") } else { format!("{name}: {label}") };
+    let texts = [
+        (LabelKind::Name, heading),
+        (LabelKind::Select, written(&cube.select)),
+        (LabelKind::Invariant, inv.join("\n")),
+        (LabelKind::Rate, written(&cube.rate)),
+        (LabelKind::Sync, written(&cube.sync)),
+        (LabelKind::Update, exit),
+        (LabelKind::Update, written(&cube.update)),
+        (LabelKind::Probability, written(&cube.probability)),
+    ];
+    texts
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(kind, text)| Caption::new(kind, clipped(&text)))
+        .collect()
+}
+
+/// The multiset λ: `ab`, or `send, work` if a label is longer than a letter. A silent event beside others is `τ`.
+fn label(automaton: &Automaton, cube: CubeId) -> String {
+    let labels = automaton.labels(cube);
+    if labels.iter().all(Option::is_none) {
+        return String::new();
+    }
+    let labels: Vec<_> = labels.into_iter().map(|label| label.unwrap_or("τ")).collect();
+    labels.join(if labels.iter().all(|label| label.chars().count() == 1) { "" } else { ", " })
+}

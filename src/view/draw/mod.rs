@@ -1,0 +1,76 @@
+//! Pictures: networks as Uppaal shows them, HDTA as the paper draws them, zone graphs and timelines.
+//!
+//! A model becomes a [`Figure`], which is laid out and knows no format; `paint` and `dot` write it.
+
+mod automaton;
+mod dot;
+mod excerpt;
+mod figure;
+mod notation;
+mod paint;
+mod product;
+mod reached;
+mod run_plot;
+mod shading;
+mod svg;
+mod template;
+mod timeline;
+mod torus;
+mod zone_graph;
+mod zone_plot;
+
+pub use dot::dot;
+pub use figure::Figure;
+pub use paint::{picture, sheet};
+pub use product::product;
+pub use reached::Reached;
+pub use run_plot::run_plot;
+pub use svg::STYLE;
+pub use timeline::timeline_of;
+pub use zone_graph::zone_graph;
+
+use crate::lang::ir::NodeId;
+use crate::lang::model::{CubeId, LocationId, TemplateId};
+use crate::lang::valid::Timed;
+use crate::limits;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{what} has {size} {parts}, and a picture holds at most {most}")]
+pub struct TooLarge {
+    what: String,
+    size: usize,
+    parts: &'static str,
+    most: usize,
+}
+
+/// Fails if [`figure`] would.
+pub fn check_size(model: &Timed, id: TemplateId) -> Result<(), TooLarge> {
+    let (size, parts) = match model {
+        Timed::Network(network) => {
+            (network.templates[id].locations.len() + network.templates[id].edges.len(), "locations and edges")
+        }
+        Timed::Hdta(hdta) => (hdta.automata[id].cubes.len(), "cubes"),
+    };
+    if size > limits::DRAWN {
+        let what = format!("`{}`", model.system().shapes[id].name);
+        return Err(TooLarge { what, size, parts, most: limits::DRAWN });
+    }
+    Ok(())
+}
+
+/// One template of a network, or one automaton of an HDTA. [`picture`] makes it SVG for a page.
+pub fn figure(model: &Timed, id: TemplateId) -> Result<Figure, TooLarge> {
+    check_size(model, id)?;
+    Ok(match model {
+        Timed::Network(network) => template::figure(&network.templates[id]),
+        Timed::Hdta(hdta) => automaton::figure(&hdta.automata[id]),
+    })
+}
+
+/// The `count` locations or states nearest to `centre`, and what lies between them.
+pub fn excerpt(model: &Timed, id: TemplateId, centre: NodeId, count: usize) -> Figure {
+    match model {
+        Timed::Network(network) => excerpt::of_template(&network.templates[id], LocationId(centre.0), count),
+        Timed::Hdta(hdta) => excerpt::of_automaton(&hdta.automata[id], CubeId(centre.0), count),
+    }
+}

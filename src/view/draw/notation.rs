@@ -1,0 +1,78 @@
+//! Code in the paper's notation, and texts cut to a size that a picture can hold.
+
+use crate::lang::model::LocationKind;
+use crate::lang::syntax::tokens;
+use crate::limits;
+
+/// A line is broken at the first conjunction, disjunction or comma past this many characters.
+const WRAP: usize = 26;
+
+/// `x <= 4 && y >= 1` as `x ≤ 4 ∧ y ≥ 1`, without comments.
+pub fn mathematical(code: &str) -> String {
+    let (mut text, mut end, mut column, mut spaced) = (String::new(), None, 0, false);
+    for token in tokens(code) {
+        let word = &code[token.at.start as usize..token.at.end as usize];
+        let symbol = match word {
+            "<=" => "≤",
+            ">=" => "≥",
+            "!=" => "≠",
+            "==" => "=",
+            "=" | ":=" => "←",
+            "&&" | "and" => "∧",
+            "||" | "or" => "∨",
+            "imply" => "⇒",
+            word => word,
+        };
+        let is_infix = symbol != word || matches!(word, "<" | ">");
+        if end.is_some() && column > 0 && (spaced || is_infix || end != Some(token.at.start)) {
+            text.push(' ');
+        }
+        text += symbol;
+        column += symbol.chars().count() + 1;
+        if column > WRAP && matches!(symbol, "∧" | "∨" | ",") {
+            text.push('\n');
+            column = 0;
+        }
+        (end, spaced) = (Some(token.at.end), is_infix || word == ",");
+    }
+    text
+}
+
+/// A clause of a hybrid model. The words `der` and `next` stay, since a dot or a prime is easily overlooked.
+pub fn predicate(word: &str, code: &str) -> String {
+    format!("{word}: {}", mathematical(code))
+}
+
+/// `items` with commas between them, on as many lines as they need.
+pub fn listed(items: &[String]) -> String {
+    let (mut text, mut column) = (String::new(), 0);
+    for item in items {
+        if column > WRAP {
+            (text, column) = (text + ",\n", 0);
+        } else if column > 0 {
+            text += ", ";
+        }
+        text += item;
+        column += item.chars().count() + 2;
+    }
+    text
+}
+
+/// `text` with an ellipsis in place of what is too long or too far down.
+pub fn clipped(text: &str) -> String {
+    let line = |line: &str| match line.char_indices().nth(limits::CAPTION_COLUMNS) {
+        Some((end, _)) => format!("{}…", &line[..end]),
+        None => line.into(),
+    };
+    let mut lines: Vec<_> = text.lines().take(limits::CAPTION_LINES).map(line).collect();
+    lines.extend(text.lines().nth(limits::CAPTION_LINES).map(|_| "…".into()));
+    lines.join("\n")
+}
+
+pub fn kind_mark(kind: LocationKind) -> &'static str {
+    match kind {
+        LocationKind::Urgent => "U",
+        LocationKind::Committed => "C",
+        LocationKind::Normal | LocationKind::Branchpoint => "",
+    }
+}

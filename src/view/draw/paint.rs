@@ -1,0 +1,237 @@
+//! Writes figures as SVG.
+
+use super::figure::{Figure, Manner, Part, Shape};
+use super::shading;
+use super::svg::{Element, pair, rounded};
+use crate::formats::layout::{Align, Caption, Rect, Xy};
+
+const MARGIN: f64 = 16.0;
+const TITLE: f64 = 30.0;
+/// How much wider than its room a text may come out in a substitute font, and still stay on the canvas.
+const SPILL: f64 = 0.16;
+/// A row of a sheet ends before it would be wider than this, unless there is much to show.
+const SHEET_WIDTH: f64 = 1300.0;
+/// Black and white stand out equally well on a colour of this luminance.
+const MID_LUMINANCE: f64 = 0.18;
+/// A line that is darker than this has less than half the contrast on the dark canvas that text needs.
+const DIM_LUMINANCE: f64 = 0.08;
+
+/// An `svg` element for a page that holds [`super::STYLE`]. It has no ids, so a page can hold any number.
+///
+/// Its outer group has `data-template`. The group of a location or cube has `data-node` with its name and
+/// `data-index` with its number; that of an edge has `data-edge` with the number that `ir::Edge::origin` has.
+pub fn picture(figure: &Figure) -> String {
+    let bounds = canvas(figure);
+    Element::root(bounds.min, bounds.size(), &figure.title).child(group(figure)).to_string()
+}
+
+fn canvas(figure: &Figure) -> Rect {
+    let widened = |caption: &Caption| {
+        let (rect, spill) = (caption.rect()?, Xy::RIGHT * (caption.size.x * SPILL));
+        Some(Rect::at(rect.min - spill * caption.align.share(), rect.size() + spill))
+    };
+    figure.sketch.captions().filter_map(widened).fold(figure.sketch.bounds(), Rect::union).grown(MARGIN)
+}
+
+/// An SVG file with the figures in rows, each under its title if there are several.
+pub fn sheet(figures: &[Figure]) -> String {
+    let (places, size) = rows(figures);
+    let titles: Vec<_> = figures.iter().map(|figure| figure.title.as_str()).collect();
+    let mut root = Element::root(Xy::default(), size, &titles.join(", "));
+    for (figure, place) in figures.iter().zip(places) {
+        root = root
+            .children(place.title.map(|at| Element::label("title", at, &figure.title)))
+            .child(group(figure).with("transform", format!("translate({})", pair(place.shift))));
+    }
+    root.file()
+}
+
+/// Where a figure and its title go on a sheet.
+pub(super) struct Place {
+    pub shift: Xy,
+    title: Option<Xy>,
+}
+
+/// The place of each figure, and the size of the sheet.
+pub(super) fn rows(figures: &[Figure]) -> (Vec<Place>, Xy) {
+    let heading = if figures.len() > 1 { TITLE } else { 0.0 };
+    let room = |figure: &Figure| {
+        let (bounds, title) = (canvas(figure), Caption::width(&figure.title) * (1.15 + SPILL) + 2.0 * MARGIN);
+        (bounds.min, Xy::new(if heading > 0.0 { title } else { 0.0 }, heading).stacked(bounds.size()))
+    };
+    let rooms: Vec<_> = figures.iter().map(room).collect();
+    let area: f64 = rooms.iter().map(|(_, room)| room.x * room.y).sum();
+    let width = rooms.iter().map(|(_, room)| room.x).fold(SHEET_WIDTH.max((2.0 * area).sqrt()), f64::max);
+    let (mut corner, mut size, mut places) = (Xy::default(), Xy::new(MARGIN, MARGIN), Vec::new());
+    for (min, room) in rooms {
+        if corner.x + room.x > width {
+            corner = Xy::new(0.0, size.y + MARGIN);
+        }
+        let title = (heading > 0.0).then(|| corner + Xy::new(MARGIN, 26.0));
+        places.push(Place { shift: (corner + Xy::new(0.0, heading) - min).round(), title });
+        size = size.max(corner + room);
+        corner.x += room.x + 2.0 * MARGIN;
+    }
+    (places, size.round())
+}
+
+fn group(figure: &Figure) -> Element {
+    let is_shaded = |index: &usize| matches!(figure.nodes[*index].1, Shape::Shaded { .. });
+    let (cubes, states): (Vec<_>, Vec<_>) = (0..figure.nodes.len()).partition(is_shaded);
+    let (sketch, tint) = (&figure.sketch, shading::tint(figure));
+    let entry = sketch.entry.zip(sketch.initial).map(|(tail, initial)| [tail, border(figure, initial, tail)]);
+    Element::group(if figure.manner == Manner::Uppaal { "uppaal" } else { "paper" })
+        .with("data-template", &figure.name)
+        .children(cubes.into_iter().map(|index| node(figure, index, tint)))
+        .children((0..figure.arrows.len()).map(|index| arrow(figure, index)))
+        .children(entry.map(|line| Element::path("line", &line, false)))
+        .children(entry.map(|[tail, tip]| Element::arrowhead(tail, tip)))
+        .children(states.into_iter().map(|index| node(figure, index, tint)))
+        .children(struck_captions(figure))
+}
+
+/// A caption that could not be kept off the lines lies on top of them all, with a rim that hides them.
+fn struck_captions(figure: &Figure) -> impl Iterator<Item = Element> {
+    let of_nodes = figure.nodes.iter().zip(&figure.sketch.nodes).map(|((part, _), node)| (part, &node.captions));
+    let of_arrows = figure.arrows.iter().zip(&figure.sketch.arrows).map(|(part, arrow)| (part, &arrow.captions));
+    let struck = of_nodes.chain(of_arrows).filter(|(_, all)| all.iter().any(|caption| caption.is_struck));
+    struck.map(|(part, all)| part_group("rimmed", part).children(captions(figure.manner, all, true)))
+}
+
+fn radius(figure: &Figure, node: usize) -> f64 {
+    match (&figure.nodes[node].1, figure.manner) {
+        (Shape::Branchpoint, _) => 5.0,
+        (_, Manner::Uppaal) => 13.0,
+        (Shape::Round { mark, .. }, Manner::Paper) if mark.is_empty() => 11.0,
+        (_, Manner::Paper) => 16.0,
+    }
+}
+
+/// Where the line from the centre of a node towards `towards` leaves it.
+fn border(figure: &Figure, index: usize, towards: Xy) -> Xy {
+    let node = &figure.sketch.nodes[index];
+    let way = (towards - node.centre()).unit();
+    let reach = match figure.nodes[index].1 {
+        Shape::Panel { .. } => (node.size.x / way.x.abs()).min(node.size.y / way.y.abs()) / 2.0,
+        _ => radius(figure, index),
+    };
+    node.centre() + way * reach
+}
+
+fn part_group(class: &str, part: &Part) -> Element {
+    let group = Element::group(&format!("{class}{}", if part.unreachable { " unreachable" } else { "" }));
+    let tooltip = format!("{}\n{}", part.name, part.comment);
+    if tooltip.trim().is_empty() { group } else { group.tooltip(tooltip.trim()) }
+}
+
+/// The relative luminance of `#rrggbb`, from 0 for black to 1 for white, as WCAG 2 defines it.
+fn luminance(colour: &str) -> f64 {
+    let linear = |at: usize| {
+        let channel = f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap_or(0)) / 255.0;
+        if channel <= 0.04045 { channel / 12.92 } else { libm::pow((channel + 0.055) / 1.055, 2.4) }
+    };
+    0.2126 * linear(1) + 0.7152 * linear(3) + 0.0722 * linear(5)
+}
+
+/// A state's circle, in its author's colour.
+fn filled(circle: Element, part: &Part) -> Element {
+    part.colour.iter().fold(circle, |circle, colour| circle.with("style", format!("fill:{colour}")))
+}
+
+/// What stands inside a state. On its author's colour it is black or white, whatever the colour of the page.
+fn inlaid(element: Element, part: &Part) -> Element {
+    match part.colour.as_deref().filter(|_| !part.unreachable) {
+        Some(colour) => {
+            element.with("style", if luminance(colour) > MID_LUMINANCE { "color:#000" } else { "color:#fff" })
+        }
+        None => element,
+    }
+}
+
+/// An arrow, in its author's colour. On a dark page, which alone sets `--hdta-ink`, a dark colour gives way to that.
+fn inked(arrow: Element, part: &Part) -> Element {
+    match &part.colour {
+        Some(colour) if luminance(colour) < DIM_LUMINANCE => {
+            arrow.with("style", format!("color:{colour};color:var(--hdta-ink,{colour})"))
+        }
+        Some(colour) => arrow.with("style", format!("color:{colour}")),
+        None => arrow,
+    }
+}
+
+fn node(figure: &Figure, index: usize, tint: f64) -> Element {
+    let ((part, shape), node) = (&figure.nodes[index], &figure.sketch.nodes[index]);
+    let (centre, radius) = (node.centre(), radius(figure, index));
+    let group = part_group("node", part).with("data-node", &part.name).with("data-index", part.index);
+    let body = if part.dashed { "body dashed" } else { "body" };
+    let group = match shape {
+        Shape::Round { mark, ringed } => group
+            .child(filled(Element::circle(body, centre, radius), part))
+            .children(ringed.then(|| inlaid(Element::circle("ring", centre, radius - 3.0), part)))
+            .children(
+                (!mark.is_empty())
+                    .then(|| inlaid(text(figure.manner, "mark centre", centre + Xy::new(0.0, 5.0), mark), part)),
+            ),
+        Shape::Branchpoint => group.child(Element::circle("body", centre, radius)),
+        Shape::Shaded { dim, squares } => group.children(shading::shade(&figure.sketch, *dim, squares, tint)),
+        Shape::Panel { content, .. } => group
+            .child(Element::rect(body, node.rect().min, node.size).with("rx", 6))
+            .child(content.clone().with("transform", format!("translate({})", pair(centre)))),
+    };
+    group.children(captions(figure.manner, &node.captions, false))
+}
+
+fn arrow(figure: &Figure, index: usize) -> Element {
+    let (part, arrow) = (&figure.arrows[index], &figure.sketch.arrows[index]);
+    let mut line = arrow.line(&figure.sketch.nodes);
+    let last = line.len() - 1;
+    (line[0], line[last]) = (border(figure, arrow.ends[0], line[1]), border(figure, arrow.ends[1], line[last - 1]));
+    // A nail on the border of a box is the end of the line.
+    line.dedup_by(|next, kept| (*next - *kept).length() < 1.0);
+    line.resize(line.len().max(2), line[0]);
+    let last = line.len() - 1;
+    let (head, class) =
+        (Element::arrowhead(line[last - 1], line[last]), if part.dashed { "line dashed" } else { "line" });
+    let group = part_group("edge", part).with("data-edge", part.index);
+    let (group, stroke) = match figure.manner {
+        Manner::Uppaal => {
+            let nails = arrow.nails.iter().map(|&nail| Element::circle("nail", nail, 1.6));
+            (group, Element::new("g").child(Element::path(class, &line, false)).children(nails))
+        }
+        Manner::Paper => (
+            group.with("data-node", &part.name).with("data-index", part.index),
+            Element::new("g").child(Element::new("path").with("class", class).with("d", rounded(&line))),
+        ),
+    };
+    group.child(inked(stroke.child(head), part)).children(captions(figure.manner, &arrow.captions, false))
+}
+
+/// Those of the captions that are `struck`, or else the others.
+fn captions(manner: Manner, captions: &[Caption], struck: bool) -> impl Iterator<Item = Element> {
+    captions.iter().filter(move |caption| caption.is_struck == struck).flat_map(move |caption| {
+        let side = match caption.align {
+            Align::Left => "",
+            Align::Centre => " centre",
+            Align::Right => " right",
+        };
+        let first = caption.at.unwrap_or_default() + Xy::new(caption.size.x * caption.align.share(), 13.0);
+        (0..).zip(caption.text.lines()).map(move |(row, line)| {
+            let at = first + Xy::new(0.0, f64::from(row) * Caption::LINE);
+            text(manner, &format!("{}{side}", caption.kind.word()), at, line)
+        })
+    })
+}
+
+/// As in print, the paper's manner has names in italics and numbers and signs upright.
+pub(super) fn text(manner: Manner, class: &str, at: Xy, line: &str) -> Element {
+    if manner == Manner::Uppaal {
+        return Element::label(class, at, line);
+    }
+    let (mut text, mut rest) = (Element::label(class, at, ""), line);
+    while let Some(start) = rest.find(|c: char| c.is_alphabetic() || c == '_') {
+        let (before, word) = rest.split_at(start);
+        let (word, after) = word.split_at(word.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(word.len()));
+        (text, rest) = (text.text(before).child(Element::new("tspan").with("class", "word").text(word)), after);
+    }
+    text.text(rest)
+}

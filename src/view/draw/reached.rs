@@ -1,0 +1,68 @@
+//! Which locations and cubes some run gets to.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::figure::{Figure, Manner, Shape};
+use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::trace;
+use crate::lang::ir::{NodeId, System};
+use crate::lang::model::{Id, List, LocationKind, TemplateId};
+use crate::lang::valid::Timed;
+use crate::limits::budget::Budget;
+
+/// A node of a template counts as reached if any of its processes gets there.
+pub struct Reached<'a> {
+    system: &'a System,
+    nodes: List<TemplateId, List<NodeId, AtomicBool>>,
+    /// The nodes that could be occupied, and have not been yet.
+    missing: AtomicUsize,
+}
+
+impl Observer for Reached<'_> {
+    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+        for (id, process) in self.system.processes.pairs() {
+            let reached = &self.nodes[process.template][sight.state.node(id)];
+            if !reached.load(Relaxed) && !reached.swap(true, Relaxed) {
+                self.missing.fetch_sub(1, Relaxed);
+            }
+        }
+        Ok(())
+    }
+
+    fn open(&self) -> u32 {
+        u32::from(self.missing.load(Relaxed) > 0)
+    }
+}
+
+impl<'a> Reached<'a> {
+    /// With stopwatches, some nodes may count as reached that are not; never the other way round.
+    pub fn search(model: &'a Timed, budget: &Budget) -> Result<Self, Halt> {
+        let (system, semantics) = (model.system(), trace::shown(model, u32::MAX)?);
+        let mut used: List<TemplateId, bool> = system.shapes.iter().map(|_| false).collect();
+        system.processes.iter().for_each(|process| used[process.template] = true);
+        let (mut nodes, mut missing) = (List::default(), 0);
+        for (shape, &used) in system.shapes.iter().zip(used.iter()) {
+            // No run stays in a branchpoint, so none can be told unreachable.
+            let passed = shape.nodes.iter().map(|node| used && node.kind == LocationKind::Branchpoint);
+            missing += passed.clone().filter(|&passed| used && !passed).count();
+            nodes.push(passed.map(AtomicBool::new).collect());
+        }
+        let reached = Self { system, nodes, missing: missing.into() };
+        Space::search(&*semantics, &Precision::default(), |space| Search::new(space, budget).run(&reached))?;
+        Ok(reached)
+    }
+
+    /// Marks what is unreachable in a figure of `template`. An edge of a network is, if one of its ends is.
+    pub fn grey(&self, template: TemplateId, figure: &mut Figure) {
+        let is_missed = |index: usize| !self.nodes[template][NodeId::new(index)].load(Relaxed);
+        figure.nodes.iter_mut().for_each(|(part, _)| part.unreachable = is_missed(part.index));
+        for (part, arrow) in figure.arrows.iter_mut().zip(&figure.sketch.arrows) {
+            let ends = arrow.ends.map(|end| &figure.nodes[end]);
+            part.unreachable = if figure.manner == Manner::Uppaal || matches!(ends[0].1, Shape::Branchpoint) {
+                ends.iter().any(|(end, _)| end.unreachable)
+            } else {
+                is_missed(part.index)
+            };
+        }
+    }
+}

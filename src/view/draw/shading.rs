@@ -1,0 +1,57 @@
+//! The fill of squares and of 3-cubes. A higher cube is seen through its 3-cubes.
+
+use super::figure::{Figure, Shape};
+use super::svg::{Element, rounded};
+use crate::formats::layout::{Rect, Sketch, Xy};
+
+/// The squares at whose centres the depth of the shading is measured.
+const SAMPLES: usize = 24;
+
+/// The share of their usual opacity that fills get, so that text stays legible where many lie on one another.
+pub fn tint(figure: &Figure) -> f64 {
+    let hull = |sides: &[usize; 4]| {
+        let corners = sides.iter().flat_map(|&side| figure.sketch.arrows[side].ends);
+        corners.map(|corner| Rect::point(figure.sketch.nodes[corner].centre())).reduce(Rect::union)
+    };
+    let squares = figure.nodes.iter().filter_map(|(_, shape)| match shape {
+        Shape::Shaded { dim: 2 | 3, squares } => squares.iter().filter_map(hull).reduce(Rect::union),
+        _ => None,
+    });
+    let hulls: Vec<_> = squares.collect();
+    let depth = |sample: &Rect| hulls.iter().filter(|hull| hull.overlaps(Rect::point(sample.centre()))).count();
+    (4.0 / hulls.iter().step_by(hulls.len() / SAMPLES + 1).map(depth).max().unwrap_or(1) as f64).min(1.0)
+}
+
+pub fn shade(sketch: &Sketch, dim: usize, squares: &[[usize; 4]], tint: f64) -> Option<Element> {
+    let opacity = |usual: f64| format!("{:.3}", usual * tint);
+    let face = |class, sides| Element::new("path").with("class", class).with("d", outline(sketch, sides));
+    match (dim, squares) {
+        (2, [sides]) => Some(face("shade", sides).with("fill-opacity", opacity(darkness(sketch, sides)))),
+        (3, _) => {
+            let faces = squares.iter().map(|sides| face("face", sides));
+            Some(Element::group("solid").with("opacity", opacity(0.26)).children(faces))
+        }
+        _ => None,
+    }
+}
+
+/// As if lit from above: in perspective, tops are lighter than fronts and flanks are darker.
+fn darkness(sketch: &Sketch, sides: &[usize; 4]) -> f64 {
+    let way = |side: usize| {
+        let [source, target] = sketch.arrows[side].ends.map(|end| sketch.nodes[end].centre());
+        target - source
+    };
+    let ways: [Xy; 2] = [way(sides[0]), way(sides[1])];
+    match (ways.iter().any(|way| way.y == 0.0), ways.iter().any(|way| way.x == 0.0)) {
+        (true, false) => 0.04,
+        (false, true) => 0.17,
+        _ => 0.1,
+    }
+}
+
+fn outline(sketch: &Sketch, sides: &[usize; 4]) -> String {
+    let mut lines = sides.map(|side| sketch.arrows[side].line(&sketch.nodes));
+    lines[2..].iter_mut().for_each(|line| line.reverse());
+    let [first, rest @ ..] = lines.map(|line| rounded(&line));
+    format!("{first}{}Z", rest.concat().replace('M', "L"))
+}

@@ -1,0 +1,195 @@
+//! Where along a timeline everything goes.
+//!
+//! Many steps can share an instant, so an instant is a band with a column for each. Delays are to scale unless the
+//! names in between need more room.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::trace::{Direction, Participant, Placed, Step, StepKind, Time, Trace};
+use crate::formats::layout::Caption;
+use crate::view::draw::notation::clipped;
+
+/// The mean width of a delay, unless together they would be wider than `DELAYS`.
+const DELAY: f64 = 170.0;
+const DELAYS: f64 = 700.0;
+const LEAST_DELAY: f64 = 34.0;
+const COLUMN: f64 = 16.0;
+const PADDING: f64 = 14.0;
+
+pub struct Chart<'a> {
+    pub lanes: Vec<Lane<'a>>,
+    pub columns: Vec<Column>,
+    pub instants: Vec<Instant<'a>>,
+    pub steps: Range<usize>,
+    /// Where the premise of `p --> q` holds.
+    pub premise: Option<f64>,
+    pub end: f64,
+}
+
+pub struct Lane<'a> {
+    pub name: &'a str,
+    /// The locations, each with the x from which the process is there.
+    pub stays: Vec<(f64, String)>,
+    pub bars: Vec<Bar>,
+    /// The step that started the event which runs in each row of bars, and its bar.
+    running: Vec<Option<(usize, usize)>>,
+    /// The x at which its last texts end.
+    clear: f64,
+}
+
+/// A lasting event.
+pub struct Bar {
+    pub start: usize,
+    pub finish: Option<usize>,
+    pub span: [f64; 2],
+    pub row: usize,
+    pub text: String,
+}
+
+pub struct Column {
+    pub step: usize,
+    pub x: f64,
+    /// The lanes that take part, each with its row of bars if the step starts or finishes one.
+    pub lanes: Vec<(usize, Option<usize>)>,
+    /// The first of them sends to the others.
+    pub sends: bool,
+    /// What is written at the first of them.
+    pub text: String,
+}
+
+pub struct Instant<'a> {
+    pub time: &'a Time,
+    pub span: [f64; 2],
+}
+
+/// At the font size of a timeline.
+pub fn width(text: &str) -> f64 {
+    Caption::width(text) * 0.93
+}
+
+impl<'a> Chart<'a> {
+    pub fn new(trace: &'a Trace, steps: Range<usize>, processes: &[&'a Placed]) -> Self {
+        let lane = |process: &&'a Placed| {
+            let stays = vec![(0.0, clipped(&process.location))];
+            Lane { name: &process.name, stays, bars: Vec::new(), running: Vec::new(), clear: 0.0 }
+        };
+        let (lanes, columns, instants) = (processes.iter().map(lane).collect(), Vec::new(), Vec::new());
+        let mut chart = Self { lanes, columns, instants, steps: steps.clone(), premise: None, end: 0.0 };
+        let numbers: FxHashMap<_, _> = (0..).zip(processes).map(|(lane, process)| (&process.name, lane)).collect();
+        let involved = |step: &'a Step| {
+            let known = step.participants.iter().filter_map(|part| Some((*numbers.get(&part.process)?, part)));
+            known.collect::<Vec<_>>()
+        };
+        for (number, step) in trace.steps[..steps.start].iter().enumerate() {
+            involved(step).into_iter().for_each(|(lane, part)| _ = chart.lanes[lane].take(number, step, part, 0.0));
+        }
+        chart.lanes.iter_mut().for_each(Lane::forget_the_past);
+
+        let first = steps.start.checked_sub(1).map_or(const { &Time::ZERO }, |before| &trace.steps[before].time);
+        let last = if steps.end == trace.steps.len() { &trace.end.time } else { &trace.steps[steps.end].time };
+        let delays = trace.steps[steps.clone()].iter().filter(|step| !step.delay.is_zero()).count().max(1);
+        let scale = DELAYS.min(DELAY * delays as f64) / (last - first).to_f64().max(1e-9);
+        // A long first time must not reach into the column of the names.
+        let room = (width(&first.to_string()) - PADDING).max(0.0).round();
+        chart.instants.push(Instant { time: first, span: [0.0, room] });
+        for number in steps.start..=steps.end {
+            if let Some(premise) = trace.premise.as_ref().filter(|premise| premise.step == number) {
+                chart.premise = Some(chart.advance(&premise.time, scale, 0.0));
+            }
+            if let Some(step) = trace.steps[..steps.end].get(number) {
+                chart.step(number, step, &involved(step), scale);
+            }
+        }
+        let clear = chart.lanes.iter().map(|lane| lane.clear.max(lane.bars_clear(None))).fold(0.0, f64::max);
+        chart.end = chart.advance(last, scale, clear);
+        let open = chart.lanes.iter_mut().flat_map(|lane| &mut lane.bars).filter(|bar| bar.finish.is_none());
+        open.for_each(|bar| bar.span[1] = chart.end);
+        chart
+    }
+
+    /// The x of the next column, which is at `time` and no further left than `least`.
+    fn advance(&mut self, time: &'a Time, scale: f64, least: f64) -> f64 {
+        let Some(now) = self.instants.last_mut() else { return least };
+        if now.time == time {
+            now.span[1] = least.max(now.span[1] + COLUMN).round();
+            return now.span[1];
+        }
+        let numbers = (width(&now.time.to_string()) + width(&time.to_string())) / 2.0 + 8.0;
+        let delay = ((time - now.time).to_f64() * scale).clamp(0.0, DELAYS).max(LEAST_DELAY).max(numbers);
+        let x = least.max(now.span[1] + delay).round();
+        self.instants.push(Instant { time, span: [x; 2] });
+        x
+    }
+
+    fn step(&mut self, number: usize, step: &'a Step, involved: &[(usize, &Participant)], scale: f64) {
+        let lanes = involved.iter().map(|&(lane, _)| lane);
+        let (Some(top), Some(bottom)) = (lanes.clone().min(), lanes.clone().max()) else { return };
+        // An arrow must not run through the texts of the lanes that it crosses.
+        let clear = |lane: &Lane<'_>| lane.clear.max(lane.bars_clear(step.start.filter(|_| top == bottom)));
+        let is_blocked = |lane: &&Lane<'_>| top != bottom || step.kind != StepKind::Start || lane.running.is_empty();
+        let least =
+            self.lanes[top..=bottom].iter().map(|lane| if is_blocked(&lane) { clear(lane) } else { lane.clear });
+        let x = self.advance(&step.time, scale, least.fold(0.0, f64::max));
+        let lanes = involved.iter().map(|&(lane, part)| (lane, self.lanes[lane].take(number, step, part, x))).collect();
+        let (lead, part) = involved[0];
+        let text =
+            if step.kind == StepKind::Transition { event(step, part).unwrap_or_default() } else { String::new() };
+        self.lanes[lead].clear = self.lanes[lead].clear.max(x + width(&text) + PADDING);
+        self.columns.push(Column { step: number, x, lanes, sends: part.sync == Some(Direction::Sends), text });
+    }
+}
+
+/// An event's label, or else its channel.
+fn event(step: &Step, part: &Participant) -> Option<String> {
+    let sign = if part.sync == Some(Direction::Receives) { '?' } else { '!' };
+    part.label.clone().or(step.channel.as_ref().map(|channel| format!("{channel}{sign}"))).map(|text| clipped(&text))
+}
+
+impl Lane<'_> {
+    pub fn rows(&self) -> usize {
+        self.bars.iter().map(|bar| bar.row + 1).max().unwrap_or(0)
+    }
+
+    /// The x at which the texts of the running bars end; with `only`, that of the bar which this step started.
+    fn bars_clear(&self, only: Option<usize>) -> f64 {
+        let running = self.running.iter().flatten().filter(|(start, _)| only.is_none_or(|only| only == *start));
+        running.map(|&(_, bar)| self.bars[bar].span[0] + width(&self.bars[bar].text) + PADDING).fold(0.0, f64::max)
+    }
+
+    /// Takes its part in a step at `x`, and tells the row of the bar that starts or finishes there.
+    fn take(&mut self, number: usize, step: &Step, part: &Participant, x: f64) -> Option<usize> {
+        let row = match step.kind {
+            StepKind::Transition => None,
+            StepKind::Start => {
+                let row = self.running.iter().position(Option::is_none).unwrap_or(self.running.len());
+                self.running.resize(self.running.len().max(row + 1), None);
+                self.running[row] = Some((number, self.bars.len()));
+                let text = event(step, part).or(part.name.as_deref().map(clipped)).unwrap_or_default();
+                self.bars.push(Bar { start: number, finish: None, span: [x; 2], row, text });
+                Some(row)
+            }
+            StepKind::Finish => {
+                let row = self.running.iter().position(|row| row.is_some_and(|(start, _)| Some(start) == step.start));
+                if let Some((_, bar)) = row.and_then(|row| self.running[row].take()) {
+                    (self.bars[bar].finish, self.bars[bar].span[1]) = (Some(number), x);
+                }
+                row
+            }
+        };
+        // While events run, their bars say where the process is.
+        let stay = if self.running.iter().any(Option::is_some) { String::new() } else { clipped(&part.to) };
+        self.clear = if stay.is_empty() { x } else { x + width(&stay) + PADDING };
+        self.stays.push((x, stay));
+        row
+    }
+
+    /// Keeps only the last location and the running bars, all from x = 0.
+    fn forget_the_past(&mut self) {
+        self.stays.drain(..self.stays.len() - 1);
+        self.clear = width(&self.stays[0].1) + PADDING;
+        self.bars.retain(|bar| bar.finish.is_none());
+        self.bars.iter().enumerate().for_each(|(index, bar)| self.running[bar.row] = Some((bar.start, index)));
+    }
+}

@@ -1,0 +1,33 @@
+//! A trace as a timeline: a lane for each process, lasting events as bars, and synchronisations as arrows.
+
+mod chart;
+mod paint;
+
+use std::ops::Range;
+
+use self::chart::Chart;
+use super::TooLarge;
+use super::svg::Element;
+use crate::engine::trace::Trace;
+use crate::limits;
+
+/// With more processes than this, those that take no step get no lane.
+const IDLE_LANES: usize = 16;
+
+/// An `svg` element for a page that holds [`super::STYLE`]. The group of each step has `data-step` with its number,
+/// and that of a bar `data-start` and, unless it runs to the end, `data-finish`.
+/// It shows some of the `steps` of a trace, and the processes that are `wanted`.
+pub fn timeline_of(trace: &Trace, steps: Range<usize>, wanted: impl Fn(&str) -> bool) -> Result<Element, TooLarge> {
+    let mut processes: Vec<_> = trace.initial.processes.iter().filter(|process| wanted(&process.name)).collect();
+    let all = processes.len();
+    if all > IDLE_LANES {
+        let participants = trace.steps[steps.clone()].iter().flat_map(|step| &step.participants);
+        let moving: rustc_hash::FxHashSet<_> = participants.map(|participant| &participant.process).collect();
+        processes.retain(|process| moving.contains(&process.name));
+    }
+    let most = limits::DRAWN_STEPS / processes.len().max(10);
+    if steps.len() > most {
+        return Err(TooLarge { what: "the trace".into(), size: steps.len(), parts: "steps", most });
+    }
+    Ok(paint::paint(&Chart::new(trace, steps, &processes), trace, all - processes.len()))
+}

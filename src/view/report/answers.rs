@@ -1,0 +1,102 @@
+//! The page of `check`.
+
+use super::html::{Tag, tag};
+use super::hybrid;
+use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, run_text, section, table};
+use super::player::{self, Run};
+use super::sides::{self, Side};
+use crate::formats::document::{Document, Loaded};
+use crate::lang::valid::Model;
+use crate::source::{Diagnostics, Refused};
+use crate::tasks::check::{Answer, Verdict, tally};
+use crate::tasks::convert::{ConvertOptions, Format, convert};
+
+pub fn check_page(document: &Loaded, answers: &[Answer]) -> String {
+    let (has_player, below) = match &document.model {
+        Model::Timed(model) => {
+            let timed = document.holding(model.clone());
+            let sides = [Side::given("source", &timed), translation(&timed)];
+            let runs = Run::of_answers(answers, 0);
+            (true, vec![player::section(&runs, &sides, 0), sides::section(&sides, &[])])
+        }
+        Model::Hybrid(hdha) => (false, hybrid::sections(hdha, &document.sources, answers)),
+    };
+    let verdicts = section("verdicts", "Verdicts").child(verdicts(answers, has_player));
+    let warnings = listing("warnings", "Warnings", &warnings(document));
+    Page {
+        command: "check".into(),
+        subject: sides::file_name(document),
+        lead: tag("p").text(tally(answers)),
+        sections: [verdicts].into_iter().chain(below).chain(warnings).collect(),
+        script: MODEL_SCRIPT,
+    }
+    .render()
+}
+
+/// What reading the model had to say.
+pub fn warnings<M>(document: &Document<M>) -> Vec<String> {
+    document.warnings.iter().map(|warning| warning.brief(&document.sources)).collect()
+}
+
+/// What `hdta convert` makes of the model.
+fn translation(document: &Document) -> Side {
+    let (format, mut diagnostics) = (Format::opposite_of(&document.model), Diagnostics::default());
+    let written = convert(&document.model, format, ConvertOptions::default(), &mut diagnostics);
+    let read = match diagnostics.verdict().and(written) {
+        Ok(written) => Document::from_text("<translation>", written.text).map_err(|error| error.to_string()),
+        Err(Refused) => Err(diagnostics.first_error().map(|error| error.brief(&document.sources)).unwrap_or_default()),
+    };
+    Side::new("translation", if format == Format::Hdta { "tensored HDTA" } else { "Uppaal network" }, read)
+}
+
+/// What does not hold comes first, then what is open. Without a player on the page, traces stand in the table.
+pub fn verdicts(answers: &[Answer], has_player: bool) -> Tag {
+    const ORDER: [Verdict; 4] = [Verdict::NotSatisfied, Verdict::Error, Verdict::Unknown, Verdict::Unsupported];
+    if answers.is_empty() {
+        return note("The model has no queries.");
+    }
+    let mut answers = Vec::from_iter(answers);
+    answers.sort_by_key(|answer| ORDER.iter().position(|&verdict| verdict == answer.verdict).unwrap_or(ORDER.len()));
+    let rows = answers.into_iter().flat_map(|answer| rows(answer, has_player));
+    table("answers", ["#", "Query", "Verdict", "Details"].map(column), rows)
+}
+
+/// The row of an answer, and one of the table's whole width for its run, if that is shown as text.
+fn rows(answer: &Answer, has_player: bool) -> Vec<Tag> {
+    let values = (!answer.values.is_empty()).then(|| tag("code").text(answer.values.join(", ")));
+    let notes = answer.reason.iter().chain(&answer.warnings).map(note);
+    let link = (has_player && answer.trace.is_some()).then(|| player::link(&Run::id_of_query(answer.index)));
+    let row = tag("tr")
+        .children(query_cells(answer.index, &answer.formula))
+        .child(tag("td").child(badge(answer.verdict.into(), answer.verdict)))
+        .child(tag("td").class("details").children(values).children(notes).children(link));
+    let texts = answer.trace.iter().filter(|_| !has_player).map(run_text).chain(answer.run.iter().map(run_text));
+    let wide = texts.map(|text| tag("tr").class("wide").child(tag("td").with("colspan", 4).child(text)));
+    [row].into_iter().chain(wide).collect()
+}
+
+/// Such as `query 5` or `queries 2, 5`.
+pub fn named(indices: &[usize]) -> String {
+    /// More would not fit a line.
+    const MOST: usize = 12;
+    let listed: Vec<_> = indices.iter().take(MOST).map(usize::to_string).collect();
+    let more = if indices.len() > MOST { format!(" and {} more", indices.len() - MOST) } else { String::new() };
+    format!("{} {}{more}", if indices.len() == 1 { "query" } else { "queries" }, listed.join(", "))
+}
+
+pub fn query_cells(index: usize, formula: &str) -> [Tag; 2] {
+    [
+        tag("td").class("number").text(index),
+        tag("th").with("scope", "row").class("query").child(tag("code").text(formula)),
+    ]
+}
+
+impl From<Verdict> for Tone {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Satisfied => Self::Good,
+            Verdict::NotSatisfied | Verdict::Error => Self::Bad,
+            Verdict::Unknown | Verdict::Unsupported => Self::Unsure,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The page of `batch`.
+
+use std::collections::BTreeSet;
+
+use super::html::{Tag, tag};
+use super::page::{Page, Tone, badge, choice, column, list, run_text, section, table};
+use super::{answers, comparison};
+use crate::tasks::batch::{Cause, Outcome, Record, Results};
+use crate::tasks::check::Verdict;
+
+/// In the order of the filter's options.
+const VERDICTS: [Verdict; 5] =
+    [Verdict::NotSatisfied, Verdict::Error, Verdict::Unknown, Verdict::Unsupported, Verdict::Satisfied];
+
+pub fn batch_page(results: &Results) -> String {
+    let summary = results.summary();
+    let outcomes = summary.outcomes.iter().map(|(&outcome, count)| badge(outcome.into(), format!("{count} {outcome}")));
+    let counts = tag("p").class("counts").children(outcomes).children(count_of_false_queries(&results.records));
+    let lead = tag("div").child(counts).child(list(summary.remarks()).class("note"));
+    let causes = (!summary.causes.is_empty()).then(|| section("causes", "Causes").child(causes(&summary.causes)));
+    let filters = filters(results, summary.outcomes.keys().copied(), &summary.causes);
+    let sorting = |name| {
+        let column = column("").child(tag("button").with("type", "button").text(name));
+        if name == "Outcome" { column.with("aria-sort", "ascending") } else { column }
+    };
+    let mut records = Vec::from_iter(&results.records);
+    records.sort_by_key(|&record| rank(record));
+    let files = table("files", ["Outcome", "File", "Result", "Seconds"].map(sorting), records.into_iter().map(row));
+    let flags = results.records.iter().take(1).flat_map(|record| &record.flags);
+    let count = results.records.len() + results.missing;
+    Page {
+        command: flags.fold(format!("batch {}", results.command.word()), |words, flag| format!("{words} {flag}")),
+        subject: counted(count, "file", "files"),
+        lead,
+        sections: causes.into_iter().chain([section("files", "Files").child(filters).child(files)]).collect(),
+        script: include_str!("batch.js"),
+    }
+    .render()
+}
+
+/// The verdicts of a file's queries. In a comparison, they are those of the source.
+fn verdicts(Record { finding, .. }: &Record) -> impl Iterator<Item = Verdict> {
+    let rows = finding.comparison.iter().flat_map(|comparison| &comparison.queries);
+    let compared = rows.filter_map(|row| row.answers.first()).map(|answer| answer.verdict);
+    finding.queries.iter().map(|answer| answer.verdict).chain(compared)
+}
+
+/// A false query leaves the outcome `ok`, so the counts of outcomes do not tell of it.
+fn count_of_false_queries(records: &[Record]) -> Option<Tag> {
+    let in_file = |record: &Record| verdicts(record).filter(|&it| it == Verdict::NotSatisfied).count();
+    let counts: Vec<_> = records.iter().map(in_file).filter(|&count| count > 0).collect();
+    let queries = counted(counts.iter().sum(), "query", "queries");
+    let files = counted(counts.len(), "file", "files");
+    (!counts.is_empty()).then(|| badge(Tone::Bad, format!("{queries} not satisfied, in {files}")))
+}
+
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+fn causes(causes: &[Cause]) -> Tag {
+    let row = |Cause { outcome, cause, files }: &Cause| {
+        let button = tag("button").with("type", "button").with("data-cause", cause).prose(cause);
+        tag("tr")
+            .child(tag("td").child(badge((*outcome).into(), outcome)))
+            .child(tag("td").class("number").text(files.len()))
+            .child(tag("td").class("cause").child(button))
+    };
+    table("causes", ["Outcome", "Files", "Cause"].map(column), causes.iter().map(row))
+}
+
+fn filters(results: &Results, outcomes: impl Iterator<Item = Outcome>, causes: &[Cause]) -> Tag {
+    let filter = |label, id, values: Vec<String>| {
+        let options = values.iter().map(|value| (value.as_str(), value.as_str()));
+        (!values.is_empty()).then(|| choice(label, id, [("", "all")].into_iter().chain(options)))
+    };
+    let occurs = |verdict: &&Verdict| results.records.iter().flat_map(verdicts).any(|it| it == **verdict);
+    let causes: BTreeSet<_> = causes.iter().map(|cause| cause.cause.to_string()).collect();
+    let search = tag("input")
+        .with("type", "search")
+        .with("id", "search")
+        .with("autocomplete", "off")
+        .with("placeholder", "name, message or query");
+    tag("div")
+        .class("filters")
+        .child(tag("label").class("control").with("hidden", "").text("Search").child(search))
+        .children(filter("Outcome", "outcome", outcomes.map(|outcome| outcome.to_string()).collect()))
+        .children(filter("Queries", "verdict", VERDICTS.iter().filter(occurs).map(Verdict::to_string).collect()))
+        .children(filter("Cause", "cause", causes.into_iter().collect()))
+        .child(tag("output").with("id", "shown"))
+}
+
+/// By outcome, and then those with a false query first.
+fn rank(Record { finding, .. }: &Record) -> u8 {
+    2 * finding.outcome as u8 + u8::from(finding.refuted().next().is_none())
+}
+
+/// False queries stand out, since the outcome does not show them. A message about another query has a line of its own.
+fn headline(Record { finding, .. }: &Record) -> Tag {
+    let refuted: Vec<_> = finding.refuted().map(|answer| answer.index).collect();
+    if refuted.is_empty() {
+        return tag("summary").prose(finding.headline());
+    }
+    let line =
+        tag("summary").text(format!("{}: ", answers::named(&refuted))).child(badge(Tone::Bad, Verdict::NotSatisfied));
+    match &finding.message {
+        Some(message) => line.text("; ").child(tag("span").class("statement").prose(message)),
+        None => line,
+    }
+}
+
+fn row(record: &Record) -> Tag {
+    let Record { file, finding, seconds, .. } = record;
+    let told = || finding.message.iter().chain(finding.queries.iter().flat_map(|answer| &answer.reason));
+    let others = finding.errors.iter().filter(|&error| told().all(|message| message != error));
+    let warnings = finding.warnings.iter().map(|warning| format!("warning: {warning}"));
+    let mut remarks: Vec<_> = others.map(|error| format!("error: {error}")).chain(warnings).collect();
+    let mut details = Vec::from_iter((!finding.queries.is_empty()).then(|| answers::verdicts(&finding.queries, false)));
+    if let Some(compared) = &finding.comparison {
+        details.push(comparison::verdicts(compared, &[]));
+        for difference in &compared.differences {
+            details.push(tag("p").prose(&difference.message));
+            details.extend(difference.run.iter().map(|run| run_text(&run.trace)));
+        }
+        remarks.extend(compared.notes());
+    }
+    details.extend((!remarks.is_empty()).then(|| list(remarks).class("note")));
+    let result = match details.is_empty() {
+        true => tag("td").class("result").prose(finding.headline()),
+        false => tag("td").class("result opens").child(tag("details").child(headline(record)).children(details)),
+    };
+    let present = VERDICTS.iter().filter(|&&verdict| verdicts(record).any(|it| it == verdict));
+    tag("tr")
+        .with("data-outcome", finding.outcome)
+        .with("data-verdicts", present.map(Verdict::to_string).collect::<Vec<_>>().join(","))
+        .with("data-cause", finding.cause.as_deref().unwrap_or_default())
+        .child(tag("td").with("data-key", rank(record)).child(badge(finding.outcome.into(), finding.outcome)))
+        .child(
+            file.split_inclusive('/')
+                .fold(tag("th").with("scope", "row"), |cell, part| cell.text(part).child(tag("wbr"))),
+        )
+        .child(result)
+        .child(tag("td").class("number").with("data-key", seconds).text(format!("{seconds:.2}")))
+}
+
+impl From<Outcome> for Tone {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Differ | Outcome::Crash | Outcome::Error => Self::Bad,
+            Outcome::Inconclusive => Self::Unsure,
+            Outcome::Ok => Self::Good,
+            Outcome::Skipped => Self::Plain,
+        }
+    }
+}

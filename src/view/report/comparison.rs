@@ -1,0 +1,189 @@
+//! The page of `compare`.
+
+use std::time::Duration;
+
+use super::answers::{self, query_cells};
+use super::html::{Tag, tag};
+use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, section, table};
+use super::player::{self, Run};
+use super::sides::{self, Side};
+use crate::formats::document::Document;
+use crate::source::Diagnostics;
+use crate::tasks::check::{Answer, CheckOptions, check};
+use crate::tasks::compare::{self, Aspect, Check, CheckResult, Comparison, Outcome, QueryRow};
+
+/// For finding the traces of queries, all together. The verdicts are known by then.
+const TRACE_TIME: Duration = Duration::from_secs(3);
+
+/// `other` is the second model, if the first was not compared with its translations.
+pub fn compare_page(
+    first: &Document,
+    other: Option<&Document>,
+    comparison: &Comparison,
+    options: &CheckOptions,
+) -> String {
+    let sides = shown_sides(first, other, comparison);
+    let (mut runs, mut differences) = (Vec::new(), tag("ul"));
+    for (number, difference) in comparison.differences.iter().enumerate() {
+        let id = format!("difference-{number}");
+        let run = difference.run.as_ref().and_then(|run| {
+            let side = sides.iter().position(|side| side.name == run.side)?;
+            Some(Run { id: id.clone(), title: difference.message.clone(), side, trace: run.trace.clone() })
+        });
+        differences = differences
+            .child(tag("li").prose(&difference.message).text(" ").children(run.as_ref().map(|_| player::link(&id))));
+        runs.extend(run);
+    }
+    // On the tensor, a run shows cubes.
+    let usual = sides.iter().position(|side| side.name == "tensor" && side.document.is_ok()).unwrap_or(0);
+    let mut untraced = None;
+    if runs.is_empty() {
+        let answers = traced_answers(&sides[usual], comparison, options);
+        runs = Run::of_answers(&answers, usual);
+        untraced = note_on_missing_traces(&answers, comparison);
+    }
+    let read = [first].into_iter().chain(other).flat_map(answers::warnings);
+    let warnings: Vec<_> = read.chain(comparison.warnings.iter().cloned()).collect();
+    let differences =
+        (!comparison.differences.is_empty()).then(|| section("differences", "Differences").child(differences));
+    let sections = [
+        differences,
+        Some(section("verdicts", "Verdicts").child(verdicts(comparison, &runs)).children(untraced)),
+        Some(player::section(&runs, &sides, usual)),
+        Some(sides::section(&sides, &notes_on_outside_sides(comparison))),
+        listing("notes", "How far it was compared", &comparison.notes()),
+        listing("warnings", "Warnings", &warnings),
+    ];
+    let subject = match other {
+        Some(other) => format!("{} (A) and {} (B)", sides::file_name(first), sides::file_name(other)),
+        None => sides::file_name(first),
+    };
+    Page {
+        command: "compare".into(),
+        subject,
+        lead: tag("p").child(badge(comparison.outcome.into(), comparison.outcome)).text(" ").prose(comparison.reach()),
+        sections: sections.into_iter().flatten().collect(),
+        script: MODEL_SCRIPT,
+    }
+    .render()
+}
+
+/// A comparison keeps no traces of the queries, so they are asked once more.
+fn traced_answers(side: &Side, comparison: &Comparison, options: &CheckOptions) -> Vec<Answer> {
+    let timeout = Some(TRACE_TIME / comparison.queries.len().max(1) as u32);
+    let options = CheckOptions { trace: true, timeout, ..options.clone() };
+    side.document.iter().flat_map(|model| check(model, &options, &mut Diagnostics::default())).collect()
+}
+
+/// Names the queries that the comparison has decided, and the search for their traces has not.
+fn note_on_missing_traces(answers: &[Answer], comparison: &Comparison) -> Option<Tag> {
+    let was_decided = |row: &&QueryRow| row.answers.first().is_some_and(|answer| answer.verdict.is_decided());
+    let is_open = |row: &&QueryRow| answers.iter().any(|it| it.index == row.index && !it.verdict.is_decided());
+    let open: Vec<_> = comparison.queries.iter().filter(was_decided).filter(is_open).map(|row| row.index).collect();
+    let text = || {
+        format!("The short search for traces left out {}; `hdta check --html` takes the time.", answers::named(&open))
+    };
+    (!open.is_empty()).then(|| note(text()))
+}
+
+/// The first side, then those that differ, then all others of ours. Each has the name of its column.
+fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparison) -> Vec<Side> {
+    if let Some(other) = other {
+        return vec![Side::given("A", first), Side::given("B", other)];
+    }
+    let mut own: Vec<_> = comparison.sides.iter().skip(1).filter(|side| !side.outside).collect();
+    let differs = |name: &str| comparison.differences.iter().any(|difference| difference.side == name);
+    own.sort_by_key(|side| (!differs(&side.name), side.refused.is_some(), side.name != "tensor", side.name != "split"));
+    let translations = own.into_iter().map(|side| {
+        let document = comparison.model_of(&side.name).cloned();
+        Side::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
+    });
+    [Side::given("source", first)].into_iter().chain(translations).collect()
+}
+
+/// Says why these columns of the table have no model.
+fn notes_on_outside_sides(comparison: &Comparison) -> Vec<String> {
+    let outside = comparison.sides.iter().filter(|side| side.outside && side.refused.is_none());
+    let text = |side: &compare::Side| {
+        format!("The column `{}` ({}) holds only verdicts, so it has no model here.", side.name, side.description)
+    };
+    outside.map(text).collect()
+}
+
+/// A row for each query and for each aspect of the states, with the disagreements first.
+pub fn verdicts(comparison: &Comparison, runs: &[Run]) -> Tag {
+    let sides: Vec<_> = comparison.sides.iter().filter(|side| side.refused.is_none()).collect();
+    let run_of = |query: &QueryRow| runs.iter().find(|run| run.id == Run::id_of_query(query.index));
+    let has_links = comparison.queries.iter().any(|query| run_of(query).is_some());
+    let linked = |(differs, row): (bool, Tag), run: Option<&Run>| {
+        (differs, row.children(has_links.then(|| tag("td").children(run.map(|run| player::link(&run.id))))))
+    };
+    let queries = comparison.queries.iter().map(|query| linked(query_row(query, &sides), run_of(query)));
+    let aspects = [Aspect::DiscreteStates, Aspect::ClockValues, Aspect::RandomRuns].map(|aspect| {
+        let checks: Vec<_> = comparison.checks.iter().filter(|check| check.aspect == aspect).collect();
+        (!checks.is_empty()).then(|| linked(aspect_row(aspect, &checks, &sides), None))
+    });
+    let mut rows: Vec<_> = queries.chain(aspects.into_iter().flatten()).collect();
+    if rows.is_empty() {
+        return note("Nothing could be compared.");
+    }
+    rows.sort_by_key(|(differs, _)| !differs);
+    let names = sides.iter().map(|side| column(&side.name).with("title", &side.description));
+    let rows = rows.into_iter().map(|(differs, row)| if differs { row.class("differs") } else { row });
+    table(
+        "compared",
+        ["#", "Compared"].map(column).into_iter().chain(names).chain(has_links.then(|| column("Trace"))),
+        rows,
+    )
+}
+
+/// In a narrow window the table has no headings, and the style sheet puts its column's name into each cell.
+fn cell_of(side: &compare::Side) -> Tag {
+    tag("td").class("answer").with("data-column", &side.name)
+}
+
+fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
+    let cell = |side: &&compare::Side| match query.answers.iter().find(|answer| answer.side == side.name) {
+        None => cell_of(side).text("–"),
+        Some(answer) => {
+            let shown = match answer.differs {
+                true if side.name == "saved" => badge(Tone::Unsure, format!("{} (stale?)", answer.text())),
+                true => badge(Tone::Bad, format!("≠ {}", answer.text())),
+                false if answer.verdict.is_decided() => tag("span").text(answer.text()),
+                false => badge(Tone::Unsure, answer.text()),
+            };
+            answer.reason.iter().fold(cell_of(side), |cell, reason| cell.with("title", reason)).child(shown)
+        }
+    };
+    let row = tag("tr").children(query_cells(query.index, &query.formula)).children(sides.iter().map(cell));
+    (query.answers.iter().any(|answer| answer.differs), row)
+}
+
+fn aspect_row(aspect: Aspect, checks: &[&Check], sides: &[&compare::Side]) -> (bool, Tag) {
+    let cell = |side: &&compare::Side| {
+        let check = checks.iter().find(|check| check.side == side.name).filter(|check| check.side != sides[0].name);
+        cell_of(side).child(match check.map(|check| (check.result, check.count)) {
+            None => tag("span").text("–"),
+            Some((CheckResult::Equal, count)) if aspect == Aspect::DiscreteStates => {
+                tag("span").text(format!("equal ({count})"))
+            }
+            Some((CheckResult::Equal, _)) => tag("span").text("equal"),
+            Some((CheckResult::Different, _)) => badge(Tone::Bad, "≠ differ"),
+            Some((CheckResult::Unfinished, _)) => badge(Tone::Unsure, "unfinished"),
+            Some((CheckResult::Sampled, count)) => tag("span").text(format!("{count} steps")),
+        })
+    };
+    let row =
+        tag("tr").child(tag("td")).child(tag("th").with("scope", "row").text(aspect)).children(sides.iter().map(cell));
+    (checks.iter().any(|check| check.result == CheckResult::Different), row)
+}
+
+impl From<Outcome> for Tone {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Agree => Self::Good,
+            Outcome::Differ => Self::Bad,
+            Outcome::Inconclusive => Self::Unsure,
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests that need the crate's private items. src/lib.rs includes this folder, so `cargo test --lib` runs them.
+
+mod properties;

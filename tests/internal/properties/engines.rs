@@ -1,0 +1,102 @@
+//! Every way to search gives the same answers.
+
+use clap::ValueEnum;
+
+use super::{Tried, answers, by_regions, for_random, plain, same_answers};
+use crate::engine::search::{Reduction, Reductions};
+use crate::formats::document::Document;
+use crate::tasks::check::{CheckOptions, count_states};
+use crate::tasks::random::ModelKind;
+
+/// Compares the answers, and the number of discrete states, under each of `others` with those under `reference`.
+fn same_under(document: &Document, reference: &CheckOptions, others: &[CheckOptions]) -> Tried {
+    let states = |options| count_states(document, options).map_err(|(verdict, _)| verdict);
+    let (expected, expected_states) = (answers(document, reference), states(reference));
+    let compare = |options| {
+        let found = states(options);
+        if found != expected_states {
+            return Err(format!("expected {expected_states:?} discrete states, but {options:?} gives {found:?}"));
+        }
+        same_answers(document, &expected, &answers(document, options), &format!("{options:?}"))
+    };
+    others.iter().map(compare).sum()
+}
+
+fn zones_agree_with_regions(document: &Document) -> Tried {
+    same_under(document, &by_regions(), &[plain()])
+}
+
+/// Each reduction alone, all but each, and all.
+fn reductions_change_nothing(document: &Document) -> Tried {
+    let all = Reduction::value_variants();
+    let alone = all.iter().map(|kept| all.iter().copied().filter(|other| other != kept).collect());
+    let choices = alone.chain(all.iter().map(|&one| vec![one])).chain([Vec::new()]);
+    let options: Vec<_> =
+        choices.map(|off| CheckOptions { reductions: Reductions { off, eager: true }, ..plain() }).collect();
+    same_under(document, &plain(), &options)
+}
+
+/// The run behind each witness of a reduced search replays.
+fn reductions_keep_traces(document: &Document) -> Tried {
+    let traced = |reductions| answers(document, &CheckOptions { reductions, trace: true, ..plain() });
+    let (expected, mut compared) = (traced(Reductions::none()), 0);
+    for off in [vec![Reduction::RandomRuns], vec![Reduction::RandomRuns, Reduction::Slicing, Reduction::Symmetry]] {
+        for (ours, theirs) in expected.iter().zip(traced(Reductions { off, eager: true })) {
+            if ours.verdict == theirs.verdict && ours.trace.is_some() != theirs.trace.is_some() {
+                return Err(format!("expected {ours:?},\nbut the reduced search gives {theirs:?}"));
+            }
+            compared += usize::from(theirs.trace.is_some());
+        }
+    }
+    Ok(compared)
+}
+
+fn threads_change_nothing(document: &Document) -> Tried {
+    let threads = Some(3);
+    let several = [CheckOptions { threads, ..plain() }, CheckOptions { threads, ..CheckOptions::default() }];
+    same_under(document, &plain(), &several)
+}
+
+#[test]
+fn zones_agree_with_regions_on_networks() {
+    for_random(ModelKind::Network, 0..150, zones_agree_with_regions);
+}
+
+#[test]
+fn zones_agree_with_regions_on_hdta() {
+    for_random(ModelKind::Hdta, 0..100, zones_agree_with_regions);
+}
+
+#[test]
+fn reductions_change_nothing_on_networks() {
+    for_random(ModelKind::Network, 200..300, reductions_change_nothing);
+}
+
+#[test]
+fn reductions_change_nothing_on_hdta() {
+    for_random(ModelKind::Hdta, 200..250, reductions_change_nothing);
+}
+
+#[test]
+fn reductions_keep_traces_on_either() {
+    for_random(ModelKind::Network, 400..460, reductions_keep_traces);
+    for_random(ModelKind::Hdta, 400..430, reductions_keep_traces);
+    for_random(ModelKind::Rich, 500..515, reductions_keep_traces);
+}
+
+#[test]
+fn threads_change_nothing_on_either() {
+    for_random(ModelKind::Network, 300..340, threads_change_nothing);
+    for_random(ModelKind::Hdta, 300..320, threads_change_nothing);
+    for_random(ModelKind::Rich, 600..610, threads_change_nothing);
+}
+
+#[test]
+fn zones_agree_with_regions_on_rich_networks() {
+    for_random(ModelKind::Rich, 300..330, zones_agree_with_regions);
+}
+
+#[test]
+fn reductions_change_nothing_on_rich_networks() {
+    for_random(ModelKind::Rich, 400..425, reductions_change_nothing);
+}
