@@ -15,7 +15,7 @@ use crate::engine::search::Halt;
 use crate::engine::trace;
 use crate::formats::document::{Document, Loaded, Queries};
 use crate::lang::ir::{ClockId, FaultKind};
-use crate::lang::valid::{Model, Timed, suggestion};
+use crate::lang::valid::{Model, Structure, Timed, suggestion};
 use crate::limits;
 use crate::limits::budget::Budget;
 use crate::source::{Diagnostic, Span};
@@ -100,45 +100,37 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     {
         output::warn_of_name(file, "--to", if language == Language::Dot { "dot" } else { "svg" });
     }
-    let loaded = input::open(&arguments.model, &Queries::default())?;
-    let mut document = loaded.holding(loaded.model.frame());
+    let mut document = input::open(&arguments.model, &Queries::default())?;
     document.files.extend(arguments.trace.clone());
     file.map_or(Ok(()), |file| output::foresee_as(file, Role::Report, &document.files))?;
-    match arguments.limits.run(&loaded.sources, || picture(&arguments, language, &loaded, &mut document))?? {
+    match arguments.limits.run(&document.sources, || picture(&arguments, language, &document))?? {
         Ok(text) => output::emit(file, &text, &document.files).map(|()| Status::Done),
         Err(halt) => Ok(halted(halt, &document)),
     }
 }
 
-/// The text of the picture, or why a search has left nothing to draw. `document` becomes the model that is drawn.
-fn picture(
-    arguments: &Arguments,
-    language: Language,
-    loaded: &Loaded,
-    document: &mut Document,
-) -> Result<Result<String, Halt>> {
-    if let Model::Hybrid(hdha) = &loaded.model {
-        if arguments.zones || arguments.unreachable || arguments.trace.is_some() {
-            bail!(
-                "--zones, --unreachable and --trace need a timed model; `hdta simulate -o run.svg` plots a hybrid run"
-            );
-        } else if arguments.flat {
-            let flatten = |diagnostics: &mut _| hybrid::flatten(&hdha.clone().with_queries(Vec::new()), diagnostics);
-            document.model = Timed::Hdta(output::reporting(&document.sources, flatten)?.frame);
-        }
-    } else if arguments.flat {
-        let (model, options) =
-            (document.model.clone().with_queries(Vec::new()), ConvertOptions { flat: true, ..Default::default() });
-        let flatten = |diagnostics: &mut _| to_hdta(&model, Format::Hdta, options, diagnostics);
-        document.model = Timed::Hdta(output::reporting(&document.sources, flatten)?);
+/// The text of the picture, or why a search has left nothing to draw.
+fn picture(arguments: &Arguments, language: Language, loaded: &Loaded) -> Result<Result<String, Halt>> {
+    let is_hybrid = matches!(loaded.model, Model::Hybrid(_));
+    if is_hybrid && (arguments.zones || arguments.unreachable || arguments.trace.is_some()) {
+        bail!("--zones, --unreachable and --trace need a timed model; `hdta simulate -o run.svg` plots a hybrid run");
     }
-    let figures = match &arguments.trace {
-        Some(_) if language == Language::Dot => bail!("a timeline is drawn as SVG only"),
-        Some(path) => return arguments.timeline(document, path).map(Ok),
-        None if arguments.zones => arguments.zones(&document.model)?,
-        None => arguments.automata(&document.model)?,
+    let model = if arguments.flat { flattened(loaded)? } else { loaded.model.clone() };
+    let figures = match (&model, &arguments.trace) {
+        (_, Some(_)) if language == Language::Dot => bail!("a timeline is drawn as SVG only"),
+        (Model::Timed(timed), Some(path)) => return arguments.timeline(&loaded.holding(timed.clone()), path).map(Ok),
+        (Model::Timed(timed), None) if arguments.zones => arguments.zones(timed)?,
+        _ => arguments.automata(&model)?,
     };
     Ok(figures.map(|figures| if language == Language::Dot { draw::dot(&figures) } else { draw::sheet(&figures) }))
+}
+
+fn flattened(loaded: &Loaded) -> Result<Model> {
+    let options = ConvertOptions { flat: true, ..Default::default() };
+    Ok(output::reporting(&loaded.sources, |diagnostics| match loaded.model.clone().with_queries(Vec::new()) {
+        Model::Timed(timed) => Ok(Model::Timed(Timed::Hdta(to_hdta(&timed, Format::Hdta, options, diagnostics)?))),
+        Model::Hybrid(hdha) => hybrid::flatten(&hdha, diagnostics).map(Model::Hybrid),
+    })?)
 }
 
 fn language_of(file: Option<&Path>) -> Result<Language> {
@@ -153,7 +145,7 @@ fn language_of(file: Option<&Path>) -> Result<Language> {
 }
 
 /// Says why a search has left nothing to draw.
-fn halted(halt: Halt, document: &Document) -> Status {
+fn halted(halt: Halt, document: &Loaded) -> Status {
     let (span, message, status) = match halt.into() {
         Finding::Faulted(fault, _) if fault.kind == FaultKind::Error => (fault.span, fault.message, Status::BadInput),
         Finding::Faulted(fault, _) => (fault.span, fault.message, Status::Inconclusive),
@@ -181,9 +173,12 @@ impl Arguments {
         self.only.is_empty() || self.only.iter().any(|only| only == name)
     }
 
-    fn automata(&self, model: &Timed) -> Result<Result<Vec<Figure>, Halt>> {
+    fn automata(&self, model: &Model) -> Result<Result<Vec<Figure>, Halt>> {
+        let timed = if let Model::Timed(timed) = model { Some(timed) } else { None };
+        let model = &model.structure();
         let (shapes, mut figures) = (&model.system().shapes, Vec::new());
-        let words = if matches!(model, Timed::Network(_)) { ["template", "location"] } else { ["automaton", "cube"] };
+        let words =
+            if matches!(model, Structure::Network(_)) { ["template", "location"] } else { ["automaton", "cube"] };
         self.check_only(words[0], shapes.iter().map(|shape| shape.name.as_str()))?;
         let wanted = shapes.pairs().filter(|(_, shape)| self.wants(&shape.name));
         for (id, shape) in wanted.clone() {
@@ -202,14 +197,14 @@ impl Arguments {
             let nodes = wanted.flat_map(|(_, shape)| shape.nodes.iter().map(|node| node.name.as_str()));
             return Err(unknown(words[1], name, nodes));
         }
-        if self.unreachable {
-            match with_progress(|| Reached::search(model, &Budget::current())) {
+        if let Some(timed) = timed.filter(|_| self.unreachable) {
+            match with_progress(|| Reached::search(timed, &Budget::current())) {
                 Ok(reached) => figures.iter_mut().for_each(|(id, figure)| reached.grey(*id, figure)),
                 Err(halt) => return Ok(Err(halt)),
             }
         }
         let is_whole = self.only.is_empty() && self.around.is_none() && self.nodes.is_none() && !self.unreachable;
-        let product = is_whole.then(|| draw::product(model)).flatten();
+        let product = timed.filter(|_| is_whole).and_then(draw::product);
         Ok(Ok(figures.into_iter().map(|(_, figure)| figure).chain(product).collect()))
     }
 

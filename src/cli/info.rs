@@ -12,7 +12,7 @@ use super::{input, output};
 use crate::formats::document::Queries;
 use crate::lang::ir::Role;
 use crate::lang::model::{Automaton, CubeId, Hdta, Restrictions};
-use crate::lang::valid::{Model, Timed, Valid};
+use crate::lang::valid::{Model, Resolved, Structure};
 use crate::tasks::check::{Verdict, count_states};
 use crate::translate::unfilled;
 
@@ -74,7 +74,7 @@ const UNFILLED_SHOWN: usize = 20;
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     let document = input::open_carrying_queries(&arguments.model, &Queries::default())?;
-    let (mut summary, mut status) = (Summary::of(&document.model.frame()), Status::Done);
+    let (mut summary, mut status) = (Summary::of(&document.model.structure()), Status::Done);
     if arguments.states {
         let counted = match &document.model {
             Model::Timed(timed) => {
@@ -93,7 +93,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 
 /// The cubes of the tensor product by dimension, reachable or not. None if edges synchronise or select, if more
 /// than the dimension is restricted, or if a count outgrows 64 bits.
-fn tensor_cubes(hdta: &Valid<Hdta>) -> Option<Vec<u64>> {
+fn tensor_cubes(hdta: &Resolved<Hdta>) -> Option<Vec<u64>> {
     let (system, Restrictions { max_dim, independent, without, together }) = (hdta.system(), &hdta.restrictions);
     let mut edges = system.processes.iter().flat_map(|process| &process.edges);
     let is_plain = edges.all(|edge| edge.sync.is_none() && edge.select.is_empty());
@@ -123,7 +123,7 @@ impl Unfilled {
 }
 
 impl Summary {
-    fn of(model: &Timed) -> Self {
+    fn of(model: &Structure) -> Self {
         let system = model.system();
         let mut cubes = vec![0];
         for node in system.processes.ids().flat_map(|process| system.shape(process).nodes.iter()) {
@@ -131,7 +131,7 @@ impl Summary {
             cubes[node.faces.len()] += 1;
         }
         let cells = |wanted: fn(&Role) -> bool| system.program.roles.iter().filter(|role| wanted(role)).count();
-        let hdta = if let Timed::Hdta(hdta) = model { Some(hdta) } else { None };
+        let hdta = if let Structure::Hdta(hdta) = model { Some(hdta) } else { None };
         let is_hdta = hdta.is_some();
         Self {
             kind: if system.hybrid {
@@ -153,7 +153,7 @@ impl Summary {
             variables: cells(|role| matches!(role, Role::Integer(..) | Role::Real)) - system.processes.len() - 1,
             channels: cells(|role| matches!(role, Role::Channel { .. })),
             queries: model.setting().queries.iter().filter(|query| !query.is_blank()).count(),
-            features: system.features.iter().copied().collect(),
+            features: system.features.iter().map(|feature| feature.name()).collect(),
             discrete_states: None,
             reason: None,
         }

@@ -78,11 +78,11 @@ impl Loaded {
 
     /// Warnings about the queries that have errors, for the commands that carry them along as text.
     pub(crate) fn faulty_queries(&self) -> Vec<Diagnostic> {
-        let frame = self.model.frame();
+        let structure = self.model.structure();
         let queries = self.model.setting().queries.iter().enumerate().filter(|(_, query)| !query.is_blank());
         let faults = queries.filter_map(|(index, query)| {
             let mut found = Diagnostics::default();
-            _ = frame.checked().outline(query, &mut found);
+            _ = structure.checked().outline(query, &mut found);
             let error = found.first_error()?.clone();
             let message = format!("query {index} is faulty: {}", error.message);
             Some(Diagnostic { severity: Severity::Warning, message, ..error })

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::formats::writers::review::Spelling;
 use crate::formats::{layout, writers};
 use crate::lang::model::{Hdta, Network, Template};
-use crate::lang::valid::{Hdha, Model, Timed, Valid};
+use crate::lang::valid::{Hdha, Model, Structure, Timed, Valid};
 use crate::limits;
 use crate::source::{Diagnostics, Refused, Span};
 use crate::translate::hybrid;
@@ -38,8 +38,8 @@ impl Format {
     }
 
     /// `.hdta` for a network, and Uppaal XML for an HDTA.
-    pub(crate) fn opposite_of(model: &Timed) -> Self {
-        if matches!(model, Timed::Network(_)) { Self::Hdta } else { Self::Uppaal }
+    pub(crate) fn opposite_of(model: &Structure) -> Self {
+        if matches!(model, Structure::Network(_)) { Self::Hdta } else { Self::Uppaal }
     }
 
     pub(crate) fn extension(self) -> &'static str {
@@ -86,7 +86,7 @@ impl ConvertOptions {
     pub(crate) fn usual_format(self, model: &Model) -> Format {
         match model {
             Model::Timed(_) if self.hybrid => Format::Hdta,
-            _ => Format::opposite_of(&model.frame()),
+            _ => Format::opposite_of(&model.structure()),
         }
     }
 }
@@ -107,8 +107,10 @@ pub fn convert(
 ) -> Result<Written, Refused> {
     let alone = |text| Written { text, queries: None };
     Ok(match format {
-        Format::Hdta | Format::OneDta => alone(writers::hdta::write(&to_hdta(model, format, options, diagnostics)?)),
-        Format::Json => alone(writers::json::write(&to_hdta(model, format, options, diagnostics)?)),
+        Format::Hdta | Format::OneDta => {
+            alone(writers::hdta::write(to_hdta(model, format, options, diagnostics)?.resolved()))
+        }
+        Format::Json => alone(writers::json::write(to_hdta(model, format, options, diagnostics)?.resolved())),
         Format::TChecker => alone(writers::tchecker::write(&to_network(model, options, diagnostics)?, diagnostics)?),
         Format::Uppaal | Format::Xta => {
             let (mut network, whole) = network_and_source(model, options, diagnostics)?;
@@ -174,7 +176,9 @@ fn for_uppaal(
             queries: (!queries.is_empty()).then(|| writers::q::write(queries)),
         }
     } else {
-        Written { text: writers::xml::write(&network.with_looks(layout::complete)), queries: None }
+        let mut placed = Network::clone(&network);
+        layout::complete(&mut placed);
+        Written { text: writers::xml::write(&network.with_looks_of(placed)), queries: None }
     })
 }
 
@@ -240,5 +244,7 @@ fn laid_out(
             return Err(diagnostics.refuse(fault.clone()));
         }
     }
-    Ok(network.with_looks(|network| layout::split(&flat.as_ref().unwrap_or(hdta).automata, network)))
+    let mut placed = Network::clone(&network);
+    layout::split(&flat.as_ref().unwrap_or(hdta).automata, &mut placed);
+    Ok(network.with_looks_of(placed))
 }

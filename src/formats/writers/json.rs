@@ -2,9 +2,9 @@
 
 use crate::lang::model::{Automaton, CubeId, Hdta, Kept, LocationKind, Look, Name, Point, Restrictions, json};
 use crate::lang::syntax::Code;
-use crate::lang::valid::Valid;
+use crate::lang::valid::Resolved;
 
-pub fn write(hdta: &Valid<Hdta>) -> String {
+pub fn write(hdta: &Resolved<Hdta>) -> String {
     let (setting, restrictions) = (&hdta.setting, &hdta.restrictions);
     let relabel = hdta.relabellings.iter().map(|rule| json::Relabelling {
         factor: rule.factor.as_ref().map(word),

@@ -6,6 +6,7 @@
 mod copies;
 mod data_flow;
 mod expr;
+mod feature;
 mod fold;
 mod footprint;
 mod formula;
@@ -26,6 +27,7 @@ pub use expr::{
     Assign, Base, Call, ClockCopy, Copy, Evaluated, Expr, Fault, FaultKind, Function, FunctionId, Index, Place,
     Quantified, Statement,
 };
+pub use feature::Feature;
 pub use footprint::{Cells, Footprint, FootprintBuilder};
 pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, Quantity, WatchId};
 pub use hazard::Hazard;

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{ClockId, Expr, Fault, Formula, Function, FunctionId, Interval, Place, Type, Value};
+use super::{ClockId, Expr, Fault, Feature, Formula, Function, FunctionId, Interval, Place, Type, Value};
 use crate::lang::model::{Id, List, LocationKind, TemplateId, id};
 use crate::source::Span;
 
@@ -147,7 +147,7 @@ pub struct System {
     /// Why no symbolic query can be answered, if so.
     pub unsupported: Option<Box<Fault>>,
     /// The optional constructs of the language that the model uses.
-    pub features: BTreeSet<&'static str>,
+    pub features: BTreeSet<Feature>,
 }
 
 impl Edge {
@@ -175,6 +175,10 @@ impl Program {
 }
 
 impl System {
+    pub fn uses(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
     pub fn location(&self, process: ProcessId) -> CellId {
         CellId(self.locations.0 + process.0)
     }

@@ -4,7 +4,7 @@ use super::checker::{Lowered, TypeChecker};
 use super::names::{Parameter, Qualified, Signature, Symbol};
 use super::term::{Located, Root, Term};
 use super::types::alike;
-use crate::lang::ir::{Call, Expr, Maths, Place, Type};
+use crate::lang::ir::{Call, Expr, Feature, Maths, Place, Type};
 use crate::lang::syntax::ast::{self, ExprKind, Ident, Operator};
 use crate::lang::syntax::words;
 use crate::source::{Extent, Refused};
@@ -61,7 +61,7 @@ impl TypeChecker<'_> {
             let message = format!("`{name}` is computed as in C, which Uppaal's manual refers to; but {difference}");
             self.diagnostics.warn(span, message);
         }
-        self.feature(if name.starts_with("random") { "random numbers" } else { "doubles" });
+        self.feature(if name.starts_with("random") { Feature::RandomNumbers } else { Feature::Doubles });
         let operands = self.each(arguments, |this, argument| {
             let term = this.term(argument)?;
             this.as_double(term, argument.at)

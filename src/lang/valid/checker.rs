@@ -8,7 +8,7 @@ use super::Checked;
 use super::names::{Names, Scope, Symbol, suggestion};
 use super::priorities::Ranking;
 use super::term::Root;
-use crate::lang::ir::{Expr, Fault, FaultKind, Machine, Maths, ProcessId, System, Type, Value, WatchId};
+use crate::lang::ir::{Expr, Fault, FaultKind, Feature, Machine, Maths, ProcessId, System, Type, Value, WatchId};
 use crate::lang::syntax::ast::Ident;
 use crate::lang::syntax::words;
 use crate::limits;
@@ -152,7 +152,7 @@ impl<'a> TypeChecker<'a> {
         format!("`{}{}`", &text[..end], if end < text.len() { "..." } else { "" })
     }
 
-    pub fn feature(&mut self, feature: &'static str) {
+    pub fn feature(&mut self, feature: Feature) {
         if self.query.is_none() && !self.pretending {
             self.system.to_mut().features.insert(feature);
         }

@@ -2,7 +2,9 @@
 
 use super::checker::{Lowered, TypeChecker};
 use super::term::{ClockTerm, Form, Located, Term};
-use crate::lang::ir::{Atom, Base, CellId, ClockCopy, ClockId, ClockRef, Expr, Formula, Maths, Place, Role, Type};
+use crate::lang::ir::{
+    Atom, Base, CellId, ClockCopy, ClockId, ClockRef, Expr, Feature, Formula, Maths, Place, Role, Type,
+};
 use crate::lang::syntax::ast::{Operator, Relation};
 use crate::source::Extent;
 
@@ -43,7 +45,7 @@ impl TypeChecker<'_> {
 
     pub fn note_clock_copy(&mut self) {
         if self.query.is_none() {
-            self.feature("clock copies");
+            self.feature(Feature::ClockCopies);
             self.system.to_mut().program.copies_clocks = true;
         }
     }
@@ -84,7 +86,7 @@ impl TypeChecker<'_> {
             return Ok(Term::Value(self.unsupported(at, "a sum of clocks is compared"), Type::Bool));
         };
         if plus.is_some() && minus.is_some() {
-            self.feature("diagonal constraints");
+            self.feature(Feature::DiagonalConstraints);
         }
         let span = self.span(at);
         let watch = if offset.constant().is_some() { Default::default() } else { self.watch(span) };
@@ -112,7 +114,7 @@ impl TypeChecker<'_> {
 
     pub fn rate(&mut self, clock: Located, (rate, rate_at): (Term, Extent), at: Extent) -> Lowered<Term> {
         let rate = self.as_double(rate, rate_at)?;
-        self.feature("clock rates");
+        self.feature(Feature::ClockRates);
         let formula = if self.is_hybrid(&clock.place) {
             Formula::TRUE
         } else {

@@ -3,7 +3,7 @@
 use super::checker::{Lowered, TypeChecker};
 use super::names::{Qualified, Signature, Symbol};
 use super::term::{Located, Root};
-use crate::lang::ir::{CellId, Expr, Fault, Maths, Place, Role, Statement, Type, Value, Variable};
+use crate::lang::ir::{CellId, Expr, Fault, Feature, Maths, Place, Role, Statement, Type, Value, Variable};
 use crate::lang::model::Id;
 use crate::lang::syntax::ast::{self, Declaration, DeclarationKind, Declarator, Ident, Initialiser};
 use crate::limits;
@@ -36,7 +36,7 @@ impl TypeChecker<'_> {
             _ if !global => _ = self.error(declaration.at, "this belongs in the global declarations"),
             DeclarationKind::Hook { before, updates } => self.hook(*before, updates, declaration.at),
             DeclarationKind::Dynamic(name) => {
-                self.feature("dynamic templates");
+                self.feature(Feature::DynamicTemplates);
                 self.not_symbolic(Fault::unsupported(self.span(name.at), "the model spawns processes"));
                 self.names.to_mut().dynamic_templates.push(name.name.clone());
             }
@@ -46,7 +46,7 @@ impl TypeChecker<'_> {
 
     /// `before_update` or `after_update`. Uppaal keeps only the last of each.
     fn hook(&mut self, before: bool, updates: &[ast::Expr], at: Extent) {
-        self.feature("before_update and after_update");
+        self.feature(Feature::UpdateHooks);
         let updates = self.each(updates, Self::effect).unwrap_or_default();
         let system = self.system.to_mut();
         let hook = if before { &mut system.before_update } else { &mut system.after_update };
@@ -60,7 +60,7 @@ impl TypeChecker<'_> {
     fn note_start_hook(&mut self, name: &Ident, signature: &Signature) {
         // A library may write to any variable that is handed to it.
         let may_write =
-            signature.writes_state || (signature.reads_state && self.system.features.contains("imported libraries"));
+            signature.writes_state || (signature.reads_state && self.system.uses(Feature::ImportedLibraries));
         if may_write && ["__ON_CONSTRUCT__", "__ON_BEGIN__"].contains(&name.name.as_str()) {
             let message = format!("Uppaal calls `{}` before the search, and it may change a variable", name.name);
             self.not_symbolic(Fault::unsupported(self.span(name.at), message));
@@ -270,15 +270,15 @@ impl TypeChecker<'_> {
             let value = &mut values[id.index() - start.index()];
             let (role, feature) = match *cell {
                 _ if constant => (Role::Constant, None),
-                Type::Clock { hybrid: true } => (Role::HybridClock, Some("hybrid clocks")),
+                Type::Clock { hybrid: true } => (Role::HybridClock, Some(Feature::HybridClocks)),
                 Type::Clock { hybrid: false } => {
                     started |= *value != 0;
-                    (Role::Clock(program.clocks.push(id)), ty.is_aggregate().then_some("clock arrays"))
+                    (Role::Clock(program.clocks.push(id)), ty.is_aggregate().then_some(Feature::ClockArrays))
                 }
                 Type::Chan { urgent, broadcast } => (Role::Channel { urgent, broadcast }, None),
-                Type::Double => (Role::Real, Some("doubles")),
+                Type::Double => (Role::Real, Some(Feature::Doubles)),
                 Type::Str => (Role::Integer(0, i32::MAX), None),
-                _ => (Role::Integer(range.low as i32, range.high as i32), meta.then_some("meta variables")),
+                _ => (Role::Integer(range.low as i32, range.high as i32), meta.then_some(Feature::MetaVariables)),
             };
             if is_symbolic && matches!(cell, Type::Clock { .. }) {
                 *value = Maths::UNKNOWN;

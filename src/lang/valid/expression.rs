@@ -4,7 +4,7 @@ use super::checker::{Lowered, TypeChecker};
 use super::names::{Symbol, suggestion};
 use super::term::{Form, Located, Root, Term};
 use super::types::alike;
-use crate::lang::ir::{Assign, Copy, Expr, Formula, Index, Maths, Place, Quantified, Type, Value};
+use crate::lang::ir::{Assign, Copy, Expr, Feature, Formula, Index, Maths, Place, Quantified, Type, Value};
 use crate::lang::syntax::ast::{self, Binder, ExprKind, Ident, Operator, Quantifier, Relation};
 use crate::source::Extent;
 
@@ -156,7 +156,7 @@ impl TypeChecker<'_> {
             }
             Type::Clock { .. } => {
                 if self.frame.result.is_some() {
-                    self.feature("clocks set in functions");
+                    self.feature(Feature::ClocksSetInFunctions);
                 }
                 Ok(Term::Value(self.set_clock(located.place, value, value_at, at)?, Type::Double))
             }
@@ -353,7 +353,7 @@ impl TypeChecker<'_> {
             ));
         }
         // Over clocks, each value gives constraints of its own.
-        self.feature("quantifiers over clocks");
+        self.feature(Feature::QuantifiersOverClocks);
         let shallow = self.query.is_some_and(|query| query.shallow);
         let count = range.count().min(if shallow { 1 } else { usize::MAX });
         // Charged before the work is done, so that a refusal comes at once.

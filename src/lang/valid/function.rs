@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::checker::{Frame, Lowered, TypeChecker};
 use super::names::{Parameter, Qualified, Signature, Symbol};
 use super::term::{Located, Root};
-use crate::lang::ir::{Expr, Fault, Function, Place, Statement, Type};
+use crate::lang::ir::{Expr, Fault, Feature, Function, Place, Statement, Type};
 use crate::lang::syntax::ast;
 use crate::limits;
 use crate::source::Extent;
@@ -54,7 +54,7 @@ impl TypeChecker<'_> {
             let changed = slots.chain(frame.changed).collect();
             self.system.to_mut().program.functions.push(Function { frame: frame.peak, changed, body })
         });
-        self.feature(if id.is_some() { "functions" } else { "imported libraries" });
+        self.feature(if id.is_some() { Feature::Functions } else { Feature::ImportedLibraries });
         let (reads_state, writes_state, depth) = (effects.reads_state, writes(Root::State), frame.call_depth + 1);
         Ok(Symbol::Function(Arc::new(Signature { id, result, parameters, reads_state, writes_state, depth })))
     }

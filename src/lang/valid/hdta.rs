@@ -1,7 +1,5 @@
 //! Validates an HDTA.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::checker::{Lowered, TypeChecker};
@@ -22,7 +20,7 @@ impl Hdta {
         let mut checked = instance::check(&self.setting, &self.automata, diagnostics)?;
         self.relabel(&mut checked.system, diagnostics);
         diagnostics.verdict()?;
-        Ok(Valid(Arc::new(self), Arc::new(checked)))
+        Ok(Valid::new(self, checked))
     }
 
     /// Applies `relabel`, and checks the labels that it and the restrictions name.

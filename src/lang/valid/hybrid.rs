@@ -7,7 +7,7 @@ use super::checker::TypeChecker;
 use super::instance::{self, Blueprint};
 use super::names::Symbol;
 use super::predicate::Clause;
-use super::{Timed, Valid};
+use super::{Resolved, Structure, Timed};
 use crate::lang::ir::{Case, Edge, Factor, Formula, Node, NodeId, Predicates, ProcessId, Shape, Type, Value};
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, List, LocationKind, Name, Query, Setting};
 use crate::lang::syntax::Code;
@@ -17,8 +17,8 @@ use crate::source::{Diagnostic, Diagnostics, Refused};
 /// A valid higher-dimensional hybrid automaton.
 #[derive(Clone, Debug)]
 pub struct Hdha {
-    /// The text, the variables and the cubes: enough to write or draw it. No timed semantics may be given this.
-    pub frame: Valid<Hdta>,
+    /// The text, the variables and the cubes: enough to write or draw it.
+    pub frame: Resolved<Hdta>,
     pub factors: Arc<List<ProcessId, Factor>>,
 }
 
@@ -30,11 +30,11 @@ pub enum Model {
 }
 
 impl Model {
-    /// The model to count, to draw or to resolve names in. That of a hybrid model [has no behaviour](Hdha::frame).
-    pub fn frame(&self) -> Timed {
+    /// What is needed to count its parts, to draw it or to resolve names in it.
+    pub fn structure(&self) -> Structure {
         match self {
-            Self::Timed(timed) => timed.clone(),
-            Self::Hybrid(hdha) => Timed::Hdta(hdha.frame.clone()),
+            Self::Timed(timed) => timed.structure(),
+            Self::Hybrid(hdha) => Structure::Hdta(hdha.frame.clone()),
         }
     }
 
@@ -61,11 +61,11 @@ impl Hdha {
         let mut checked = instance::check(&hdta.setting, &blueprints, diagnostics)?;
         hdta.relabel(&mut checked.system, diagnostics);
         diagnostics.verdict()?;
-        Ok(Self { frame: Valid(Arc::new(hdta), Arc::new(checked)), factors: Arc::new(factors.into_inner()) })
+        Ok(Self { frame: Resolved::new(hdta, checked), factors: Arc::new(factors.into_inner()) })
     }
 
     pub fn with_queries(self, queries: Vec<Query>) -> Self {
-        Self { frame: self.frame.with_looks(|hdta| hdta.setting.queries = queries), ..self }
+        Self { frame: self.frame.with_queries(queries), ..self }
     }
 
     pub fn automaton(&self, factor: ProcessId) -> &Automaton {

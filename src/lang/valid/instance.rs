@@ -8,7 +8,9 @@ use super::Checked;
 use super::checker::{Lowered, TypeChecker};
 use super::names::{ProcessSet, Qualified, Scope, Symbol, suggestion};
 use super::term::{Located, Root, Term};
-use crate::lang::ir::{CellId, Edge, Expr, Interval, Node, NodeId, Place, Process, ProcessId, Role, Shape, Type};
+use crate::lang::ir::{
+    CellId, Edge, Expr, Feature, Interval, Node, NodeId, Place, Process, ProcessId, Role, Shape, Type,
+};
 use crate::lang::model::{Id, List, Name, Setting, TemplateId};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{self, DeclarationKind, Declarations, Ident, Instantiation, Parameters};
@@ -96,7 +98,7 @@ pub fn check<'a, B: Blueprint>(
         }
     }
     for chart in setting.charts() {
-        this.checker.feature("sequence charts");
+        this.checker.feature(Feature::SequenceCharts);
         this.add(
             chart,
             Maker { kind: MakerKind::Inert, text: setting.globals.text(), parameters: &[], horizon: 0, depth: 0 },
@@ -240,7 +242,7 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         self.allocate_locations(count);
         for (entry, name, priority, index, ranges) in sets {
             if priority > 0 {
-                self.checker.feature("process priorities");
+                self.checker.feature(Feature::ProcessPriorities);
             }
             for values in (0..Interval::tuples(&ranges)).map(|index| Interval::tuple(&ranges, index)) {
                 let id = ProcessId::new(self.checker.system.processes.len());
@@ -264,7 +266,7 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         }
         (self.checker.scopes, self.checker.horizon) = (Vec::new(), usize::MAX);
         for (used, feature) in
-            [(system.tree().has_gantt, "gantt"), (!system.tree().progress.is_empty(), "progress measures")]
+            [(system.tree().has_gantt, Feature::Gantt), (!system.tree().progress.is_empty(), Feature::ProgressMeasures)]
         {
             if used {
                 self.checker.feature(feature);

@@ -3,7 +3,7 @@
 use super::checker::{Lowered, TypeChecker};
 use super::names::Symbol;
 use super::term::{Located, Term};
-use crate::lang::ir::{Base, CellId, Edge, Expr, Formula, Interval, NodeId, Place, Role, Sync, Type};
+use crate::lang::ir::{Base, CellId, Edge, Expr, Feature, Formula, Interval, NodeId, Place, Role, Sync, Type};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{self, Expressions, Rate, Select};
 use crate::limits;
@@ -99,7 +99,7 @@ impl<'a> TypeChecker<'a> {
 
     pub fn exponential_rate(&mut self, rate: Option<&'a Code<Rate>>, part: &dyn Fn(&str) -> String) {
         if let Some(rate) = rate {
-            self.feature("exponential rates");
+            self.feature(Feature::ExponentialRates);
             _ = self.label(rate, || part("rate"), |this, rate| this.each(&rate.0, Self::number));
         }
     }
@@ -136,7 +136,7 @@ impl<'a> TypeChecker<'a> {
     }
 
     fn select(&mut self, binders: &Select) -> Vec<(String, Type)> {
-        self.feature("select");
+        self.feature(Feature::Select);
         let mut selected: Vec<(String, Type)> = Vec::new();
         let mut ranges = Vec::new();
         for binder in binders {
@@ -169,9 +169,9 @@ impl<'a> TypeChecker<'a> {
         else {
             return Err(self.error(sync.channel.at, "the channels that this chooses among must be of one kind"));
         };
-        self.feature(if broadcast { "broadcast channels" } else { "binary channels" });
+        self.feature(if broadcast { Feature::BroadcastChannels } else { Feature::BinaryChannels });
         if urgent {
-            self.feature("urgent channels");
+            self.feature(Feature::UrgentChannels);
         }
         Ok(Sync { channel: place, sends: sync.sends, urgent, broadcast })
     }

@@ -1,7 +1,5 @@
 //! Validates a network.
 
-use std::sync::Arc;
-
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
@@ -9,7 +7,7 @@ use super::Valid;
 use super::checker::TypeChecker;
 use super::instance::{self, Blueprint};
 use super::label::{EdgeLabels, Use};
-use crate::lang::ir::{Edge, Fault, Node, NodeId, Shape, ShapeNode};
+use crate::lang::ir::{Edge, Fault, Feature, Node, NodeId, Shape, ShapeNode};
 use crate::lang::model::{List, LocationId, LocationKind, Name, Network, Template};
 use crate::lang::syntax::ast::{Declarations, Parameters};
 use crate::lang::syntax::{Code, words};
@@ -19,7 +17,7 @@ use crate::source::{Diagnostics, Refused, Span};
 impl Network {
     pub fn validate(self, diagnostics: &mut Diagnostics) -> Result<Valid<Self>, Refused> {
         let checked = instance::check(&self.setting, &self.templates, diagnostics)?;
-        Ok(Valid(Arc::new(self), Arc::new(checked)))
+        Ok(Valid::new(self, checked))
     }
 }
 
@@ -80,7 +78,7 @@ impl Blueprint for Template {
                 span: edge.span,
             };
             if edge.uncontrollable {
-                checker.feature("uncontrollable edges");
+                checker.feature(Feature::UncontrollableEdges);
             }
             checker.edge(labels, &|label| format!("template {}, {label} of {}", self.name, self.edge_name(edge)))
         });
@@ -98,9 +96,9 @@ impl TypeChecker<'_> {
     pub fn kind(&mut self, kind: LocationKind) {
         match kind {
             LocationKind::Normal => {}
-            LocationKind::Urgent => self.feature("urgent locations"),
-            LocationKind::Committed => self.feature("committed locations"),
-            LocationKind::Branchpoint => self.feature("branchpoints"),
+            LocationKind::Urgent => self.feature(Feature::UrgentLocations),
+            LocationKind::Committed => self.feature(Feature::CommittedLocations),
+            LocationKind::Branchpoint => self.feature(Feature::Branchpoints),
         }
     }
 

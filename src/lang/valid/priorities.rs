@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::checker::{Lowered, TypeChecker};
 use super::term::Term;
-use crate::lang::ir::{Expr, Fault, Type};
+use crate::lang::ir::{Expr, Fault, Feature, Type};
 use crate::lang::syntax::ast;
 use crate::source::{Diagnostic, Extent, Span};
 
@@ -35,7 +35,7 @@ impl TypeChecker<'_> {
             self.diagnostics.warn(span, "these priorities have no effect, because their template has no process");
             return Ok(());
         }
-        self.feature("channel priorities");
+        self.feature(Feature::ChannelPriorities);
         if !self.rankings.is_empty() {
             let message = "channel priorities are declared more than once, which Uppaal's manual does not allow";
             let hint = "each channel gets the lowest level that agrees with all declarations; join them to be sure";

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::checker::{Lowered, TypeChecker};
 use super::names::{Qualified, Symbol};
-use crate::lang::ir::{ArrayType, Field, Interval, Type};
+use crate::lang::ir::{ArrayType, Feature, Field, Interval, Type};
 use crate::lang::syntax::ast::{self, Dimension, TypeKind};
 use crate::limits;
 use crate::source::Extent;
@@ -39,7 +39,7 @@ impl TypeChecker<'_> {
                 Type::Int(Some(Interval::new(low?, high?)))
             }
             TypeKind::Scalar(size) => {
-                self.feature("scalar sets");
+                self.feature(Feature::ScalarSets);
                 Type::Scalar { set: self.span(written.at).start, size: self.size(size)? }
             }
             TypeKind::Struct(fields) => self.fields(fields, written.at)?,

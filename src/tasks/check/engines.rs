@@ -7,7 +7,7 @@ use crate::engine::finding::{Finding, Witness};
 use crate::engine::regions;
 use crate::engine::search::{self, DeadVariables, Goal, Reduction};
 use crate::engine::semantics::Semantics;
-use crate::lang::ir::{Cells, Property};
+use crate::lang::ir::{Cells, Feature, Property};
 use crate::limits::budget::Budget;
 
 /// One finding for each query of the group. A path is empty if nothing asks for it, or if none could be had.
@@ -19,7 +19,7 @@ pub fn find(
     budget: &Budget,
 ) -> Vec<Finding> {
     // Under stopwatches, each witness needs its path to be confirmed.
-    let exact = !semantics.compiled().system.features.contains("clock rates");
+    let exact = !semantics.compiled().system.uses(Feature::ClockRates);
     let slices = exact && options.engine == Engine::Zones && options.reductions.uses(Reduction::Slicing);
     let lean = match budget.run(|| slices.then(|| DeadVariables::new(semantics, observed)).flatten()) {
         Ok(Some(lean)) => lean,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Answer;
 use crate::engine::semantics::Depth;
-use crate::lang::ir::{Cells, Formula, Property};
+use crate::lang::ir::{Cells, Feature, Formula, Property};
 use crate::lang::model::Query;
 use crate::lang::syntax::ast::{self, ExprKind};
 use crate::lang::valid::{Meaning, Question, Timed};
@@ -70,7 +70,7 @@ fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<Kind> {
     let Property::Reach { goal, .. } = property else { return None };
     let program = &model.system().program;
     // With stopwatches or clock copies, one diagonal constraint can make a search undecidable for all its queries.
-    if goal.has_diagonals() && (model.system().features.contains("clock rates") || program.copies_clocks) {
+    if goal.has_diagonals() && (model.system().uses(Feature::ClockRates) || program.copies_clocks) {
         return None;
     }
     let meta = needs.observed.retained(|cell| program.variable(cell).is_some_and(|variable| variable.meta));

@@ -7,7 +7,7 @@ use crate::engine::search::Halt;
 use crate::engine::semantics::Semantics;
 use crate::engine::trace::{self, Aim, Runner, Trace, Tracer};
 use crate::formats::document::Document;
-use crate::lang::ir::FaultKind;
+use crate::lang::ir::{FaultKind, Feature};
 use crate::limits::budget::{Budget, Spent};
 
 /// All that is needed to find runs.
@@ -31,7 +31,7 @@ pub fn is_needed(finding: &Finding, document: &Document, options: &CheckOptions)
 }
 
 fn has_stopwatches(document: &Document) -> bool {
-    document.model.system().features.contains("clock rates")
+    document.model.system().uses(Feature::ClockRates)
 }
 
 /// Words a finding. An approximate one counts once a concrete run confirms it, whether or not a trace is asked for.

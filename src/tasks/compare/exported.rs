@@ -128,7 +128,7 @@ impl Origin<'_> {
         let queries = &self.network.setting.queries;
         let numbered = queries.iter().enumerate().take(limits::COMPARED_LABELS);
         let asked = numbered.map(|(index, query)| if wanted(index) { query.clone() } else { Query::default() });
-        let network = self.network.clone().with_looks(|network| network.setting.queries = asked.collect());
+        let network = self.network.clone().with_queries(asked.collect());
         let Export { text, carried, names, .. } = translated(self.document, schedule, |_, diagnostics| {
             let export = (self.export)(&network, diagnostics)?;
             if export.text.len() > limits::COMPARED_EXPORT_BYTES {

@@ -15,7 +15,7 @@ use crate::lang::ir::{Fault, FaultKind};
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, Name, Query, Setting};
 use crate::lang::syntax::ast::ExprKind;
 use crate::lang::syntax::{Code, Syntax};
-use crate::lang::valid::{Meaning, Question, Timed, Valid};
+use crate::lang::valid::{Meaning, Question, Structure, Valid};
 use crate::source::{Diagnostics, Refused, Span};
 
 /// What the flat automaton is for.
@@ -97,7 +97,7 @@ fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagno
 /// A name that the source does not declare, so that no query about one of its variables reads the timer instead.
 fn timer_name(hdta: &Valid<Hdta>, spelling: &mut Spelling) -> String {
     let mut scope = spelling.names.scope();
-    scope.take(top_level(&Timed::Hdta(hdta.clone())).iter().map(|name| name.text.as_str()));
+    scope.take(top_level(&Structure::Hdta(hdta.resolved().clone())).iter().map(|name| name.text.as_str()));
     let name = scope.fresh("c");
     spelling.names.take([name.as_str()]);
     name

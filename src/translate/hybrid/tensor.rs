@@ -2,16 +2,17 @@
 
 use super::{as_hybrid, flatten};
 use crate::lang::model::{Query, Restrictions};
-use crate::lang::valid::{Hdha, Model, Timed};
+use crate::lang::valid::{Hdha, Model, Structure, Timed};
 use crate::source::{Diagnostic, Diagnostics, Refused};
 use crate::translate::{self, queries};
 
 /// Timed if all `models` are, and otherwise hybrid.
 pub fn tensor(models: &[Model], diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
-    let sources: Vec<_> = models.iter().map(Model::frame).collect();
-    if models.iter().all(|model| matches!(model, Model::Timed(_))) {
-        return translate::tensor(&sources, diagnostics).map(|hdta| Model::Timed(Timed::Hdta(hdta)));
+    let as_timed = |model: &Model| if let Model::Timed(timed) = model { Some(timed.clone()) } else { None };
+    if let Some(timed) = models.iter().map(as_timed).collect::<Option<Vec<_>>>() {
+        return translate::tensor(&timed, diagnostics).map(|hdta| Model::Timed(Timed::Hdta(hdta)));
     }
+    let sources: Vec<_> = models.iter().map(Model::structure).collect();
     let mut operands = Vec::new();
     for (model, source) in models.iter().zip(&sources) {
         if let Some(span) = translate::first_committed(source.system()) {
@@ -20,7 +21,7 @@ pub fn tensor(models: &[Model], diagnostics: &mut Diagnostics) -> Result<Model, 
             return Err(diagnostics.refuse(Diagnostic::error(span, message).hint(hint)));
         }
         let mut hdha = as_hybrid(model, diagnostics)?;
-        if matches!(source, Timed::Network(_)) || source.observes_states() {
+        if matches!(model, Model::Timed(timed) if matches!(timed, Timed::Network(_)) || timed.observes_states()) {
             hdha = without_queries_on_states(hdha, source, diagnostics);
         }
         if hdha.frame.restrictions.max_dim.is_some() {
@@ -36,7 +37,7 @@ pub fn tensor(models: &[Model], diagnostics: &mut Diagnostics) -> Result<Model, 
 
 /// `hdha` asks them only where `@dim` is 0. In a product that would skip all the time in which another model's event
 /// runs.
-fn without_queries_on_states(hdha: Hdha, source: &Timed, diagnostics: &mut Diagnostics) -> Hdha {
+fn without_queries_on_states(hdha: Hdha, source: &Structure, diagnostics: &mut Diagnostics) -> Hdha {
     let carried = |(query, original): (&Query, &Query)| {
         let question = source.checked().outline(original, &mut Diagnostics::default());
         if query.is_blank() || !question.is_ok_and(|question| !question.names_cubes) {

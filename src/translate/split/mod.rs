@@ -15,24 +15,24 @@ use crate::lang::valid::Valid;
 use crate::source::{Diagnostic, Diagnostics, Refused};
 
 /// Writes each synchronisation on the edge that validation has taken it for.
-fn with_syncs_before_branches(hdta: &Valid<Hdta>) -> Valid<Hdta> {
+fn with_syncs_before_branches(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let is_moved = |own: &Automaton| own.cubes.iter().zip(own.syncs()).any(|(cube, sync)| cube.sync.as_ref() != sync);
     if !hdta.automata.iter().any(is_moved) {
-        return hdta.clone();
+        return Ok(hdta.clone());
     }
-    hdta.clone().with_looks(|hdta| {
-        for automaton in hdta.automata.iter_mut() {
-            let syncs: Vec<_> = automaton.syncs().into_iter().map(Option::<&_>::cloned).collect();
-            automaton.cubes.iter_mut().zip(syncs).for_each(|(cube, sync)| cube.sync = sync);
-        }
-    })
+    let mut moved = Hdta::clone(hdta);
+    for automaton in moved.automata.iter_mut() {
+        let syncs: Vec<_> = automaton.syncs().into_iter().map(Option::<&_>::cloned).collect();
+        automaton.cubes.iter_mut().zip(syncs).for_each(|(cube, sync)| cube.sync = sync);
+    }
+    diagnostics.generated(|own| moved.validate(own))
 }
 
 /// Takes the first construction that is exact: several templates before one, and all queries before some.
 ///
 /// Only a deliberate refusal or a limit leads on to the next construction. A fault of hdta ends the split.
 pub fn split(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
-    let hdta = &with_syncs_before_branches(hdta);
+    let hdta = &with_syncs_before_branches(hdta, diagnostics)?;
     if let Some(network) = instant::split(hdta, false, diagnostics) {
         return network;
     }

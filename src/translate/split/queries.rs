@@ -3,11 +3,11 @@
 use crate::lang::ir::System;
 use crate::lang::model::{Hdta, Query};
 use crate::lang::syntax::ast::{self, ExprKind};
-use crate::lang::valid::{Meaning, Question, Valid};
+use crate::lang::valid::{Meaning, Question, Resolved};
 use crate::source::{Diagnostics, Edit};
 
 /// None for a blank or faulty query, which keeps its text through any translation.
-pub fn outline(hdta: &Valid<Hdta>, query: &Query) -> Option<Question> {
+pub fn outline(hdta: &Resolved<Hdta>, query: &Query) -> Option<Question> {
     hdta.checked().outline(query, &mut Diagnostics::default()).ok()
 }
 

@@ -12,13 +12,15 @@ use super::names::{Names, words_in};
 use super::split::queries::{leave_out, outline};
 use crate::lang::model::{CubeId, Hdta, Name, Query, Relabelling, Restrictions};
 use crate::lang::syntax::{Code, words};
-use crate::lang::valid::{Meaning, Timed, Valid};
+use crate::lang::valid::{Meaning, Resolved, Structure, Timed, Valid};
 use crate::source::{Diagnostics, Extent, Refused, Span, Text};
 
 /// The models share nothing but labels: where two declare one name, the later one gets a new name.
 pub fn tensor(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let (operands, restrictions) = operands::prepare(models, diagnostics)?;
-    let whole = juxtaposed(models, &operands, restrictions, diagnostics)?;
+    let sources: Vec<_> = models.iter().map(Timed::structure).collect();
+    let operands: Vec<_> = operands.iter().map(|operand| operand.resolved().clone()).collect();
+    let whole = juxtaposed(&sources, &operands, restrictions, diagnostics)?;
     // The product has warnings of its own, about exit sets that now reach further.
     let mut warnings = Vec::new();
     let product = diagnostics.generated(|own| whole.validate(own).inspect(|_| warnings.extend(own.iter().cloned())))?;
@@ -31,8 +33,8 @@ pub fn tensor(models: &[Timed], diagnostics: &mut Diagnostics) -> Result<Valid<H
 /// Each operand was made of one of the `sources`. Their names count even where flattening has removed them, so that a
 /// query on the product never takes the second model's `x` for the first one's.
 pub fn juxtaposed(
-    sources: &[Timed],
-    operands: &[Valid<Hdta>],
+    sources: &[Structure],
+    operands: &[Resolved<Hdta>],
     restrictions: Restrictions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Hdta, Refused> {
@@ -43,7 +45,7 @@ pub fn juxtaposed(
     let words = |model| top_level(model).into_iter().map(|name| name.text).collect();
     let written: Vec<FxHashSet<String>> = sources.iter().map(words).collect();
     names.take(written.iter().flatten().map(String::as_str));
-    let declared: Vec<_> = operands.iter().map(|operand| top_level(&Timed::Hdta(operand.clone()))).collect();
+    let declared: Vec<_> = operands.iter().map(|operand| top_level(&Structure::Hdta(operand.clone()))).collect();
     let labels: Vec<_> = operands.iter().map(labels).collect();
     names.take(labels.iter().flatten().copied());
 
@@ -108,13 +110,13 @@ fn others<T>(all: &[T], own: usize) -> impl Iterator<Item = &T> {
 }
 
 /// After relabelling.
-fn labels(hdta: &Valid<Hdta>) -> FxHashSet<&str> {
+fn labels(hdta: &Resolved<Hdta>) -> FxHashSet<&str> {
     hdta.system().processes.iter().flat_map(|process| &process.edges).filter_map(|edge| edge.label.as_deref()).collect()
 }
 
 /// Carries `relabel`, `together` and `without` over, so that they reach no factor of another model.
 fn add_labels(
-    operand: &Valid<Hdta>,
+    operand: &Resolved<Hdta>,
     renaming: &Renaming,
     is_shared: impl Fn(&str) -> bool,
     names: &mut Names<'_>,
@@ -145,7 +147,7 @@ fn add_labels(
 
 /// `is_foreign` tells the names that another model declares.
 fn carried(
-    operand: &Valid<Hdta>,
+    operand: &Resolved<Hdta>,
     query: &Query,
     renaming: &Renaming,
     is_foreign: impl Fn(&str) -> bool,

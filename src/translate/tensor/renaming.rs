@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::model::{Automaton, Kept, Name};
 use crate::lang::syntax::{Code, Kind, Syntax, tokens};
-use crate::lang::valid::Timed;
+use crate::lang::valid::Structure;
 use crate::source::{Diagnostics, Edit, Refused, Span, Text};
 
 #[derive(Default)]
 pub struct Renaming(pub FxHashMap<String, String>);
 
 /// The names that a model declares outside its automata, and those of the automata.
-pub fn top_level(model: &Timed) -> Vec<Name> {
+pub fn top_level(model: &Structure) -> Vec<Name> {
     let setting = model.setting();
     let mut names = Vec::new();
     let sections = [
@@ -29,8 +29,8 @@ pub fn top_level(model: &Timed) -> Vec<Name> {
         }
     }
     match model {
-        Timed::Network(network) => names.extend(network.templates.iter().map(|template| template.name.clone())),
-        Timed::Hdta(hdta) => names.extend(hdta.automata.iter().map(|automaton| automaton.name.clone())),
+        Structure::Network(network) => names.extend(network.templates.iter().map(|template| template.name.clone())),
+        Structure::Hdta(hdta) => names.extend(hdta.automata.iter().map(|automaton| automaton.name.clone())),
     }
     names.extend(setting.charts().map(|chart| Name::new(chart, Span::default())));
     names

@@ -31,7 +31,7 @@ pub use zone_graph::zone_graph;
 
 use crate::lang::ir::NodeId;
 use crate::lang::model::{CubeId, LocationId, TemplateId};
-use crate::lang::valid::Timed;
+use crate::lang::valid::Structure;
 use crate::limits;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -44,12 +44,12 @@ pub struct TooLarge {
 }
 
 /// Fails if [`figure`] would.
-pub fn check_size(model: &Timed, id: TemplateId) -> Result<(), TooLarge> {
+pub fn check_size(model: &Structure, id: TemplateId) -> Result<(), TooLarge> {
     let (size, parts) = match model {
-        Timed::Network(network) => {
+        Structure::Network(network) => {
             (network.templates[id].locations.len() + network.templates[id].edges.len(), "locations and edges")
         }
-        Timed::Hdta(hdta) => (hdta.automata[id].cubes.len(), "cubes"),
+        Structure::Hdta(hdta) => (hdta.automata[id].cubes.len(), "cubes"),
     };
     if size > limits::DRAWN {
         let what = format!("`{}`", model.system().shapes[id].name);
@@ -59,18 +59,18 @@ pub fn check_size(model: &Timed, id: TemplateId) -> Result<(), TooLarge> {
 }
 
 /// One template of a network, or one automaton of an HDTA. [`picture`] makes it SVG for a page.
-pub fn figure(model: &Timed, id: TemplateId) -> Result<Figure, TooLarge> {
+pub fn figure(model: &Structure, id: TemplateId) -> Result<Figure, TooLarge> {
     check_size(model, id)?;
     Ok(match model {
-        Timed::Network(network) => template::figure(&network.templates[id]),
-        Timed::Hdta(hdta) => automaton::figure(&hdta.automata[id]),
+        Structure::Network(network) => template::figure(&network.templates[id]),
+        Structure::Hdta(hdta) => automaton::figure(&hdta.automata[id]),
     })
 }
 
 /// The `count` locations or states nearest to `centre`, and what lies between them.
-pub fn excerpt(model: &Timed, id: TemplateId, centre: NodeId, count: usize) -> Figure {
+pub fn excerpt(model: &Structure, id: TemplateId, centre: NodeId, count: usize) -> Figure {
     match model {
-        Timed::Network(network) => excerpt::of_template(&network.templates[id], LocationId(centre.0), count),
-        Timed::Hdta(hdta) => excerpt::of_automaton(&hdta.automata[id], CubeId(centre.0), count),
+        Structure::Network(network) => excerpt::of_template(&network.templates[id], LocationId(centre.0), count),
+        Structure::Hdta(hdta) => excerpt::of_automaton(&hdta.automata[id], CubeId(centre.0), count),
     }
 }

@@ -18,7 +18,7 @@ pub fn product(model: &Timed) -> Option<Figure> {
     let program = &system.program;
     let is_data = |cell| matches!(program.roles[cell], Role::Integer(..)) && program.variable(cell).is_some();
     let is_small = system.processes.len() > 1 && cubes <= MOST_CUBES && !program.roles.ids().any(is_data);
-    if system.hybrid || !is_small || !system.processes.iter().all(|factor| is_line(&hdta.automata[factor.template])) {
+    if !is_small || !system.processes.iter().all(|factor| is_line(&hdta.automata[factor.template])) {
         return None;
     }
     let flat = translate::flatten(hdta, &mut Diagnostics::default()).ok()?;

@@ -31,7 +31,7 @@ impl Side {
 
     /// Whether the page has a picture of this template.
     pub fn shows(&self, template: TemplateId) -> bool {
-        let fits = |document: &Document| draw::check_size(&document.model, template).is_ok();
+        let fits = |document: &Document| draw::check_size(&document.model.structure(), template).is_ok();
         template.index() < limits::REPORT_TEMPLATES && self.document.as_ref().is_ok_and(fits)
     }
 
@@ -65,7 +65,7 @@ impl Side {
         else {
             return tag("div");
         };
-        match draw::figure(&document.model, id) {
+        match draw::figure(&document.model.structure(), id) {
             Ok(figure) => {
                 let label = format!("{} in {}", figure.title, self.title);
                 let frame = scrolling("div", label).class("picture").with("id", picture_id(place, id));

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, Look, Name, TemplateId};
 use crate::lang::syntax::Code;
-use crate::lang::valid::{Hdha, Model, Timed, suggestion};
+use crate::lang::valid::{Hdha, Model, Structure, Timed, suggestion};
 use crate::source::{Diagnostic, Diagnostics, Extent, MOST_DIAGNOSTICS, Refused, Span, Text};
 
 #[derive(Default)]
@@ -145,9 +145,7 @@ impl Draft {
         } else {
             Model::Timed(Timed::Hdta(self.hdta.validate(diagnostics)?))
         };
-        let (Model::Hybrid(Hdha { frame: hdta, .. }) | Model::Timed(Timed::Hdta(hdta))) = &model else {
-            return Ok(model);
-        };
+        let Structure::Hdta(hdta) = model.structure() else { return Ok(model) };
         for (automaton, cube, claimed) in &self.claims {
             check_labels(&hdta.automata[*automaton], *cube, claimed, diagnostics);
         }

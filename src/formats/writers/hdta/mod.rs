@@ -4,12 +4,12 @@ mod layout;
 
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, LocationKind, Name, Query};
 use crate::lang::syntax::{Code, Kind, comments, tokens};
-use crate::lang::valid::Valid;
+use crate::lang::valid::Resolved;
 
 /// A cube that would be wider gets a line for each clause.
 const WIDTH: usize = 120;
 
-pub fn write(hdta: &Valid<Hdta>) -> String {
+pub fn write(hdta: &Resolved<Hdta>) -> String {
     let (mut page, setting) = (Page::default(), &hdta.setting);
     page.comment(0, &setting.comment);
     page.lines(0, if hdta.is_hybrid() { "hdta 1 hybrid;" } else { "hdta 1;" });

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::events::{Company, Family, effects};
 use crate::lang::ir::{
-    CellId, Cells, ClockId, Expr, FootprintBuilder, Formula, Measure, NodeId, Property, System, Value,
+    CellId, Cells, ClockId, Expr, Feature, FootprintBuilder, Formula, Measure, NodeId, Property, System, Value,
 };
 use crate::lang::model::{CubeId, Hdta, TemplateId};
 use crate::lang::syntax::ast::Relation;
@@ -108,7 +108,7 @@ pub fn check(
         return Err(diagnostics.error(line, "priorities rank only the starts of events that can also finish"));
     } else if !system.before_update.is_empty() || !system.after_update.is_empty() {
         return Err(diagnostics.error(line, "`before_update` and `after_update` would run at each start too"));
-    } else if system.features.contains("branchpoints") {
+    } else if system.uses(Feature::Branchpoints) {
         return Err(diagnostics.error(line, "an event that lasts picks its branch when it starts"));
     } else if let Some(span) = hdta.restrictions.independent.then(|| first_conflict(hdta)).flatten() {
         return Err(diagnostics.error(span, "`restrict independent` keeps this event from overlapping another"));

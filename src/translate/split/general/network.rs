@@ -7,6 +7,7 @@ use super::events::{self, Family};
 use super::lower_bounds::Treatments;
 use super::protocol::{Needs, Protocol};
 use super::{HALF_TAKEN, disturbance, edges};
+use crate::lang::ir::Feature;
 use crate::lang::model::{Hdta, Network, Query, Setting};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{DeclarationKind, Declarations, ExprKind};
@@ -25,7 +26,7 @@ pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
     disturbance::check(hdta, &families, &noisy, diagnostics)?;
     let treatments = Treatments::new(system, &families, &noisy);
     // A stopped clock would fall behind the one that it is compared with, and one that runs backwards its bound.
-    if system.features.contains("clock rates")
+    if system.uses(Feature::ClockRates)
         && (treatments.needs_differences() || (system.unsupported.is_some() && treatments.are_any()))
     {
         return Err(

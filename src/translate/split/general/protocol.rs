@@ -8,7 +8,7 @@ use super::disturbance::Noisy;
 use super::events::Family;
 use super::lower_bounds::Treatments;
 use super::tickets::Tickets;
-use crate::lang::ir::{CellId, ProcessId};
+use crate::lang::ir::{CellId, Feature, ProcessId};
 use crate::lang::model::{Hdta, LocationKind};
 use crate::lang::valid::Valid;
 use crate::translate::names::Names;
@@ -84,7 +84,7 @@ impl Protocol {
             this.flags.insert(clock, declare(&comment, "bool", &identifier(&format!("{name}_reset")), " = false"));
         }
         let counter = format!("int[0, {factors}]");
-        if factors > 1 && system.features.contains("committed locations") {
+        if factors > 1 && system.uses(Feature::CommittedLocations) {
             let is_committed = |&id: &ProcessId| {
                 let shape = system.shape(id);
                 shape.nodes[shape.initial].kind == LocationKind::Committed
@@ -117,7 +117,7 @@ impl Protocol {
                 Team { members: members.clone(), start, finish, is_broadcast }
             }));
         }
-        if system.features.contains("broadcast channels") || this.teams.iter().flatten().any(|team| team.is_broadcast) {
+        if system.uses(Feature::BroadcastChannels) || this.teams.iter().flatten().any(|team| team.is_broadcast) {
             this.missing = declare("The partners that the move being made still lacks.", &counter, "missing", " = 0");
         }
         this.tickets = Tickets::new(hdta, needs.families, names);
