@@ -106,7 +106,8 @@ impl Model {
             let mut diagnostics = Diagnostics::default();
             let written = Budget::current().run(|| convert_any(&self.0.model, format, *options, &mut diagnostics));
             let written = written.map_err(|spent| Error::saying(spent.0))?;
-            let (written, diagnostics) = (diagnostics.verdict().and(written), diagnostics.into_sorted());
+            let written = diagnostics.verdict().and(written);
+            let diagnostics = diagnostics.into_sorted();
             let written = written.map_err(|_| Error::new(&diagnostics, &self.0.sources))?;
             let warnings = Message::all(&diagnostics, &self.0.sources);
             Ok(Converted { text: written.text, queries: written.queries, warnings })

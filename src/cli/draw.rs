@@ -176,7 +176,8 @@ impl Arguments {
     fn automata(&self, model: &Model) -> Result<Result<Vec<Figure>, Halt>> {
         let timed = if let Model::Timed(timed) = model { Some(timed) } else { None };
         let model = &model.structure();
-        let (shapes, mut figures) = (&model.system().shapes, Vec::new());
+        let shapes = &model.system().shapes;
+        let mut figures = Vec::new();
         let words =
             if matches!(model, Structure::Network(_)) { ["template", "location"] } else { ["automaton", "cube"] };
         self.check_only(words[0], shapes.iter().map(|shape| shape.name.as_str()))?;
@@ -253,7 +254,8 @@ impl Arguments {
         }
         let trace = replay.trace;
         self.check_only("process", trace.initial.processes.iter().map(|process| process.name.as_str()))?;
-        let (steps, count) = (self.steps.clone().unwrap_or(0..usize::MAX), trace.steps.len());
+        let steps = self.steps.clone().unwrap_or(0..usize::MAX);
+        let count = trace.steps.len();
         if steps.start >= count.max(1) {
             bail!("the trace has only {count} steps, counted from 0");
         }

@@ -74,7 +74,8 @@ const UNFILLED_SHOWN: usize = 20;
 
 pub fn run(arguments: Arguments) -> Result<Status> {
     let document = input::open_carrying_queries(&arguments.model, &Queries::default())?;
-    let (mut summary, mut status) = (Summary::of(&document.model.structure()), Status::Done);
+    let mut summary = Summary::of(&document.model.structure());
+    let mut status = Status::Done;
     if arguments.states {
         let counted = match &document.model {
             Model::Timed(timed) => {
@@ -94,7 +95,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 /// The cubes of the tensor product by dimension, reachable or not. None if edges synchronise or select, if more
 /// than the dimension is restricted, or if a count outgrows 64 bits.
 fn tensor_cubes(hdta: &Resolved<Hdta>) -> Option<Vec<u64>> {
-    let (system, Restrictions { max_dim, independent, without, together }) = (hdta.system(), &hdta.restrictions);
+    let system = hdta.system();
+    let Restrictions { max_dim, independent, without, together } = &hdta.restrictions;
     let mut edges = system.processes.iter().flat_map(|process| &process.edges);
     let is_plain = edges.all(|edge| edge.sync.is_none() && edge.select.is_empty());
     (is_plain && !independent && without.is_empty() && together.is_empty()).then_some(())?;

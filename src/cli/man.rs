@@ -32,7 +32,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
 
 /// The name of its file, and its text.
 fn page(command: &clap::Command) -> Result<(String, String)> {
-    let (man, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    let man = clap_mangen::Man::new(command.clone());
+    let mut text = Vec::new();
     man.render(&mut text)?;
     Ok((man.get_filename(), String::from_utf8(text)?))
 }

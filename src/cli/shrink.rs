@@ -41,7 +41,8 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     output::file_of(out).map_or(Ok(()), |file| output::foresee(file, &document.files))?;
     let format = if matches!(document.model, Timed::Network(_)) { Format::Xta } else { Format::Hdta };
     output::file_of(out).map_or(Ok(()), |file| output::check_name(file, &[format.extension()]))?;
-    let (text, folder) = (as_text(&document, format)?, tempfile::tempdir()?);
+    let text = as_text(&document, format)?;
+    let folder = tempfile::tempdir()?;
     let file = folder.path().join(format!("candidate.{}", format.extension()));
     let wanted = match arguments.status(&file, &text)? {
         None => bail!("the command does not end in time on the whole model; raise `--timeout`"),

@@ -248,7 +248,8 @@ impl Loader {
 
     /// What messages call the file, and its content.
     fn bytes(&mut self, path: &Path) -> Result<(String, Vec<u8>), Refused> {
-        let (mut bytes, most) = (Vec::new(), limits::FILE_BYTES as u64 + 1);
+        let mut bytes = Vec::new();
+        let most = limits::FILE_BYTES as u64 + 1;
         let (name, read) = if is_standard_input(path) {
             (STANDARD_INPUT.into(), io::stdin().take(most).read_to_end(&mut bytes))
         } else {

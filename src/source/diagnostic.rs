@@ -112,7 +112,8 @@ impl Diagnostic {
             return renderer.render(&[title.elements(notes)]);
         };
         // Generated XML is often one long line.
-        let (line, at) = (position.line_text, position.byte_in_line);
+        let line = position.line_text;
+        let at = position.byte_in_line;
         let from = line.floor_char_boundary(at.saturating_sub(CONTEXT));
         let end = line.ceil_char_boundary(at + ((self.span.end - self.span.start) as usize).min(CONTEXT));
         let shown = &line[from..line.ceil_char_boundary(end + CONTEXT / 2)];

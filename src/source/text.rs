@@ -144,7 +144,8 @@ impl Text {
     /// Applies edits. Insertions at one place keep their order; an edit inside an earlier one is void.
     pub fn edited(&self, mut edits: Vec<Edit>) -> Self {
         edits.sort_by_key(|(extent, _)| (extent.start, extent.end > extent.start));
-        let (mut text, mut done) = (Self::default(), 0);
+        let mut text = Self::default();
+        let mut done = 0;
         for (extent, replacement) in edits {
             if extent.start >= done {
                 text.push_slice(self, Extent::new(done, extent.start));

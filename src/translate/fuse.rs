@@ -28,7 +28,8 @@ pub fn fuse(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<N
 impl Instantaneous<'_> {
     /// The network, with the queries as they stand. A template's edges are its automaton's, in their order.
     pub fn fused(&self, diagnostics: &mut Diagnostics) -> Result<Network, Refused> {
-        let (hdta, system) = (self.hdta, self.hdta.system());
+        let hdta = self.hdta;
+        let system = self.hdta.system();
         if let Some(rule) = hdta.relabellings.first() {
             diagnostics.warn(rule.from.span, "Uppaal has no labels, so they become comments and `relabel` is left out");
         }
@@ -60,8 +61,10 @@ impl Instantaneous<'_> {
         ordered: &FxHashSet<(TemplateId, CubeId)>,
         diagnostics: &mut Diagnostics,
     ) -> Result<Template, Refused> {
-        let (automaton, timer) = (&self.hdta.automata[id], self.timers[id]);
-        let (mut locations, mut places) = (List::default(), FxHashMap::default());
+        let automaton = &self.hdta.automata[id];
+        let timer = self.timers[id];
+        let mut locations = List::default();
+        let mut places = FxHashMap::default();
         for (cube_id, state) in automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0) {
             places.insert(cube_id, locations.push(location(state, diagnostics)?));
         }
@@ -162,7 +165,8 @@ pub fn move_branchpoints_last(template: &mut Template) {
 
 /// The update as its author spelled it, if that still says what `exit` and `do` say.
 fn spelled(edge: &Cube) -> Option<Text> {
-    let (spelling, exit) = (edge.look.spelling.as_ref()?.trim(), edge.exit.as_ref()?);
+    let spelling = edge.look.spelling.as_ref()?.trim();
+    let exit = edge.exit.as_ref()?;
     // The spelling stands in the user's file, where it may have been edited into anything.
     let text = Text::invented(spelling, edge.name.span);
     let mut found = Diagnostics::default();

@@ -70,7 +70,8 @@ impl Importer<'_> {
         processes: &[ProcessId],
         diagnostics: &mut Diagnostics,
     ) -> Result<Automaton, Refused> {
-        let (clock, cause) = (&self.clock, template.name.span);
+        let clock = &self.clock;
+        let cause = template.name.span;
         let mut declarations = template.declarations.text().clone();
         declarations.join("\n", &Text::invented(format!("clock {clock};"), cause));
         let exit = Code::invent(clock, cause, diagnostics)?;

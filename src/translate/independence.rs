@@ -17,7 +17,8 @@ pub fn first_conflict(hdta: &Valid<Hdta>) -> Option<Span> {
         Ok(compiled) => compiled,
         Err(fault) => return Some(fault.span),
     };
-    let (rule, mut events) = (Conflicts::new(&compiled), Vec::new());
+    let rule = Conflicts::new(&compiled);
+    let mut events = Vec::new();
     for (process, code) in compiled.processes.pairs() {
         let is_flat = hdta.automata[system.processes[process].template].dim() < 2;
         for (transition, own) in code.transitions.pairs() {

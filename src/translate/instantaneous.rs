@@ -117,7 +117,8 @@ fn overused(timer: &str, span: Span) -> Diagnostic {
 }
 
 fn composition(hdta: &Valid<Hdta>) -> Result<(), Diagnostic> {
-    let (restrictions, system) = (&hdta.restrictions, &hdta.setting.system);
+    let restrictions = &hdta.restrictions;
+    let system = &hdta.setting.system;
     let line = system.text().span(system.tree().line);
     if let Some(label) = restrictions.together.iter().chain(&restrictions.without).next() {
         Err(Diagnostic::error(label.span, "Uppaal has no restrictions on labels"))

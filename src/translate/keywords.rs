@@ -85,7 +85,8 @@ fn label_texts(template: &Template) -> impl Iterator<Item = &Text> {
     let locations = locations.flat_map(|at| [at.invariant.as_ref().map(Code::text), at.rate.as_ref().map(Code::text)]);
     let edges = template.edges.iter().flat_map(|edge| {
         let [guard, probability] = [&edge.guard, &edge.probability].map(|code| code.as_ref().map(Code::text));
-        let (select, sync) = (edge.select.as_ref().map(Code::text), edge.sync.as_ref().map(Code::text));
+        let select = edge.select.as_ref().map(Code::text);
+        let sync = edge.sync.as_ref().map(Code::text);
         [select, guard, sync, edge.update.as_ref().map(Code::text), probability]
     });
     locations.chain(edges).flatten()
@@ -93,7 +94,8 @@ fn label_texts(template: &Template) -> impl Iterator<Item = &Text> {
 
 impl<'a> Renamer<'a> {
     fn new(network: &'a Valid<Network>, as_text: bool) -> Self {
-        let (setting, system) = (&network.setting, network.setting.system.tree());
+        let setting = &network.setting;
+        let system = network.setting.system.tree();
         let outer = |wanted| declared(setting.globals.tree(), wanted).chain(declared(&system.declarations, wanted));
         let templates = || network.templates.iter().map(|template| template.name.text.as_str());
         let asked: Words = setting.queries.iter().flat_map(|query| spellings(&query.formula)).collect();
@@ -142,7 +144,8 @@ impl<'a> Renamer<'a> {
     }
 
     fn network(&mut self, diagnostics: &mut Diagnostics) -> Result<Network, Refused> {
-        let (source, none): (&'a Network, _) = (self.network, Words::default());
+        let source: &'a Network = self.network;
+        let none = Words::default();
         for template in source.templates.iter() {
             let code = label_texts(template).chain([template.parameters.text(), template.declarations.text()]);
             let locations = template.locations.iter().map(|location| location.name.text.as_str());
@@ -219,11 +222,15 @@ impl<'a> Renamer<'a> {
     fn edits(&mut self, text: &Text, local: &Words, in_query: bool) -> Vec<Edit> {
         let all: Vec<_> = tokens(text.as_str()).collect();
         let word = |index: usize| all.get(index).map_or("", |token| text.get(token.at));
-        let (mut edits, mut in_priorities) = (Vec::new(), false);
+        let mut edits = Vec::new();
+        let mut in_priorities = false;
         // The word before each open parenthesis, and the one that a `.` would now select from.
-        let (mut callees, mut owner) = (Vec::new(), "");
+        let mut callees = Vec::new();
+        let mut owner = "";
         for (index, token) in all.iter().enumerate() {
-            let (previous, this, next) = (word(index.wrapping_sub(1)), word(index), word(index + 1));
+            let previous = word(index.wrapping_sub(1));
+            let this = word(index);
+            let next = word(index + 1);
             let is_member = previous == ".";
             let template = self.listed.get(owner).filter(|_| in_query && is_member);
             let starts_priorities = (previous, this) == ("chan", "priority") && words::is_identifier(next);

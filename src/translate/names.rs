@@ -40,7 +40,8 @@ impl Names<'_> {
     }
 
     fn of_setting(setting: &Setting) -> Self {
-        let (mut names, mut kept) = (Self::default(), Vec::from_iter(&setting.kept));
+        let mut names = Self::default();
+        let mut kept = Vec::from_iter(&setting.kept);
         names.take([setting.globals.as_str(), setting.system.as_str()]);
         names.take(setting.queries.iter().map(|query| query.formula.as_str()));
         // Sequence charts hold code.

@@ -25,7 +25,8 @@ pub fn clock_operand(text: &Text, clock: &Expr) -> String {
 
 /// The texts of `exit` and `do`, if the resets that `moves` picks by their position go to `exit`.
 pub fn divide(update: &Code<Expressions>, moves: impl Fn(usize) -> bool) -> [Text; 2] {
-    let (text, items) = (update.text(), update.tree());
+    let text = update.text();
+    let items = update.tree();
     let moved: Vec<_> = items.iter().enumerate().map(|(at, item)| reset_target(item).filter(|_| moves(at))).collect();
     let mut exit = Text::default();
     moved.iter().flatten().for_each(|target| exit.join(", ", &text.slice(target.at)));

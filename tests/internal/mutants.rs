@@ -28,8 +28,10 @@ fn side_made_by(format: Format, options: ConvertOptions) -> &'static str {
 }
 
 fn by_random_runs(network: &str, name: &str, translate: Translator<'_>) -> Comparison {
-    let (options, mut report) = (CompareOptions::default(), Comparison::default());
-    let (schedule, source) = (Schedule::start(&options), Subject::given("source", read(network), &mut report));
+    let options = CompareOptions::default();
+    let mut report = Comparison::default();
+    let schedule = Schedule::start(&options);
+    let source = Subject::given("source", read(network), &mut report);
     for side in sides::derive(&source, translate, &schedule, &mut report).into_iter().filter(|side| side.name == name) {
         let matching = Matching::new([source.model(), side.model()], Relation { derived: true, states_only: false });
         First::new(&source).random_runs(&Pair::new(&side, matching), &schedule, &mut report);

@@ -68,7 +68,8 @@ impl Flags for Convert {
     const COMMAND: Command = Command::Convert;
 
     fn plan(&self) -> Result<Plan> {
-        let (format, options) = (self.translation.to, self.translation.options());
+        let format = self.translation.to;
+        let options = self.translation.options();
         format.map_or(Ok(()), |format| options.suit(format)).map_err(anyhow::Error::msg)?;
         Ok(Plan {
             job: Job::Convert(format, options),

@@ -61,8 +61,8 @@ pub fn run(document: &Document<Hdha>, format: RunFormat, arguments: &Arguments) 
         Ok((run, text))
     })??;
     output::emit(arguments.output.as_deref(), &text, &document.files)?;
-    let (span, message) =
-        (run.ending.span, format!("the run ends at time {:.6}: {}", run.ending.time, run.ending.reason));
+    let span = run.ending.span;
+    let message = format!("the run ends at time {:.6}: {}", run.ending.time, run.ending.reason);
     let (note, status) = match run.ending.kind {
         End::Time | End::Goal => return Ok(Status::Done),
         End::Steps if arguments.steps.is_some() => return Ok(Status::Done),

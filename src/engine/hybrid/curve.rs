@@ -91,7 +91,8 @@ impl<'a> Field<'a> {
         curve.cells = self.rates.iter().map(|rate| rate.0).collect();
         // The last component stands still. It keeps the system from being empty.
         curve.scratch = curve.cells.iter().map(|&cell| self.values.borrow().get(cell)).chain([0.0]).collect();
-        let (start, max_steps) = (curve.scratch.clone(), limits::SOLVER_STEPS);
+        let start = curve.scratch.clone();
+        let max_steps = limits::SOLVER_STEPS;
         let solver = DOPRI5 {
             max_step: Some(longest_step),
             first_step: Some(longest_step.min(FIRST_STEP)),

@@ -61,7 +61,8 @@ pub fn simulate(hdha: &Hdha, plan: Plan) -> Evaluated<Run> {
     if let Some((span, reason)) = cases.flat_map(|case| &case.implicit).next() {
         return Err(Fault::unsupported(*span, reason));
     }
-    let (system, mut rng) = (hdha.frame.system(), Rng::with_seed(plan.seed));
+    let system = hdha.frame.system();
+    let mut rng = Rng::with_seed(plan.seed);
     let tensor = Tensor::new(hdha);
     let (cubes, values) = start(&tensor, &mut rng, plan.extremes)?;
     let is_variable = |role: &Role| matches!(role, Role::Integer(..) | Role::Real | Role::HybridClock);
@@ -89,7 +90,8 @@ fn share(rng: &mut Rng, extremes: bool) -> f64 {
 }
 
 fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(Cubes, Values<'a>)> {
-    let (hdha, mut blame) = (tensor.hdha, Span::default());
+    let hdha = tensor.hdha;
+    let mut blame = Span::default();
     let options = hdha.factors.pairs().map(|(id, factor)| {
         let cubes = factor.cubes.pairs().filter(|(cube, _)| hdha.admits(id, *cube));
         cubes.flat_map(|(id, cube)| cube.init.iter().map(move |case| (id, case))).collect()
@@ -99,8 +101,10 @@ fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(C
         budget::checkpoint();
         let chosen: Option<Vec<_>> = options.iter().map(|options| rng.choice(options).copied()).collect();
         let Some(chosen) = chosen else { break };
-        let (cubes, cases): (Cubes, _) = (chosen.iter().map(|pair| pair.0).collect(), chosen.iter().map(|pair| pair.1));
-        let (mut values, bounds) = (Values::new(hdha.frame.system()), cases.clone().flat_map(|case| &case.bounds));
+        let cubes: Cubes = chosen.iter().map(|pair| pair.0).collect();
+        let cases = chosen.iter().map(|pair| pair.1);
+        let mut values = Values::new(hdha.frame.system());
+        let bounds = cases.clone().flat_map(|case| &case.bounds);
         let shares: Vec<_> = bounds.clone().map(|_| share(rng, extremes || draw >= DRAWS)).collect();
         let Some(first) = values.determine(bounds, &shares)? else { continue };
         first.into_iter().for_each(|(cell, value)| values.put(cell, value));
@@ -175,7 +179,8 @@ impl<'a> Runner<'a, '_> {
 
     fn look(&mut self, extremes: bool) -> (Vec<Move<'a>>, Outlook) {
         let mut share = || share(&mut self.rng, extremes);
-        let (moves, cubes) = (self.tensor.moves(&self.cubes, &mut share), self.tensor.predicates(&self.cubes));
+        let moves = self.tensor.moves(&self.cubes, &mut share);
+        let cubes = self.tensor.predicates(&self.cubes);
         let scout = Scout {
             values: self.values.clone(),
             inv: cubes.clone().flat_map(|cube| &cube.inv).collect(),
@@ -216,7 +221,8 @@ impl<'a> Runner<'a, '_> {
     }
 
     fn wait(&mut self, curve: &mut Curve, delay: f64) -> Going {
-        let (start, interval) = (self.now, self.plan.interval);
+        let start = self.now;
+        let interval = self.plan.interval;
         let ticks = ((start / interval) as u64 + 1..).map(|tick| tick as f64 * interval);
         let end_time = if delay >= self.plan.until - start { self.plan.until } else { start + delay };
         let ticks = ticks.take_while(|&time| time < end_time).filter(|&time| time > start);

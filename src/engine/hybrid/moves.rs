@@ -65,7 +65,9 @@ impl<'a> Tensor<'a> {
 
     /// Only the moving factor's `exit` applies. `share` draws a place in an interval.
     pub fn moves(&self, cubes: &Cubes, share: &mut impl FnMut() -> f64) -> Vec<Move<'a>> {
-        let (hdha, system, mut moves) = (self.hdha, self.hdha.frame.system(), Vec::new());
+        let hdha = self.hdha;
+        let system = self.hdha.frame.system();
+        let mut moves = Vec::new();
         let has_room = hdha.frame.restrictions.max_dim.is_none_or(|most| hdha.dim(cubes) < most as usize);
         for (factor, &cube) in cubes.pairs() {
             let cofaces = self.cofaces[system.processes[factor].template][cube].iter();

@@ -76,7 +76,9 @@ impl<'s, 'a> Scout<'s, 'a> {
             outlook.wall = Some(Wall::Lock(bound.name.span(), message));
             return Ok(());
         }
-        let (gauges, mut curve, mut result) = (self.gauges(), Curve::default(), Ok(true));
+        let gauges = self.gauges();
+        let mut curve = Curve::default();
+        let mut result = Ok(true);
         let solved = field.follow(&mut curve, self.horizon + self.patience, longest_step, |curve, step| {
             result = self.walk(curve, step, &gauges, outlook);
             matches!(result, Ok(true))

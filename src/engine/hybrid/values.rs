@@ -84,7 +84,8 @@ impl<'a> Values<'a> {
 
     /// Gives a quantified name its value.
     fn bind(&mut self, slot: u32, value: Value) {
-        let (cells, at) = (&mut self.machine.cells, self.system.program.roles.len() + slot as usize);
+        let cells = &mut self.machine.cells;
+        let at = self.system.program.roles.len() + slot as usize;
         cells.resize(cells.len().max(at + 1), 0);
         cells[at] = value;
     }
@@ -184,7 +185,10 @@ impl<'a> Values<'a> {
             Role::Integer(low, high) => (1.0, f64::from(low)..=f64::from(high)),
             _ => (0.0, f64::NEG_INFINITY..=f64::INFINITY),
         };
-        let (mut low, mut high, mut fixed, mut limits) = (*range.start(), *range.end(), None, Vec::new());
+        let mut low = *range.start();
+        let mut high = *range.end();
+        let mut fixed = None;
+        let mut limits = Vec::new();
         for bound in bounds {
             let limit = self.real(&bound.value.expr, bound.value.code.span())?;
             let is_truth = bound.ty == Type::Bool && bound.relation == Relation::Equal;
@@ -200,7 +204,8 @@ impl<'a> Values<'a> {
             }
             limits.push((bound.relation, limit));
         }
-        let (span, name) = (bounds[0].name.span(), || self.system.cell_name(cell).unwrap_or_default());
+        let span = bounds[0].name.span();
+        let name = || self.system.cell_name(cell).unwrap_or_default();
         let value = match fixed {
             Some(value) => value,
             None if !(high - low).is_finite() => {

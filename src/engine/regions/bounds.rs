@@ -79,7 +79,8 @@ impl Question<'_> {
     }
 
     fn integers(&self, expr: &Expr) -> Result<Vec<Value>, Finding> {
-        let (graph, mut stepper) = (self.graph(None)?, Stepper::new(self.semantics));
+        let graph = self.graph(None)?;
+        let mut stepper = Stepper::new(self.semantics);
         let values = graph.satisfying(CONDITION).map(|node| {
             stepper.go_to(&graph.nodes[node].key);
             stepper.state.machine.run(expr).map_err(|fault| Finding::Faulted(fault, graph.path_to(node)))

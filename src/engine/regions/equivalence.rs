@@ -107,7 +107,8 @@ impl Equivalence {
         if self.is_settled(valuation) && self.measured.is_none() {
             return None;
         }
-        let (region, mut later) = (self.region(valuation), valuation.clone());
+        let region = self.region(valuation);
+        let mut later = valuation.clone();
         while self.region(&later) == region {
             later.tick();
         }

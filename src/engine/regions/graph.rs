@@ -75,8 +75,10 @@ impl Graph {
 
     /// Starts again whenever it meets a constant that its regions are too coarse for.
     pub fn explore(semantics: &dyn Semantics, request: &Request<'_>, budget: &Budget) -> Self {
-        let (compiled, mut stepper) = (semantics.compiled(), Stepper::new(semantics));
-        let (start, zero) = (stepper.key(), Valuation::zero(compiled.program.clocks.len()));
+        let compiled = semantics.compiled();
+        let mut stepper = Stepper::new(semantics);
+        let start = stepper.key();
+        let zero = Valuation::zero(compiled.program.clocks.len());
         let equivalence = |stepper: &Stepper<'_>| {
             Equivalence::new(compiled, request.formulas, request.measured, &stepper.state.machine.seen)
         };
@@ -142,7 +144,8 @@ impl Graph {
 
     fn expand(&mut self, node: NodeIndex, request: &Request<'_>, stepper: &mut Stepper<'_>) {
         stepper.go_to(&self.nodes[node].key);
-        let (valuation, observed) = (self.nodes[node].valuation.clone(), stepper.is_observed());
+        let valuation = self.nodes[node].valuation.clone();
+        let observed = stepper.is_observed();
         for (formula, first_fault) in request.formulas.iter().zip(&mut self.formula_faults).filter(|_| observed) {
             let truth = stepper.holds(formula, &valuation, &self.equivalence);
             let truth = truth.map_err(|fault| first_fault.get_or_insert((fault, node)));

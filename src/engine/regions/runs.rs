@@ -58,7 +58,9 @@ fn lasting(graph: &Graph) -> FxHashSet<NodeIndex> {
 
 /// Goes to `start`, then on through lasting nodes until the run ends or comes round.
 fn witness(graph: &Graph, lasting: &FxHashSet<NodeIndex>, start: NodeIndex) -> Witness {
-    let (mut path, mut node, mut places) = (graph.path_to(start), start, FxHashMap::default());
+    let mut path = graph.path_to(start);
+    let mut node = start;
+    let mut places = FxHashMap::default();
     let premise = path.len() - 1;
     let ending = loop {
         if let Some(ending) = graph.nodes[node].ending {

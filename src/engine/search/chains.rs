@@ -39,7 +39,8 @@ pub fn chains(frame: &Frame, entered: &Zone, pieces: &[Zone]) -> Vec<Chain> {
             continue;
         }
         // The instant between two pieces belongs to the first or to the second.
-        let (brink, mut to_brink) = (closed(frame, &pieces[piece], true), links.clone());
+        let brink = closed(frame, &pieces[piece], true);
+        let mut to_brink = links.clone();
         let at_brink = later.within(brink.iter().copied());
         to_brink.last_mut().into_iter().for_each(|[_, exit]| exit.clone_from(&brink));
         for next in (0..pieces.len()).filter(|&next| next != piece) {

@@ -107,7 +107,8 @@ impl<'a> Explorer<'a> {
 
     /// Goes to a discrete state, in time that depends on how much it differs from the last one.
     pub fn load(&mut self, key: &[u64]) -> Evaluated<bool> {
-        let (space, state) = (self.space, &mut self.state);
+        let space = self.space;
+        let state = &mut self.state;
         let locations = space.semantics.compiled().system.locations;
         space.layout.changes(&self.key, key, |cell, value| {
             state.machine.cells[cell.index()] = value;
@@ -201,7 +202,8 @@ impl<'a> Explorer<'a> {
         let by = &moves.list[index];
         guard.clear();
         guard.extend(moves.guard(by).iter().map(|constraint| frame.difference(constraint)));
-        let (mut applied, mut entered) = (false, false);
+        let mut applied = false;
+        let mut entered = false;
         for (from, mut zone) in zones.iter().enumerate() {
             budget::checkpoint();
             if !guard.iter().all(|&constraint| zone.meets(constraint)) {
@@ -263,9 +265,11 @@ impl<'a> Explorer<'a> {
         let mut later = zone.clone();
         self.frame.delay(&mut later);
         self.list_moves(std::slice::from_ref(&later))?;
-        let (mut live, mut needed) = (Vec::new(), Vec::new());
+        let mut live = Vec::new();
+        let mut needed = Vec::new();
         for index in 0..self.moves.list.len() {
-            let (by, frame) = (&self.moves.list[index], &self.frame);
+            let by = &self.moves.list[index];
+            let frame = &self.frame;
             budget::checkpoint();
             let differences =
                 |constraints: &[Constraint]| constraints.iter().map(|c| frame.difference(c)).collect::<Vec<_>>();

@@ -82,7 +82,8 @@ fn measure(
         .enumerate()
         .filter_map(|(index, m)| if let Quantity::Clock(clock) = m { Some((index, *clock)) } else { None })
         .collect();
-    let (mut horizons, mut unbounded) = (vec![0; measures.len()], vec![false; measures.len()]);
+    let mut horizons = vec![0; measures.len()];
+    let mut unbounded = vec![false; measures.len()];
     for round in 0.. {
         let bound = |&(index, clock): &(usize, ClockId)| {
             if upper { (clock, horizons[index], NO_BOUND) } else { (clock, NO_BOUND, horizons[index]) }

@@ -145,7 +145,8 @@ fn seek_in_stages(
     if let Some(has_moved) = probed.transpose() {
         return first.conclude(has_moved);
     }
-    let (ties, members) = (Ties::new(semantics), semantics.compiled().processes.ids().collect::<Vec<_>>());
+    let ties = Ties::new(semantics);
+    let members = semantics.compiled().processes.ids().collect::<Vec<_>>();
     let plan =
         Plan { reductions, budget, ties: ties.as_ref(), members: &members, goals_only: true, walks: true, paths };
     // An optional goal must not tie together what the others leave apart.
@@ -209,12 +210,15 @@ impl Observer for Blind {
 
 /// The number of reachable discrete states that queries see, and whether stopwatches may have added some.
 pub fn count_states(semantics: &dyn Semantics, reductions: &Reductions, budget: &Budget) -> Result<(u64, bool), Halt> {
-    let (precision, finish) = (Precision::default(), |search: &Search<'_>| (search.count(), search.is_approximate()));
+    let precision = Precision::default();
+    let finish = |search: &Search<'_>| (search.count(), search.is_approximate());
     let (count, approximate) = match probe(semantics, &precision, reductions, budget, &Blind, finish)? {
         Some(counted) => counted,
         None => {
-            let (ties, members) = (Ties::new(semantics), semantics.compiled().processes.ids().collect::<Vec<_>>());
-            let (ties, members) = (ties.as_ref(), &members[..]);
+            let ties = Ties::new(semantics);
+            let members = semantics.compiled().processes.ids().collect::<Vec<_>>();
+            let ties = ties.as_ref();
+            let members = &members[..];
             let plan = Plan { reductions, budget, ties, members, goals_only: false, walks: false, paths: false };
             match ties.filter(|_| reductions.uses(Reduction::Slicing)).and_then(|t| slices::count(semantics, t, &plan))
             {

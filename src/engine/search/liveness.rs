@@ -18,7 +18,8 @@ fn roughly_first(
     budget: &Budget,
     search: impl for<'s> Fn(&'s Space<'s>, Option<&'s Symmetry>) -> Result<Finding, Halt>,
 ) -> Finding {
-    let (compiled, widened) = (semantics.compiled(), reductions.uses(Reduction::Widening));
+    let compiled = semantics.compiled();
+    let widened = reductions.uses(Reduction::Widening);
     let ties = reductions.uses(Reduction::Symmetry).then(|| Ties::new(semantics)).flatten();
     let members: Vec<_> = compiled.processes.ids().collect();
     let symmetry = ties.and_then(|ties| Symmetry::find(compiled, &ties, &members, &formulas, budget));
@@ -66,8 +67,8 @@ impl Observer for Obligations<'_> {
             match persistence.run_from(sight.key, &zone) {
                 Ok(None) => {}
                 Ok(Some((rest, ending))) => {
-                    let (premise, approximate) =
-                        (sight.path().len().saturating_sub(1), persistence.approximate || sight.is_approximate());
+                    let premise = sight.path().len().saturating_sub(1);
+                    let approximate = persistence.approximate || sight.is_approximate();
                     let ending = if let Ending::Loop(to) = ending { Ending::Loop(premise + to) } else { ending };
                     _ = self.witness.set(Witness { path: joined(rest), premise, ending, approximate });
                 }
@@ -101,7 +102,8 @@ pub fn leads_to(
         let obligations = Obligations { premise, persistence, met: OnceLock::new(), witness: OnceLock::new() };
         let mut search = Search::reduced(space, budget, symmetry.map_or(Mode::Plain, Mode::Symmetric));
         search.run(&obligations)?;
-        let (premise_unreachable, stuck_at_start) = (obligations.met.get().is_none(), !search.has_moved());
+        let premise_unreachable = obligations.met.get().is_none();
+        let stuck_at_start = !search.has_moved();
         let absent = Finding::Absent { premise_unreachable, stuck_at_start };
         Ok(obligations.witness.into_inner().map_or(absent, Finding::Found))
     })

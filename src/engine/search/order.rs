@@ -33,7 +33,8 @@ pub fn ranks(control: &Control<'_>, initial: NodeId) -> List<NodeId, Rank> {
     graph.extend_with_edges(control.arcs.iter().filter(|arc| arc.from != arc.to).map(|arc| (arc.from.0, arc.to.0)));
     let mut walk = DfsPostOrder::new(&graph, NodeIndex::new(initial.index()));
     let finished: Vec<_> = std::iter::from_fn(|| walk.next(&graph)).collect();
-    let (mut ranks, mut settled) = (vec![0; control.nodes.len()], vec![false; control.nodes.len()]);
+    let mut ranks = vec![0; control.nodes.len()];
+    let mut settled = vec![false; control.nodes.len()];
     for node in finished.into_iter().rev() {
         settled[node.index()] = true;
         for next in graph.neighbors(node).filter(|next| !settled[next.index()]) {

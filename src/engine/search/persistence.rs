@@ -53,9 +53,11 @@ struct Level {
 
 impl<'a> Persistence<'a> {
     pub fn new(space: &'a Space<'a>, symmetry: Option<&'a Symmetry>, keep: &'a Formula, budget: &'a Budget) -> Self {
-        let (timed, states) = (keep.has_clocks() || keep.has_deadlock(), FxHashMap::default());
+        let timed = keep.has_clocks() || keep.has_deadlock();
+        let states = FxHashMap::default();
         let representative = symmetry.map(|symmetry| Representative::new(space, symmetry));
-        let (explorer, signature) = (Explorer::new(space), Vec::new());
+        let explorer = Explorer::new(space);
+        let signature = Vec::new();
         let holdings = budget.holdings(FREEING_A_STATE);
         Self {
             explorer,
@@ -106,7 +108,10 @@ impl<'a> Persistence<'a> {
     /// Adds what the moves from `zone` lead to, the first move last. Tells whether one is open to all of `zone`.
     fn follow(&mut self, zone: &Zone, into: &mut Vec<(Key, Vec<u8>)>) -> Evaluated<bool> {
         let Self { explorer, keep, timed, states, approximate, representative, signature, .. } = self;
-        let (space, mut unhindered, mut postponed, mut fault) = (explorer.space, false, Vec::new(), None);
+        let space = explorer.space;
+        let mut unhindered = false;
+        let mut postponed = Vec::new();
+        let mut fault = None;
         let listed = explorer.successors(std::slice::from_ref(zone), |arrival| {
             let Arrival { state, mut key, mut frame, mut zone, .. } = arrival;
             unhindered |= arrival.unhindered;
@@ -196,7 +201,9 @@ impl<'a> Persistence<'a> {
     }
 
     fn descend(&mut self, stack: &mut Vec<Level>) -> Result<Option<Ending>, Halt> {
-        let (space, mut zone, mut signature) = (self.explorer.space, Zone::default(), Vec::new());
+        let space = self.explorer.space;
+        let mut zone = Zone::default();
+        let mut signature = Vec::new();
         while let Some(top) = stack.last_mut() {
             budget::checkpoint();
             let Some((key, packed)) = top.pending.pop() else {

@@ -37,7 +37,9 @@ pub fn explore<T>(
     observer: &dyn Observer,
     finish: impl Fn(&Search<'_>) -> T,
 ) -> Result<T, Halt> {
-    let (compiled, members, formulas) = (semantics.compiled(), plan.members, &precision.formulas);
+    let compiled = semantics.compiled();
+    let members = plan.members;
+    let formulas = &precision.formulas;
     let ties = |reduction| plan.ties.filter(|_| plan.reductions.uses(reduction));
     let symmetry =
         ties(Reduction::Symmetry).and_then(|ties| Symmetry::find(compiled, ties, members, formulas, plan.budget));
@@ -48,7 +50,8 @@ pub fn explore<T>(
         .and_then(|ties| Persistent::new(semantics, ties, members, formulas));
     let reduced = persistent.as_ref().map_or(semantics, |persistent| persistent);
     Space::search(reduced, precision, |space| {
-        let (symmetry, timelines) = (symmetry.as_ref(), timelines.as_ref());
+        let symmetry = symmetry.as_ref();
+        let timelines = timelines.as_ref();
         let (symmetry, timelines) = if space.diagonals.is_empty() { (symmetry, timelines) } else { (None, None) };
         race(space, symmetry, timelines, plan, observer).map(|search| finish(&search))
     })
@@ -61,7 +64,8 @@ fn race<'a>(
     plan: &Plan<'a>,
     observer: &dyn Observer,
 ) -> Result<Search<'a>, Halt> {
-    let (gain, start) = (symmetry.map_or(1.0, Symmetry::order), |mode| Search::reduced(space, plan.budget, mode));
+    let gain = symmetry.map_or(1.0, Symmetry::order);
+    let start = |mode| Search::reduced(space, plan.budget, mode);
     let mut leader = start(symmetry.map_or(Mode::Plain, Mode::Symmetric));
     let mut rival = timelines.filter(|_| gain < 10.0).map(|timelines| start(Mode::Local(timelines)));
     let mut walker =
@@ -70,7 +74,8 @@ fn race<'a>(
         leader = rival.take().filter(|_| symmetry.is_none()).unwrap_or(leader);
         walker.iter_mut().for_each(|walker| walker.walk(PROBE, observer));
     }
-    let (mut limit, mut round) = (0, 2 * PROBE);
+    let mut limit = 0;
+    let mut round = 2 * PROBE;
     loop {
         limit += round;
         if leader.advance(observer, limit)? {

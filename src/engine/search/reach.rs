@@ -108,7 +108,8 @@ impl<'a> Search<'a> {
     }
 
     fn advance_on_all_threads(&mut self, observer: &dyn Observer, limit: u64) -> Result<bool, Halt> {
-        let (mut explorer, mut worker) = (Explorer::new(self.space), self.worker());
+        let mut explorer = Explorer::new(self.space);
+        let mut worker = self.worker();
         if !std::mem::replace(&mut self.started, true) {
             let mut zone = explorer.start()?;
             let Explorer { state, key, frame, .. } = &mut explorer;
@@ -173,7 +174,8 @@ impl<'a> Search<'a> {
         if semantics.observes_all() && !matches!(self.mode, Mode::Symmetric(_)) {
             return Some(self.states() as u64);
         }
-        let (mut state, mut count) = (State::initial(semantics.compiled()), Some(0u64));
+        let mut state = State::initial(semantics.compiled());
+        let mut count = Some(0u64);
         self.for_each_key(|key| {
             budget::checkpoint();
             self.space.layout.unpack(key, &mut state);
@@ -231,7 +233,9 @@ impl<'a> Search<'a> {
         limit: u64,
         grow: &mut dyn FnMut(),
     ) {
-        let (mut batch, mut source, mut unreported) = (Vec::new(), Source::default(), 0);
+        let mut batch = Vec::new();
+        let mut source = Source::default();
+        let mut unreported = 0;
         loop {
             let goes_on = self.expanded.load(Relaxed) < limit;
             source.cost = self.queue.exchange(&mut worker.found, &mut batch, goes_on);
@@ -318,7 +322,10 @@ impl<'a> Search<'a> {
             if let Some(local) = &mut worker.local {
                 local.follow(&locals[arrival.from], &mut arrival);
             }
-            let (state, key, frame, parent) = (arrival.state, arrival.key, arrival.frame, taken.visits[arrival.from]);
+            let state = arrival.state;
+            let key = arrival.key;
+            let frame = arrival.frame;
+            let parent = taken.visits[arrival.from];
             let cost = cost.saturating_add(arrival.cost);
             self.arrive(worker, observer, Entering { state, key, frame, cost, parent }, arrival.zone);
         });
@@ -326,7 +333,8 @@ impl<'a> Search<'a> {
             for ((zone, &visit), &unhindered) in zones.iter().zip(&taken.visits).zip(&*unhindered) {
                 match (!unhindered).then(|| explorer.live(zone)).transpose() {
                     Ok(live) => {
-                        let (Explorer { state, key, frame, .. }, past) = (&mut *explorer, Past::Stored(self, visit));
+                        let Explorer { state, key, frame, .. } = &mut *explorer;
+                        let past = Past::Stored(self, visit);
                         let live = live.as_deref().unwrap_or(std::slice::from_ref(zone));
                         self.show(observer, Sight { state, key, frame, zone, live, past });
                     }

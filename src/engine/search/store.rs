@@ -99,7 +99,8 @@ impl Store {
         let mut guard = self.shard((hash >> 40) as usize % self.shards.len());
         let shard = &mut *guard;
         let index = shard.intern(key, hash);
-        let (entry, visit) = (&mut shard.entries[index], shard.trail.len() as u32);
+        let entry = &mut shard.entries[index];
+        let visit = shard.trail.len() as u32;
         if !entry.signatures.insert(signature, visit, self.scale, |old| shard.trail[old as usize].entry |= COVERED) {
             return None;
         }
@@ -139,7 +140,8 @@ impl Store {
         into.places.clear();
         let mut at = 0;
         while at < into.bytes.len() {
-            let (visit, end) = (number(&into.bytes[at..]), at + 8 + number(&into.bytes[at + 4..]));
+            let visit = number(&into.bytes[at..]);
+            let end = at + 8 + number(&into.bytes[at + 4..]);
             // A zone is missing if another thread was stopped before packing it. The search is about to end then.
             if shard.trail[visit].entry & COVERED == 0 && end > at + 8 {
                 into.visits.push(Visit((visit as u32) << SHARD_BITS | shard.number));
@@ -187,7 +189,8 @@ impl Shard {
 
     #[inline]
     fn intern(&mut self, key: &[u64], hash: u64) -> usize {
-        let (keys, words) = (&self.keys, self.words);
+        let keys = &self.keys;
+        let words = self.words;
         let stored = |index: &u32| &keys[*index as usize * words..][..words];
         if let Some(&index) = self.table.find(hash, |index| stored(index).iter().zip(key).all(|(a, b)| a == b)) {
             return index as usize;

@@ -13,7 +13,8 @@ pub fn before_resets(constraints: &mut Vec<Constraint>, from: usize, resets: &[R
 
 /// As [`before_resets`], with the last reset of each clock, if any.
 pub fn before(constraints: &mut Vec<Constraint>, from: usize, set_to: impl Fn(ClockId) -> Option<Reset>) -> bool {
-    let (mut kept, mut possible) = (from, true);
+    let mut kept = from;
+    let mut possible = true;
     for index in from..constraints.len() {
         let mut constraint = constraints[index];
         if let Some(reset) = set_to(constraint.left) {

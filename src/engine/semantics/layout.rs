@@ -36,7 +36,8 @@ impl Field {
 
 impl Layout {
     pub fn new(program: &Program) -> Self {
-        let (mut layout, mut used) = (Self { fields: List::default(), words: vec![Vec::new()] }, 0);
+        let mut layout = Self { fields: List::default(), words: vec![Vec::new()] };
+        let mut used = 0;
         for (cell, role) in program.roles.pairs() {
             let mut field = Field::default();
             if let Role::Integer(low, high) = *role

@@ -115,7 +115,8 @@ impl Moves {
     #[inline]
     pub(super) fn emit(&mut self, kind: MoveKind, channel: Option<CellId>) -> Evaluated<()> {
         budget::checkpoint();
-        let (guard, parts) = (self.constraints.len(), self.parts.len());
+        let guard = self.constraints.len();
+        let parts = self.parts.len();
         if guard + parts > limits::MOVES {
             return Err(Fault::limit(
                 Span::default(),

@@ -152,7 +152,8 @@ impl<'a> NetworkSemantics<'a> {
 
     #[inline]
     fn with_offer(moves: &mut Moves, index: usize, then: impl FnOnce(&mut Moves) -> Evaluated<()>) -> Evaluated<()> {
-        let ((part, constraints), before) = (moves.offers[index].clone(), moves.guard.constraints.len());
+        let (part, constraints) = moves.offers[index].clone();
+        let before = moves.guard.constraints.len();
         moves.guard.constraints.extend(moves.offered[constraints].iter().copied());
         moves.chosen.push(part);
         let result = then(moves);
@@ -246,7 +247,9 @@ impl Semantics for NetworkSemantics<'_> {
         if !self.has_urgency || self.anyone_is(state, |location| location.kind != LocationKind::Normal) {
             return Ok(self.has_urgency);
         }
-        let (mut awake, mut moves, mut urgent) = (state.awake(), state.spare.take().unwrap_or_default(), false);
+        let mut awake = state.awake();
+        let mut moves = state.spare.take().unwrap_or_default();
+        let mut urgent = false;
         while let (false, Some((process, node))) = (urgent, awake.next(state)) {
             let location = &self.locations[process][node];
             urgent = location.sends_urgently && self.can_hurry(state, process, location, &mut moves)?;

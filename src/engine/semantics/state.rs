@@ -38,7 +38,8 @@ impl<'a> State<'a> {
 
     #[inline]
     pub fn set_awake(&mut self, process: ProcessId, awake: bool) {
-        let (word, bit) = (&mut self.awake[process.index() / 64], 1 << (process.0 % 64));
+        let word = &mut self.awake[process.index() / 64];
+        let bit = 1 << (process.0 % 64);
         *word = if awake { *word | bit } else { *word & !bit };
     }
 

@@ -47,12 +47,16 @@ impl Ties {
     /// None if everything depends on everything, as it does with priorities. Stopwatches and clock copies
     /// also end here.
     pub fn new(semantics: &dyn Semantics) -> Option<Self> {
-        let (coupling, compiled) = (semantics.coupling()?, semantics.compiled());
+        let coupling = semantics.coupling()?;
+        let compiled = semantics.compiled();
         if !compiled.clock_copies.is_empty() {
             return None;
         }
-        let (mut footprints, mut channels) = (List::default(), FxHashMap::<CellId, Channel>::default());
-        let (mut writers, mut users, mut room) = (FxHashMap::default(), FxHashMap::default(), SURVEYED_CELLS);
+        let mut footprints = List::default();
+        let mut channels = FxHashMap::<CellId, Channel>::default();
+        let mut writers = FxHashMap::default();
+        let mut users = FxHashMap::default();
+        let mut room = SURVEYED_CELLS;
         let mut accesses = FootprintBuilder::new(&compiled.program);
         for (process, code) in compiled.processes.pairs() {
             let guards = code.transitions.iter().map(|transition| &transition.guard);
@@ -117,7 +121,8 @@ impl Ties {
 
     /// All that one transition reads and writes, the invariants at its ends included.
     pub fn footprint(compiled: &Compiled<'_>, process: ProcessId, transition: &Transition) -> Footprint {
-        let (mut accesses, code) = (FootprintBuilder::new(&compiled.program), &compiled.processes[process]);
+        let mut accesses = FootprintBuilder::new(&compiled.program);
+        let code = &compiled.processes[process];
         accesses.formula(&code.invariants[transition.source]).formula(&code.invariants[transition.target]);
         accesses.formula(&transition.guard).exprs([
             &compiled.before_update,

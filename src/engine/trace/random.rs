@@ -47,7 +47,8 @@ impl Dice {
 
     /// A delay of `window`: one of its ends, or one that leads to a time with a small denominator.
     pub fn delay(&mut self, now: &Time, window: &Window) -> Time {
-        let (low, pick) = (&window.earliest.delay, self.rng.u32(..4) as usize);
+        let low = &window.earliest.delay;
+        let pick = self.rng.u32(..4) as usize;
         if let Some(end) = window.ends().nth(pick).filter(|end| !end.open) {
             return end.delay.clone();
         }

@@ -65,8 +65,10 @@ impl<'a> Recorder<'a> {
     /// `runner` must be in the initial state.
     pub fn new(runner: &Runner<'a>) -> Self {
         let compiled = runner.semantics.compiled();
-        let (system, stopped) = (compiled.system, runner.clocks().stopped().to_vec());
-        let (clocks, node) = (clock_names(system), |id| &system.shape(id).nodes[runner.state.node(id)]);
+        let system = compiled.system;
+        let stopped = runner.clocks().stopped().to_vec();
+        let clocks = clock_names(system);
+        let node = |id| &system.shape(id).nodes[runner.state.node(id)];
         let placed = |id| Placed { name: system.processes[id].name.clone(), location: node(id).name.clone() };
         let named = |cell| Some((variable_name(compiled, cell)?, runner.state.machine.get(cell)));
         let initial = Initial {
@@ -85,9 +87,11 @@ impl<'a> Recorder<'a> {
 
     /// Adds the move that `runner` has just made, and the delay before it.
     pub fn step(&mut self, runner: &Runner<'_>, effect: &Effect) {
-        let (action, mut start) = (&effect.action, None);
+        let action = &effect.action;
+        let mut start = None;
         for part in &action.parts {
-            let (starts, axis) = (&mut self.starts[part.process], part.axis as usize);
+            let starts = &mut self.starts[part.process];
+            let axis = part.axis as usize;
             match action.kind {
                 MoveKind::Whole => {}
                 MoveKind::Start => starts.insert(axis, Some(self.steps.len())),
@@ -130,7 +134,8 @@ impl<'a> Recorder<'a> {
 
     fn named(&self, part: &Part, from: NodeId) -> Participant {
         let system = self.compiled.system;
-        let (process, nodes) = (&system.processes[part.process], &system.shape(part.process).nodes);
+        let process = &system.processes[part.process];
+        let nodes = &system.shape(part.process).nodes;
         let transition = &self.compiled.processes[part.process].transitions[part.transition];
         let edge = &process.edges[transition.edge as usize];
         let cube = nodes.get(NodeId(edge.origin).index()).filter(|cube| !cube.faces.is_empty());

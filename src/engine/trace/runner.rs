@@ -67,7 +67,8 @@ impl<'a> Runner<'a> {
     /// The initial state, at time 0.
     pub fn new(semantics: &'a dyn Semantics) -> Evaluated<Self> {
         let compiled = semantics.compiled();
-        let (state, clocks) = (State::initial(compiled), Valuation::new(compiled.program.clocks.len()));
+        let state = State::initial(compiled);
+        let clocks = Valuation::new(compiled.program.clocks.len());
         let mut runner = Self { semantics, state, clocks, invariant: Conjunction::default(), urgent: false };
         if runner.enter()? {
             Ok(runner)
@@ -79,7 +80,8 @@ impl<'a> Runner<'a> {
     /// Takes on the invariant, the urgency and the resets of the uncommitted state, if the invariant holds.
     fn enter(&mut self) -> Evaluated<bool> {
         budget::checkpoint();
-        let (mut invariant, mut clocks) = (Conjunction::default(), self.clocks.clone());
+        let mut invariant = Conjunction::default();
+        let mut clocks = self.clocks.clone();
         clocks.reset(&self.state.machine.resets);
         if !self.semantics.invariant(&mut self.state, &mut invariant)?
             || !invariant.constraints.iter().all(|constraint| clocks.satisfies(constraint))
@@ -126,7 +128,8 @@ impl<'a> Runner<'a> {
     }
 
     fn list(&mut self, window: Window) -> Result<Moves, (Box<Fault>, Window)> {
-        let (mut ahead, mut moves) = (Ahead { clocks: &self.clocks, last: window.clone(), window }, Moves::default());
+        let mut ahead = Ahead { clocks: &self.clocks, last: window.clone(), window };
+        let mut moves = Moves::default();
         match self.semantics.moves(&mut self.state, &mut ahead, &mut moves) {
             Ok(()) => Ok(moves),
             Err(fault) => Err((fault, ahead.last)),
@@ -136,7 +139,8 @@ impl<'a> Runner<'a> {
     /// The moves that are possible after a delay of `window`; or a fault in a guard, with the delays that lead to it.
     /// If `must_finish`, an event starts only if it can also finish.
     pub fn prospects(&mut self, window: &Window, must_finish: bool) -> Result<Prospects, (Box<Fault>, Window)> {
-        let (mut moves, mut windows) = (self.list(window.clone())?, Vec::new());
+        let mut moves = self.list(window.clone())?;
+        let mut windows = Vec::new();
         let mut list = std::mem::take(&mut moves.list);
         list.retain(|of| {
             budget::checkpoint();
@@ -171,7 +175,8 @@ impl<'a> Runner<'a> {
             machine.rollback();
             return entered.map(|_| None);
         }
-        let (mut earlier, resets) = (machine.journal.clone(), machine.resets.clone());
+        let mut earlier = machine.journal.clone();
+        let resets = machine.resets.clone();
         machine.commit();
         earlier.sort_by_key(|(cell, _)| *cell);
         earlier.dedup_by_key(|(cell, _)| *cell);
@@ -232,7 +237,8 @@ impl<'a> Runner<'a> {
         ends.dedup();
         let between = ends.windows(2).map(|pair| (pair[0] + pair[1]).half());
         let samples = ends.iter().copied().cloned().chain(between).chain(ends.last().map(|&last| last + &Time::ONE));
-        let (present, mut holds) = (self.clocks.clone(), Ok(true));
+        let present = self.clocks.clone();
+        let mut holds = Ok(true);
         for delay in samples.filter(|delay| window.contains(delay)) {
             self.clocks.advance(&delay);
             holds = self.holds(formula);

@@ -84,7 +84,8 @@ impl Valuation {
     /// The delays of `window` after which all `constraints` hold, if any.
     pub fn within(&self, mut window: Window, constraints: &[Constraint]) -> Option<Window> {
         for constraint in constraints {
-            let (bound, open) = (Time::from(constraint.value), constraint.strict);
+            let bound = Time::from(constraint.value);
+            let open = constraint.strict;
             match drift(constraint, |clock| self.stopped.binary_search(&clock).is_ok()) {
                 Ordering::Equal if self.satisfies(constraint) => {}
                 Ordering::Equal => return None,

@@ -31,7 +31,8 @@ impl Scale {
         fn sums<const N: usize>(signature: &[u8], limit: i32, read: impl Fn([u8; N]) -> i32) -> Sketch {
             let entries = signature.as_chunks::<N>().0;
             let bits = (limit as u64 * entries.len().div_ceil(16) as u64).ilog2() + 1;
-            let (shift, mut sums) = (bits.saturating_sub(14).min(31), [0i16; 16]);
+            let shift = bits.saturating_sub(14).min(31);
+            let mut sums = [0i16; 16];
             for block in entries.chunks(16) {
                 for (sum, &entry) in sums.iter_mut().zip(block) {
                     *sum = sum.saturating_add((read(entry).clamp(-limit, limit) >> shift) as i16);
@@ -57,7 +58,8 @@ impl Scale {
 impl Antichain {
     /// Whether a signature of the list is above `signature`, or equal to it.
     pub fn covers(&self, signature: &[u8], scale: Scale) -> bool {
-        let (size, sketch) = (signature.len() + TAG, self.sketches.as_ref().map(|_| scale.sketch(signature)));
+        let size = signature.len() + TAG;
+        let sketch = self.sketches.as_ref().map(|_| scale.sketch(signature));
         let candidates = std::iter::successors(Some(self.bytes.len() / size), |&end| self.candidate(end, &sketch));
         candidates.skip(1).any(|index| scale.width.compare(signature, self.get(index, size)).below)
     }
@@ -65,7 +67,8 @@ impl Antichain {
     /// Adds `signature` unless the list covers it. Those that it covers are dropped, and their tags given to `dropped`.
     #[inline]
     pub fn insert(&mut self, signature: &[u8], tag: u32, scale: Scale, mut dropped: impl FnMut(u32)) -> bool {
-        let (size, sketch) = (signature.len() + TAG, self.sketches.as_ref().map(|_| scale.sketch(signature)));
+        let size = signature.len() + TAG;
+        let sketch = self.sketches.as_ref().map(|_| scale.sketch(signature));
         let mut end = self.bytes.len() / size;
         // The newest are the likeliest to cover.
         while let Some(index) = self.candidate(end, &sketch) {
@@ -118,7 +121,8 @@ mod tests {
     fn it_keeps_what_a_plain_list_keeps() {
         let mut random = fastrand::Rng::with_seed(2);
         for greatest in [5, 900, 1 << 26, 1 << 40] {
-            let (scale, mut antichain) = (Scale { width: Width::holding(greatest), greatest }, Antichain::default());
+            let scale = Scale { width: Width::holding(greatest), greatest };
+            let mut antichain = Antichain::default();
             let mut plain: Vec<(u32, Vec<i64>)> = Vec::new();
             let below = |a: &[i64], b: &[i64]| a.iter().zip(b).all(|(a, b)| a <= b);
             for tag in 0..600 {

@@ -139,7 +139,8 @@ mod avx2 {
     #[target_feature(enable = "avx2")]
     pub fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize> {
         // SAFETY: a sketch is 32 bytes.
-        let (own, mut index) = (unsafe { _mm256_loadu_si256(sketch.as_ptr().cast()) }, sketches.len());
+        let own = unsafe { _mm256_loadu_si256(sketch.as_ptr().cast()) };
+        let mut index = sketches.len();
         for other in sketches.iter().rev() {
             index -= 1;
             // SAFETY: as above.
@@ -170,8 +171,11 @@ mod avx2 {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn relax(cells: &mut [i32], stride: usize, row: usize, via: i32, other: usize) {
-        let (infinite, floor, one) = (_mm256_set1_epi32(INFINITE), _mm256_set1_epi32(-INFINITE), _mm256_set1_epi32(1));
-        let (a, mut column) = (_mm256_set1_epi32(via), 0);
+        let infinite = _mm256_set1_epi32(INFINITE);
+        let floor = _mm256_set1_epi32(-INFINITE);
+        let one = _mm256_set1_epi32(1);
+        let a = _mm256_set1_epi32(via);
+        let mut column = 0;
         while column < stride {
             let b = load(&cells[other + column..]);
             let total = _mm256_sub_epi32(_mm256_add_epi32(a, b), _mm256_and_si256(_mm256_or_si256(a, b), one));
@@ -231,7 +235,8 @@ mod avx2 {
         #[inline]
         #[target_feature(enable = "avx2")]
         fn pick(&self, row: &[i32]) -> __m256i {
-            let (mut picked, mut block) = (_mm256_permutevar8x32_epi32(load(row), self.picks), self.first);
+            let mut picked = _mm256_permutevar8x32_epi32(load(row), self.picks);
+            let mut block = self.first;
             while block <= self.last {
                 let here = _mm256_cmpeq_epi32(self.blocks, _mm256_set1_epi32(block as i32));
                 picked = _mm256_blendv_epi8(
@@ -277,7 +282,8 @@ mod avx2 {
     ) {
         // The last block of a row spills into the next row, so it is written first.
         for column in (0..count.div_ceil(LANES)).rev().map(|block| block * LANES) {
-            let (picker, caps) = (Picker::new(&picks[column..], stride), load(&caps[column..]));
+            let picker = Picker::new(&picks[column..], stride);
+            let caps = load(&caps[column..]);
             for (index, &(row, addend)) in rows.iter().enumerate() {
                 let entries = _mm256_min_epi32(
                     picker.pick(&from[row as usize * stride..]),
@@ -313,7 +319,9 @@ mod avx2 {
                 None => _mm256_zextsi128_si256(_mm_loadu_si128(bytes[at..at + 16].as_ptr().cast())),
             }
         };
-        let (mut exceeds, mut falls_short, mut at) = (0, 0, 0);
+        let mut exceeds = 0;
+        let mut falls_short = 0;
+        let mut at = 0;
         while at < a.len() && (exceeds == 0 || falls_short == 0) {
             let (a, b) = (block(a, at), block(b, at));
             exceeds |= _mm256_movemask_epi8(greater(a, b));
@@ -332,13 +340,17 @@ mod tests {
     fn the_dispatched_kernels_equal_the_portable_ones() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
-            let (dim, picked) = (random.usize(1..40), random.usize(1..40));
+            let dim = random.usize(1..40);
+            let picked = random.usize(1..40);
             let stride = dim.next_multiple_of(LANES);
             let cells: Vec<i32> =
                 (0..dim * stride).map(|_| if random.u8(..4) == 0 { INFINITE } else { random.i32(-50..300) }).collect();
 
-            let (i, j, bound) = (random.usize(..dim), random.usize(..dim), random.i32(50..200));
-            let (mut fast, mut slow) = (cells.clone(), cells.clone());
+            let i = random.usize(..dim);
+            let j = random.usize(..dim);
+            let bound = random.i32(50..200);
+            let mut fast = cells.clone();
+            let mut slow = cells.clone();
             tighten(&mut fast, stride, i, j, bound);
             portable::tighten(&mut slow, stride, i, j, bound);
             // A zone's own row j never changes, since the zone is not empty; a random matrix's may.
@@ -347,13 +359,15 @@ mod tests {
             }
 
             let lengths: Vec<_> = cells.iter().map(|cell| cell.abs().max(1)).collect();
-            let (mut fast, mut slow) = (lengths.clone(), lengths);
+            let mut fast = lengths.clone();
+            let mut slow = lengths;
             close(&mut fast, stride);
             portable::close(&mut slow, stride);
             assert_eq!(fast, slow);
 
             let picks: Vec<i32> = (0..picked.next_multiple_of(LANES)).map(|_| random.i32(0..dim as i32)).collect();
-            let (mut fast, mut slow) = (vec![0; picked * picks.len()], vec![0; picked * picks.len()]);
+            let mut fast = vec![0; picked * picks.len()];
+            let mut slow = vec![0; picked * picks.len()];
             select(&cells, stride, &picks, picked, &mut fast);
             portable::select(&cells, stride, &picks, picked, &mut slow);
             assert_eq!(fast, slow);
@@ -362,7 +376,8 @@ mod tests {
             let rows: Vec<_> = (0..random.usize(1..9)).map(|_| (random.u32(..dim as u32), random.i32(0..99))).collect();
             let caps: Vec<_> = picks.iter().map(|_| random.i32(-300..99)).collect();
             let size = rows.len() * picked * width as usize;
-            let (mut fast, mut slow) = (vec![0; size + 64], vec![0; size + 64]);
+            let mut fast = vec![0; size + 64];
+            let mut slow = vec![0; size + 64];
             capped(&cells, stride, &rows, &picks, &caps, picked, width, &mut fast);
             portable::capped(&cells, stride, &rows, &picks, &caps, picked, width, &mut slow);
             assert_eq!(fast[..size], slow[..size]);
@@ -374,7 +389,8 @@ mod tests {
             }
 
             let sketches: Vec<Sketch> = (0..9).map(|_| std::array::from_fn(|_| random.i16(-1..8).min(0))).collect();
-            let (sketch, others) = (&sketches[0], &sketches[random.usize(1..10)..]);
+            let sketch = &sketches[0];
+            let others = &sketches[random.usize(1..10)..];
             assert_eq!(last_comparable(others, sketch), portable::last_comparable(others, sketch));
         }
     }

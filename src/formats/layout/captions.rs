@@ -95,7 +95,8 @@ impl<'a> Placer<'a> {
     }
 
     fn curl_loops(&mut self, sketch: &mut Sketch) {
-        let (first, arrows) = (sketch.nodes.len(), 0..sketch.arrows.len());
+        let first = sketch.nodes.len();
+        let arrows = 0..sketch.arrows.len();
         // Captions that have room of their own go first, so that nobody takes it.
         for index in arrows.clone().filter(|&index| sketch.arrows[index].middle.is_some()) {
             self.settle(sketch, first + index);

@@ -13,14 +13,17 @@ const ROUNDS: usize = 40;
 pub fn spread(vertices: &mut [Vertex], layers: &[Vec<usize>]) {
     let (homes, count) = columns(vertices, layers);
     // Each pair of neighbours in a layer keeps two columns apart.
-    let (mut apart, mut waiting) = (vec![Vec::new(); count], vec![0; count]);
+    let mut apart = vec![Vec::new(); count];
+    let mut waiting = vec![0; count];
     for pair in layers.iter().flat_map(|layer| layer.windows(2)) {
-        let ((left, left_offset), (right, right_offset)) = (homes[pair[0]], homes[pair[1]]);
+        let (left, left_offset) = homes[pair[0]];
+        let (right, right_offset) = homes[pair[1]];
         let least = left_offset + vertices[pair[0]].room.max.x + GAP - vertices[pair[1]].room.min.x - right_offset;
         apart[left].push((right, least));
         waiting[right] += 1;
     }
-    let (mut ready, mut rules): (Vec<_>, _) = ((0..count).filter(|&column| waiting[column] == 0).collect(), Vec::new());
+    let mut ready: Vec<_> = (0..count).filter(|&column| waiting[column] == 0).collect();
+    let mut rules = Vec::new();
     while let Some(left) = ready.pop() {
         for &(right, least) in &apart[left] {
             rules.push((left, right, least));
@@ -67,9 +70,11 @@ fn columns(vertices: &[Vertex], layers: &[Vec<usize>]) -> (Vec<(usize, f64)>, us
         (others.len() % 2 == 1).then(|| others[others.len() / 2])
     };
     let below: Vec<_> = (0..vertices.len()).map(|vertex| favourite(vertex, 1).map(|(lower, _)| lower)).collect();
-    let (mut homes, mut count) = (vec![(0, 0.0); vertices.len()], 0);
+    let mut homes = vec![(0, 0.0); vertices.len()];
+    let mut count = 0;
     for layer in layers {
-        let (mut layer, mut taken) = (layer.clone(), BTreeMap::new());
+        let mut layer = layer.clone();
+        let mut taken = BTreeMap::new();
         layer.sort_by_key(|&vertex| std::cmp::Reverse(vertices[vertex].length));
         for lower in layer {
             let is_uncrossed = |upper: usize| {

@@ -26,7 +26,8 @@ pub fn ordered(vertices: &[Vertex]) -> Vec<Vec<usize>> {
 /// The crate's x for each vertex. It is given what it copes with best: a connected, acyclic graph without
 /// loops, parallel edges or edges that skip a layer.
 fn proposed(vertices: &[Vertex]) -> Option<Vec<f64>> {
-    let (root, mut edges) = (vertices.len() as u32, Vec::new());
+    let root = vertices.len() as u32;
+    let mut edges = Vec::new();
     for (index, vertex) in (0..).zip(vertices) {
         edges.extend(vertex.joined[0].iter().map(|&(above, _)| (above as u32, index)));
         edges.extend((vertex.layer == 0).then_some((root, index)));
@@ -41,7 +42,8 @@ fn proposed(vertices: &[Vertex]) -> Option<Vec<f64>> {
 
 /// The best order that sweeps down and up come by, and its crossings.
 fn swept(vertices: &[Vertex], mut layers: Vec<Vec<usize>>) -> (usize, Vec<Vec<usize>>) {
-    let (mut places, mut keys) = (vec![0.0; vertices.len()], vec![0.0; vertices.len()]);
+    let mut places = vec![0.0; vertices.len()];
+    let mut keys = vec![0.0; vertices.len()];
     let number = |layer: &[usize], places: &mut [f64]| {
         layer.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place as f64);
     };
@@ -80,7 +82,8 @@ fn end((vertex, shift): (usize, f64), places: &[f64]) -> f64 {
 /// Counts inversions with a Fenwick tree, after Barth, Jünger and Mutzel.
 fn crossings(vertices: &[Vertex], layers: &[Vec<usize>], places: &[f64]) -> usize {
     let between = |pair: &[Vec<usize>]| {
-        let (mut tree, mut crossings) = (vec![0; pair[1].len() + 1], 0);
+        let mut tree = vec![0; pair[1].len() + 1];
+        let mut crossings = 0;
         for &upper in pair[0].iter().rev() {
             let ends = vertices[upper].joined[1].iter().map(|&(lower, _)| places[lower] as usize);
             for mut left in ends.clone() {

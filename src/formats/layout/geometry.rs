@@ -138,7 +138,8 @@ impl Rect {
 
     /// Whether the segment passes through the inside, by the separating axis test.
     pub fn is_crossed_by(self, [from, to]: [Xy; 2]) -> bool {
-        let (normal, half) = ((to - from).turned(), self.size() * 0.5);
+        let normal = (to - from).turned();
+        let half = self.size() * 0.5;
         self.overlaps(Self::point(from).union(Self::point(to)))
             && normal.dot(self.centre() - from).abs() < normal.x.abs() * half.x + normal.y.abs() * half.y
     }
@@ -172,7 +173,8 @@ pub struct Station {
 pub fn along(line: &[Xy], share: f64) -> Station {
     let mut left = length(line) * share;
     for (bends, [from, to]) in segments(line).enumerate() {
-        let (step, heading) = ((to - from).length(), (to - from).unit());
+        let step = (to - from).length();
+        let heading = (to - from).unit();
         if left <= step {
             return Station { at: from + heading * left, heading, bends };
         }
@@ -183,9 +185,11 @@ pub fn along(line: &[Xy], share: f64) -> Station {
 
 /// The share of a line's length at which it comes nearest to `point`.
 pub fn nearest(line: &[Xy], point: Xy) -> f64 {
-    let (mut walked, mut best) = (0.0, (f64::INFINITY, 0.0));
+    let mut walked = 0.0;
+    let mut best = (f64::INFINITY, 0.0);
     for [from, to] in segments(line) {
-        let (step, heading) = ((to - from).length(), (to - from).unit());
+        let step = (to - from).length();
+        let heading = (to - from).unit();
         let foot = heading.dot(point - from).clamp(0.0, step);
         let distance = (from + heading * foot - point).length();
         if distance < best.0 {

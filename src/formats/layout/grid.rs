@@ -54,14 +54,17 @@ impl Grid {
         let part_of = joined_by(&|_| true);
         let mut coordinates = vec![Vec::new(); count];
         for axis in 0..sides.iter().map(|side| side.axis + 1).max().unwrap_or(0) {
-            let (slice_of, mut places) = (joined_by(&|side| side.axis != axis), vec![None; count]);
-            let (mut neighbours, mut spans) = (vec![Vec::new(); count], vec![None; count]);
+            let slice_of = joined_by(&|side| side.axis != axis);
+            let mut places = vec![None; count];
+            let mut neighbours = vec![Vec::new(); count];
+            let mut spans = vec![None; count];
             for ends in sides.iter().filter(|side| side.axis == axis).map(|side| side.ends.map(|end| slice_of[end])) {
                 neighbours[ends[0]].push(ends[1]);
                 neighbours[ends[1]].push(ends[0]);
             }
             for &node in &order {
-                let (slice, span) = (slice_of[node], &mut spans[part_of[node]]);
+                let slice = slice_of[node];
+                let span = &mut spans[part_of[node]];
                 if places[slice].is_none() {
                     // The second branch of a fork goes the other way, so that its squares lie beside those of the first.
                     let touches = |end: i64| neighbours[slice].iter().any(|&other| places[other] == Some(end));
@@ -76,7 +79,8 @@ impl Grid {
             }
         }
         // States that no axis tells apart get one more.
-        let (mut parts, mut met) = (vec![Vec::new(); count], FxHashMap::default());
+        let mut parts = vec![Vec::new(); count];
+        let mut met = FxHashMap::default();
         for node in order {
             let mut place = std::mem::take(&mut coordinates[node]);
             let earlier: &mut usize = met.entry((part_of[node], place.clone())).or_default();
@@ -138,7 +142,8 @@ fn visiting_order(automaton: &Automaton, nodes: &List<CubeId, usize>) -> Vec<usi
     for (_, [source, target]) in events::edges(automaton) {
         targets[source].push(target);
     }
-    let (mut order, mut met) = (Vec::new(), FxHashSet::default());
+    let mut order = Vec::new();
+    let mut met = FxHashSet::default();
     let states = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0).map(|(id, _)| id);
     for root in states.clone().filter(|&state| state == automaton.initial).chain(states) {
         let mut queue = VecDeque::from([root]);

@@ -107,20 +107,23 @@ pub fn place(blocks: &[Block], sketch: &mut Sketch) -> bool {
 
 /// Where an arrow towards `next` meets the border of a box.
 fn port(node: &Node, next: Xy) -> Option<Xy> {
-    let (way, half) = (next - node.centre(), node.size * 0.5);
+    let way = next - node.centre();
+    let half = node.size * 0.5;
     let aside = way.x * half.x / (way.x.abs() + half.x);
     (node.size.x > BOX).then(|| node.centre() + Xy::new(aside, half.y.copysign(way.y)))
 }
 
 /// Arrows point down in the order of a breadth-first search, and each block lies as high as that allows.
 fn ranks(count: usize, links: &[[usize; 2]], initial: usize) -> Vec<usize> {
-    let (mut targets, mut neighbours) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    let mut targets = vec![Vec::new(); count];
+    let mut neighbours = vec![Vec::new(); count];
     for &[from, to] in links {
         targets[from].push(to);
         neighbours[from].push(to);
         neighbours[to].push(from);
     }
-    let (mut ranks, mut met) = (vec![None; count], vec![false; count]);
+    let mut ranks = vec![None; count];
+    let mut met = vec![false; count];
     for root in [initial].into_iter().chain(0..count) {
         let mut queue = VecDeque::from([root]);
         while let Some(next) = queue.pop_front() {
@@ -136,9 +139,11 @@ fn ranks(count: usize, links: &[[usize; 2]], initial: usize) -> Vec<usize> {
 
 /// A node has its captions on the right, unless its loops are there.
 fn rooms(sketch: &Sketch, blocks: &[Block], homes: &[(usize, Xy)]) -> Vec<Rect> {
-    let (mut loops, mut inner) = (vec![Xy::default(); sketch.nodes.len()], vec![0.0; blocks.len()]);
+    let mut loops = vec![Xy::default(); sketch.nodes.len()];
+    let mut inner = vec![0.0; blocks.len()];
     for arrow in &sketch.arrows {
-        let ([source, target], size) = (arrow.ends, block(&arrow.captions));
+        let [source, target] = arrow.ends;
+        let size = block(&arrow.captions);
         if arrow.is_loop() {
             loops[source] = loops[source].stacked(Xy::new(size.x + LOOP_REACH + size.y / 2.0, blade(arrow)));
         } else if homes[source].0 == homes[target].0 {
@@ -146,7 +151,8 @@ fn rooms(sketch: &Sketch, blocks: &[Block], homes: &[(usize, Xy)]) -> Vec<Rect> 
         }
     }
     let room = |&(index, offset): &(usize, Xy)| {
-        let (node, loops) = (&sketch.nodes[index], loops[index]);
+        let node = &sketch.nodes[index];
+        let loops = loops[index];
         let captions = block(&node.captions);
         let (left, right) = if loops.y > 0.0 { (captions.x, loops.x + loops.y / 4.0) } else { (0.0, captions.x + 6.0) };
         let body = Rect::around(offset, Xy::new(node.size.x, node.size.y.max(captions.y).max(loops.y)));
@@ -167,7 +173,8 @@ fn captioned(passages: usize) -> usize {
 
 /// Adds a vertex in each layer between the upper and the lower end of an arrow.
 fn thread(vertices: &mut Vec<Vertex>, [upper, lower]: [(usize, Xy); 2], captions: Xy) -> std::ops::Range<usize> {
-    let (first, layers) = (vertices.len(), vertices[upper.0].layer + 1..vertices[lower.0].layer);
+    let first = vertices.len();
+    let layers = vertices[upper.0].layer + 1..vertices[lower.0].layer;
     let passage = first..first + layers.len();
     if !passage.is_empty() {
         vertices.extend(layers.map(|layer| Vertex { layer, length: passage.len(), ..Vertex::default() }));

@@ -19,7 +19,8 @@ pub fn bend(sketch: &mut Sketch, plane: &mut Plane) {
     for arrow in arrows.iter_mut() {
         if arrow.nails.is_empty() && !arrow.is_loop() {
             let [source, target] = arrow.ends;
-            let (pair, line) = ([source.min(target), source.max(target)], arrow.line(nodes));
+            let pair = [source.min(target), source.max(target)];
+            let line = arrow.line(nodes);
             let is_first = !lanes.contains_key(&pair);
             let taken = lanes.entry(pair).or_default();
             if !is_first || (!arrow.authored && plane.boxes_across(&line) > 0) {
@@ -114,7 +115,8 @@ pub fn fan(node: &Node, loops: &[usize], arrows: &mut [Arrow]) {
 
 /// Gives a loop two nails, where it and its captions are least in the way.
 pub fn curl(arrow: &mut Arrow, node: &Node, favoured: Xy, plane: &mut Plane) {
-    let (centre, captions) = (node.centre(), block(&arrow.captions));
+    let centre = node.centre();
+    let captions = block(&arrow.captions);
     let mut best = (f64::INFINITY, [centre; 4]);
     for reach in (0..10).map(|step| LOOP_REACH + captions.y.min(160.0) / 2.0 + f64::from(step * (step + 3)) * 9.0) {
         for way in Xy::compass(24) {

@@ -243,7 +243,8 @@ impl Sketch {
     }
 
     fn place_near_neighbours(&mut self) {
-        let (mut plane, mut neighbours) = (self.plane(), vec![Vec::new(); self.nodes.len()]);
+        let mut plane = self.plane();
+        let mut neighbours = vec![Vec::new(); self.nodes.len()];
         for &Arrow { ends: [source, target], .. } in &self.arrows {
             neighbours[source].push(target);
             neighbours[target].push(source);

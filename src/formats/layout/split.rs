@@ -74,7 +74,8 @@ impl<'a> Unfolding<'a> {
         for (node, id, cube) in self.nodes() {
             sketch.nodes[node].at = (cube.dim() == 0).then(|| folded.nodes[places[id]].centre());
         }
-        let (mut taken, mut busy) = (sketch.plane(), Plane::default());
+        let mut taken = sketch.plane();
+        let mut busy = Plane::default();
         sketch.captions().filter_map(Caption::wished_ink).for_each(|ink| _ = busy.add_box(ink));
         folded.arrows.iter().for_each(|arrow| busy.add_line(&arrow.line(&folded.nodes)));
         for (node, id, cube) in self.nodes().filter(|(_, _, cube)| cube.dim() > 0) {
@@ -141,9 +142,10 @@ impl<'a> Unfolding<'a> {
     /// Finds the place of an edge's location on its line, and deals its nails out to the halves. It keeps off the
     /// locations that are `taken`, and if it can, off the labels and other lines that make a place `busy`.
     fn cut(&self, edge: CubeId, whole: &Arrow, folded: &Sketch, sketch: &mut Sketch, [taken, busy]: [&Plane; 2]) -> Xy {
-        let (line, [starts, finishes]) = (whole.line(&folded.nodes), &self.halves[edge]);
-        let (labels, length) =
-            (starts.first().and_then(|&arrow| wished(&sketch.arrows[arrow].captions)), length(&line));
+        let line = whole.line(&folded.nodes);
+        let [starts, finishes] = &self.halves[edge];
+        let labels = starts.first().and_then(|&arrow| wished(&sketch.arrows[arrow].captions));
+        let length = length(&line);
         // Just past the author's labels, so that they stay beside the half that they belong to.
         let past = |labels: Rect| (nearest(&line, labels.centre()) + 30.0 / length.max(1.0)).clamp(0.45, 0.6);
         let best = whole.middle.map(|middle| nearest(&line, middle)).or(labels.map(past)).unwrap_or(0.5);

@@ -66,7 +66,8 @@ pub fn wished(captions: &[Caption]) -> Option<Rect> {
 
 impl Demand {
     fn new(captions: &[Caption], line: Vec<Xy>, rays: Vec<Ray>) -> Self {
-        let (size, placed) = (block(captions), captions.iter().filter_map(Caption::rect).reduce(Rect::union));
+        let size = block(captions);
+        let placed = captions.iter().filter_map(Caption::rect).reduce(Rect::union);
         let rows = placed.map(|placed| (placed, [placed.max.y + 3.0, placed.min.y - size.y - 3.0]));
         let rows = rows.or(wished(captions).map(|wished| (wished, [wished.min.y, wished.max.y - size.y])));
         let familiar = rows.into_iter().flat_map(|(old, rows)| {
@@ -91,10 +92,11 @@ impl Demand {
     pub fn of_arrow(arrow: &Arrow, line: Vec<Xy>, favoured: impl Fn(Xy) -> Xy) -> Self {
         let middle = arrow.middle.or(wished(&arrow.captions).map(Rect::centre));
         let margin = if arrow.middle.is_some() { 0.05 } else { 0.15 };
-        let (best, length) =
-            (middle.map_or(0.5, |middle| nearest(&line, middle).clamp(margin, 1.0 - margin)), length(&line));
+        let best = middle.map_or(0.5, |middle| nearest(&line, middle).clamp(margin, 1.0 - margin));
+        let length = length(&line);
         let rays = shares_around(best, length).flat_map(|share| {
-            let (station, off) = (along(&line, share), (share - best).abs() * length.clamp(120.0, 240.0) * 0.25);
+            let station = along(&line, share);
+            let off = (share - best).abs() * length.clamp(120.0, 240.0) * 0.25;
             [1.0, -1.0].map(|sign| station.heading.turned() * sign).map(|way| {
                 let cost = off + 4.0 * (1.0 - way.dot(favoured(station.at)));
                 Ray { from: station.at + way * 5.0, way, centred: false, cost }

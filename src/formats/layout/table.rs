@@ -28,7 +28,8 @@ pub fn place(sketch: &mut Sketch) {
         node.at = Some(row + node.size * 0.5);
         row.y += fill(&mut node.captions, corner, node.size.y) + Caption::LINE;
         for index in leaving {
-            let (arrow, corner) = (&mut sketch.arrows[index], row + Xy::new(INDENT, 0.0));
+            let arrow = &mut sketch.arrows[index];
+            let corner = row + Xy::new(INDENT, 0.0);
             let height = fill(&mut arrow.captions, corner + Xy::new(8.0, 0.0), Caption::LINE);
             if arrow.nails.is_empty() {
                 arrow.nails = vec![corner, corner + Xy::new(0.0, height)];

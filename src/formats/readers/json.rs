@@ -132,7 +132,8 @@ impl<'a> Reader<'a> {
             draft.hdta.relabellings.push(Relabelling { factor, from: self.name(from), to: self.name(to) });
         }
         if let Some(json::Restrictions { dim: max_dim, independent, without, together }) = file.restrict {
-            let (without, together) = (self.names(without), self.names(together));
+            let without = self.names(without);
+            let together = self.names(together);
             draft.hdta.restrictions = Restrictions { max_dim, independent, without, together };
         }
         draft.hdta.observe_states = file.observe_states;

@@ -7,7 +7,8 @@ use crate::source::{Extent, Text};
 
 /// Nothing is parsed here, so a faulty query costs no other.
 pub fn read(text: &Text) -> Vec<Query> {
-    let (mut queries, mut comment) = (Vec::new(), String::new());
+    let mut queries = Vec::new();
+    let mut comment = String::new();
     for line in lines(text) {
         let formula = line.iter().filter(|(is_comment, _)| !is_comment).map(|(_, at)| *at).reduce(Extent::to);
         let inside = |at: &Extent| formula.is_some_and(|formula| (formula.start..formula.end).contains(&at.start));
@@ -32,7 +33,9 @@ pub fn read(text: &Text) -> Vec<Query> {
 
 /// The tokens of each line, and whether each is a comment. A backslash or a block comment continues a line.
 fn lines(text: &Text) -> Vec<Vec<(bool, Extent)>> {
-    let (mut lines, mut line, mut done) = (Vec::new(), Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut line = Vec::new();
+    let mut done = 0;
     for token in tokens_and_comments(text.as_str()) {
         let gap = text.get(Extent::new(done, token.at.start));
         if gap.matches('\n').count() > gap.matches('\\').count() {

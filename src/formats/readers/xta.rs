@@ -32,7 +32,9 @@ pub fn take_processes(text: &Text, draft: &mut Draft, diagnostics: &mut Diagnost
     if !tokens(text.as_str()).any(|token| text.get(token.at) == "process") {
         return Ok(text.clone());
     }
-    let (mut parser, mut done, mut verdict) = (Parser::new(text, Dialect::Current, diagnostics), 0, Ok(()));
+    let mut parser = Parser::new(text, Dialect::Current, diagnostics);
+    let mut done = 0;
+    let mut verdict = Ok(());
     loop {
         skip_until(&mut parser, |parser| parser.peek(0) == "process");
         if parser.kind() == Kind::End {
@@ -40,7 +42,8 @@ pub fn take_processes(text: &Text, draft: &mut Draft, diagnostics: &mut Diagnost
         }
         let heading = heading(&parser);
         distribute(&text.slice(Extent::new(done, heading.start)), draft);
-        let (mut template, mark) = (DraftTemplate::default(), parser.diagnostics.mark());
+        let mut template = DraftTemplate::default();
+        let mark = parser.diagnostics.mark();
         template.declarations = text.slice(heading).trimmed();
         let outcome = Process { parser: &mut parser, draft: &mut template, numbers: FxHashMap::default() }.read();
         parser.diagnostics.name_part(mark, || format!("template {}", template.bare.name).trim_end().into());
@@ -55,8 +58,9 @@ fn distribute(section: &Text, draft: &mut Draft) {
     let mut parser = Parser::new(section, Dialect::Current, &mut unused);
     let mut done = 0;
     while parser.kind() != Kind::End {
-        let (start, position, is_instantiation) =
-            (heading(&parser).start, parser.position(), parser.at_instantiation());
+        let start = heading(&parser).start;
+        let position = parser.position();
+        let is_instantiation = parser.at_instantiation();
         parser.skip_item();
         if parser.position() == position {
             parser.bump();
@@ -111,7 +115,8 @@ fn comments_before(parser: &Parser, mut earlier: Option<&mut String>) -> String 
 
 /// The text from the last token up to one of `ends`, or to the brace that closes around it.
 fn code_until(parser: &mut Parser, ends: &[&str]) -> Text {
-    let (from, mut depth) = (parser.previous().end, 0usize);
+    let from = parser.previous().end;
+    let mut depth = 0usize;
     loop {
         match parser.kind() {
             Kind::End => break,
@@ -201,8 +206,8 @@ impl Process<'_, '_> {
     fn locations(&mut self, kind: LocationKind) -> Parsed<()> {
         let mut next = Some(comments_before(self.parser, None));
         while let Some(comment) = next {
-            let (mut location, mut labels) =
-                (Location { name: self.name()?, kind, comment, ..Location::default() }, Labels::new());
+            let mut location = Location { name: self.name()?, kind, comment, ..Location::default() };
+            let mut labels = Labels::new();
             if kind != LocationKind::Branchpoint && self.parser.eat(Kind::OpenBrace) {
                 labels.push((LabelKind::Invariant, code_until(self.parser, &[";"])));
                 if self.parser.eat(Kind::Semicolon) {

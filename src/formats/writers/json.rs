@@ -5,7 +5,8 @@ use crate::lang::syntax::Code;
 use crate::lang::valid::Resolved;
 
 pub fn write(hdta: &Resolved<Hdta>) -> String {
-    let (setting, restrictions) = (&hdta.setting, &hdta.restrictions);
+    let setting = &hdta.setting;
+    let restrictions = &hdta.restrictions;
     let relabel = hdta.relabellings.iter().map(|rule| json::Relabelling {
         factor: rule.factor.as_ref().map(word),
         from: word(&rule.from),

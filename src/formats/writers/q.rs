@@ -26,10 +26,12 @@ pub fn inside_block_comment(words: &str) -> String {
 }
 
 fn one_line(formula: &str) -> String {
-    let (mut line, mut done) = (String::new(), 0);
+    let mut line = String::new();
+    let mut done = 0;
     for token in tokens_and_comments(formula) {
         let (start, end) = (token.at.start as usize, token.at.end as usize);
-        let (gap, text) = (&formula[done..start], &formula[start..end]);
+        let gap = &formula[done..start];
+        let text = &formula[start..end];
         line += if gap.contains(['\n', '\r']) { " " } else { gap };
         line += &match (token.kind, text.strip_prefix("//")) {
             (Kind::Comment, Some(words)) => format!("/*{} */", inside_block_comment(words)),

@@ -73,7 +73,8 @@ struct Ids<'a> {
 
 impl<'a> Ids<'a> {
     fn new(network: &'a Network) -> Self {
-        let (mut taken, mut open) = (FxHashSet::default(), Vec::from_iter(&network.setting.kept));
+        let mut taken = FxHashSet::default();
+        let mut open = Vec::from_iter(&network.setting.kept);
         while let Some(kept) = open.pop() {
             taken.extend(kept.attribute("id"));
             open.extend(&kept.children);

@@ -44,7 +44,8 @@ fn losses(network: &Network) -> Vec<String> {
 
 /// The system text, less the instantiations of sequence charts.
 fn without_charts(setting: &Setting) -> String {
-    let (mut charts, mut edits) = (setting.charts().collect::<FxHashSet<_>>(), Vec::new());
+    let mut charts = setting.charts().collect::<FxHashSet<_>>();
+    let mut edits = Vec::new();
     for declaration in &setting.system.tree().declarations {
         if let DeclarationKind::Instantiation(instance) = &declaration.kind
             && charts.contains(instance.template.name.as_str())

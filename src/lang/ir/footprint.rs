@@ -251,7 +251,8 @@ impl<'a> FootprintBuilder<'a> {
                 let source = self.locate(&copy.from, copy.size);
                 self.reads.extend_from_slice(&source);
                 let target = self.locate(&copy.to, 1);
-                let (more, end) = (copy.size - 1, self.program.roles.len() as u32);
+                let more = copy.size - 1;
+                let end = self.program.roles.len() as u32;
                 let written = target.iter().map(|starts| starts.start..(starts.end + more).min(end));
                 self.writes.extend(written.clone());
                 if self.program.copies_clocks {
@@ -320,7 +321,8 @@ impl<'a> FootprintBuilder<'a> {
             Base::Frame => IN_FRAME,
             Base::Via(address) => self.expr(address),
         };
-        let (mut starts, mut width) = (vec![base.low.clamp(0, end) + Value::from(place.offset)], Value::from(size));
+        let mut starts = vec![base.low.clamp(0, end) + Value::from(place.offset)];
+        let mut width = Value::from(size);
         width += base.high.clamp(0, end) - base.low.clamp(0, end);
         for index in &place.indices {
             let value = self.expr(&index.value);
@@ -329,7 +331,8 @@ impl<'a> FootprintBuilder<'a> {
                 starts.clear();
                 continue;
             }
-            let (stride, count) = (Value::from(index.stride), (high - low + 1) as usize);
+            let stride = Value::from(index.stride);
+            let count = (high - low + 1) as usize;
             starts.iter_mut().for_each(|start| *start += (low - index.range.low) * stride);
             if stride <= width || starts.len().saturating_mul(count) > SEPARATE_CELLS {
                 width += (high - low) * stride;

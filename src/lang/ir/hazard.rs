@@ -15,7 +15,8 @@ pub struct Hazard {
 impl Machine<'_> {
     /// As [`Self::require`], for a disjunction in which at most one part has clocks.
     pub(super) fn require_any(&mut self, parts: &[Formula], into: &mut Conjunction) -> Result<bool, Box<Fault>> {
-        let (left, stopped) = (into.constraints.len(), into.stopped.len());
+        let left = into.constraints.len();
+        let stopped = into.stopped.len();
         let forget_clock_part = |into: &mut Conjunction| {
             into.constraints.truncate(left);
             into.stopped.truncate(stopped);

@@ -108,8 +108,11 @@ impl<'a> Machine<'a> {
 
     /// A machine for expressions without clocks.
     pub fn over(program: &'a Program, cells: Vec<Value>) -> Self {
-        let (roles, functions, frame) = (&*program.roles, &program.functions, program.roles.len());
-        let (journal, resets) = (Vec::new(), Vec::new());
+        let roles = &*program.roles;
+        let functions = &program.functions;
+        let frame = program.roles.len();
+        let journal = Vec::new();
+        let resets = Vec::new();
         Self {
             roles,
             functions,
@@ -330,7 +333,9 @@ impl<'a> Machine<'a> {
             },
             Expr::Copy(copy) => self.copy(copy)?,
             Expr::Same(two, size) => {
-                let (a, b, size) = (self.address(&two[0])?, self.address(&two[1])?, *size as usize);
+                let a = self.address(&two[0])?;
+                let b = self.address(&two[1])?;
+                let size = *size as usize;
                 self.charge(size as u64 / 8);
                 if self.cells[a..a + size].iter().chain(&self.cells[b..b + size]).any(|&cell| cell == Maths::UNKNOWN) {
                     return Err(Fault::unsupported(Span::default(), "structs with changing doubles are compared"));
@@ -391,7 +396,8 @@ impl<'a> Machine<'a> {
     }
 
     fn assign(&mut self, assign: &Assign) -> Evaluated {
-        let (address, mut value) = (self.address(&assign.place)?, self.value(&assign.value)?);
+        let address = self.address(&assign.place)?;
+        let mut value = self.value(&assign.value)?;
         let old = self.cells.get(address).copied().unwrap_or(0);
         if let Some(operator) = assign.operator {
             value = self.arithmetic(operator, old, value, assign.span)?;
@@ -540,7 +546,8 @@ impl<'a> Machine<'a> {
 
     fn call(&mut self, call: &Call) -> Evaluated {
         self.spend_many(1, call.span)?;
-        let (function, frame) = (&self.functions[call.function], self.frame + call.frame as usize);
+        let function = &self.functions[call.function];
+        let frame = self.frame + call.frame as usize;
         self.reserve(frame + function.frame as usize);
         for (slot, argument) in &call.arguments {
             let value = self.value(argument)?;

@@ -46,7 +46,8 @@ impl Compiled<'_> {
         if meta.is_empty() {
             return meta;
         }
-        let (tested, read_by_updates) = (self.tested(), self.read_by_updates());
+        let tested = self.tested();
+        let read_by_updates = self.read_by_updates();
         let unread = meta.retained(|cell| !observed.contains(cell) && !tested.contains(cell));
         // Assume that none of them steers, until the updates that remain read none of them.
         let mut idle = unread;

@@ -76,7 +76,8 @@ impl<'a> Compiled<'a> {
             processes.push(CompiledProcess { invariants, transitions });
         }
         let hook = |updates: &[Expr]| Expr::sequence(updates.iter().map(|update| fixed.expr(update)));
-        let (before_update, after_update) = (hook(&system.before_update), hook(&system.after_update));
+        let before_update = hook(&system.before_update);
+        let after_update = hook(&system.after_update);
         let mut compiled = Self { system, program, processes, before_update, after_update, clock_copies: Vec::new() };
         if compiled.program.copies_clocks {
             compiled.clock_copies = compiled.clock_settings().into_iter().filter(ClockSetting::is_copy).collect();
@@ -131,7 +132,8 @@ impl System {
 }
 
 fn settled(system: &System) -> Program {
-    let (mut program, written) = (system.program.clone(), system.written());
+    let mut program = system.program.clone();
+    let written = system.written();
     for variable in &system.program.variables {
         for cell in (variable.start.index()..).take(variable.ty.size()).map(Id::new) {
             match (program.roles[cell], written.contains(cell)) {

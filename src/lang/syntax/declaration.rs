@@ -21,7 +21,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn declaration_or_broken(&mut self) -> Declaration {
-        let (start, position) = (self.here(), self.position());
+        let start = self.here();
+        let position = self.position();
         let kind = self.declaration().unwrap_or_else(|_| {
             self.rewind(position);
             self.skip_item();
@@ -154,7 +155,8 @@ impl Parser<'_> {
 
     fn variables(&mut self, ty: Type) -> Parsed<Variables> {
         let names = self.separated(|parser| {
-            let (name, dimensions) = (parser.name()?, parser.dimensions()?);
+            let name = parser.name()?;
+            let dimensions = parser.dimensions()?;
             let initialiser = if parser.eat(Kind::Assign) { Some(parser.initialiser()?) } else { None };
             Ok(Declarator { at: name.at.to(parser.previous()), name, dimensions, initialiser })
         })?;
@@ -219,7 +221,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn parameter(&mut self) -> Parsed<Parameter> {
-        let (ty, reference) = (self.ty()?, self.eat(Kind::Ampersand));
+        let ty = self.ty()?;
+        let reference = self.eat(Kind::Ampersand);
         Ok(Parameter { ty, reference, name: self.name()?, dimensions: self.dimensions()? })
     }
 
@@ -229,7 +232,8 @@ impl Parser<'_> {
         if !self.eat(Kind::Assign) {
             return Err(self.expected("`=`"));
         }
-        let (template, arguments) = (self.word()?, self.arguments()?);
+        let template = self.word()?;
+        let arguments = self.arguments()?;
         self.expect(";")?;
         Ok(DeclarationKind::Instantiation(Instantiation { name, parameters, template, arguments }))
     }

@@ -173,7 +173,8 @@ impl Parser<'_> {
     }
 
     fn prefixed(&mut self) -> Parsed<Operand> {
-        let (start, text) = (self.here(), self.peek(0));
+        let start = self.here();
+        let text = self.peek(0);
         if text == "-" && self.peek(1) == "2147483648" {
             self.rewind(self.position() + 2);
             return self.node(ExprKind::Int(i32::MIN), start, 0);
@@ -195,7 +196,8 @@ impl Parser<'_> {
     fn postfixed(&mut self) -> Parsed<Operand> {
         let mut operand = self.primary()?;
         loop {
-            let (start, mut below) = (operand.expr.at, operand.height);
+            let start = operand.expr.at;
+            let mut below = operand.height;
             let kind = match self.kind() {
                 Kind::Open => {
                     let arguments = self.argument_operands()?;
@@ -223,7 +225,8 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<Operand> {
-        let (start, text) = (self.here(), self.peek(0));
+        let start = self.here();
+        let text = self.peek(0);
         let kind = match (self.kind(), text) {
             (Kind::Int, _) => match text.parse() {
                 Ok(value) => ExprKind::Int(value),
@@ -239,7 +242,8 @@ impl Parser<'_> {
             }
             (Kind::Word, "spawn") if self.is_name(1) && self.peek(2) == "(" => {
                 self.bump();
-                let (template, arguments) = (self.name()?, self.argument_operands()?);
+                let template = self.name()?;
+                let arguments = self.argument_operands()?;
                 let below = arguments.iter().map(|argument| argument.height).max().unwrap_or(0);
                 let arguments = arguments.into_iter().map(|argument| argument.expr).collect();
                 return self.node(ExprKind::Spawn(template, arguments), start, below);

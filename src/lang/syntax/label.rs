@@ -100,7 +100,8 @@ impl Syntax for System {
         if parser.kind() == Kind::End {
             return Err(parser.expected("a line such as `system P, Q;` that lists the processes"));
         }
-        let (start, mut priority) = (parser.bump(), 0);
+        let start = parser.bump();
+        let mut priority = 0;
         loop {
             system.processes.extend(parser.separated(Parser::word)?.into_iter().map(|name| (name, priority)));
             if !parser.eat(Kind::Less) {

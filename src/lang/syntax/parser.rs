@@ -165,7 +165,8 @@ impl<'a> Parser<'a> {
 
     /// Skips the rest of a declaration or statement: past its `;` or its braces, but not past an enclosing `}`.
     pub fn skip_item(&mut self) {
-        let (mut open, mut is_struct) = (0usize, false);
+        let mut open = 0usize;
+        let mut is_struct = false;
         loop {
             // The fields of a struct are followed by the names that it declares.
             is_struct |= open == 0 && self.peek(0) == "struct";

@@ -50,7 +50,8 @@ impl Parser<'_> {
         } else if self.eat(Kind::Semicolon) {
             Ok(Statement::Block(Vec::new()))
         } else if self.eat_word("if") {
-            let (condition, then) = (self.condition()?, self.statement()?);
+            let condition = self.condition()?;
+            let then = self.statement()?;
             let otherwise = if self.eat_word("else") { Some(self.statement()?.into()) } else { None };
             Ok(Statement::If(condition, then.into(), otherwise))
         } else if self.eat_word("while") {
@@ -68,7 +69,8 @@ impl Parser<'_> {
                 self.expect(")")?;
                 return Ok(Statement::ForEach(binder, self.statement()?.into()));
             }
-            let (first, test) = (self.expressions_until(";")?, self.expressions_until(";")?);
+            let first = self.expressions_until(";")?;
+            let test = self.expressions_until(";")?;
             repeat(first, true, test, self.expressions_until(")")?, self.statement()?)
         } else if self.eat_word("return") {
             let value = if self.kind() == Kind::Semicolon { None } else { Some(self.expression()?) };

@@ -46,7 +46,8 @@ impl TypeChecker<'_> {
         let span = self.span(at);
         if name == "abs" {
             // The operand may have side effects, so it is evaluated once.
-            let (value, slot) = (self.integer(&arguments[0])?, self.slots(1, at)?);
+            let value = self.integer(&arguments[0])?;
+            let slot = self.slots(1, at)?;
             let (keep, value) = match value {
                 Expr::Const(_) | Expr::Cell(_) | Expr::Local(_) => (Expr::TRUE, value),
                 value => (self.spill(slot, Term::Value(value, Type::INT), &Type::INT, at)?, Expr::Local(slot)),
@@ -128,7 +129,9 @@ impl TypeChecker<'_> {
         frame: u32,
         call: Extent,
     ) -> Lowered<(Option<u32>, Expr)> {
-        let (term, at, Qualified { ty, constant, .. }) = (self.term(argument)?, argument.at, &parameter.ty);
+        let term = self.term(argument)?;
+        let at = argument.at;
+        let Qualified { ty, constant, .. } = &parameter.ty;
         if !parameter.reference && ty.is_aggregate() {
             let place = Place::local(frame + parameter.slot);
             let located = Located { place, ty: ty.clone(), root: Root::Constant, mutable: !constant };

@@ -106,8 +106,8 @@ impl<'a> TypeChecker<'a> {
 
     pub fn finish(self, has_cubes: bool) -> Lowered<Checked> {
         self.diagnostics.verdict()?;
-        let (system, names) =
-            (self.system.into_owned(), Names { strings: self.new_strings, ..self.names.into_owned() });
+        let system = self.system.into_owned();
+        let names = Names { strings: self.new_strings, ..self.names.into_owned() };
         Ok(Checked {
             system,
             names,
@@ -297,7 +297,8 @@ impl<'a> TypeChecker<'a> {
 
     /// Lowers with `step`, and tells whether the result is the same in every state.
     pub fn constancy<T>(&mut self, step: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<(T, bool)> {
-        let (outer, height) = (std::mem::take(&mut self.effects), self.frame.height);
+        let outer = std::mem::take(&mut self.effects);
+        let height = self.frame.height;
         let result = step(self);
         let own = std::mem::replace(&mut self.effects, outer);
         let outer_slot = own.lowest_slot_read.filter(|&slot| slot < height);

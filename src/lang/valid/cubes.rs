@@ -20,7 +20,8 @@ fn dimensions(automaton: &Automaton, _: CubeId, cube: &Cube, diagnostics: &mut D
     for face in
         cube.faces.iter().flatten().map(|&face| &automaton.cubes[face]).filter(|face| face.dim() + 1 != cube.dim())
     {
-        let (name, dim) = (&cube.name, cube.dim());
+        let name = &cube.name;
+        let dim = cube.dim();
         let message = format!(
             "`{name}` has dimension {dim}, so its faces need dimension {}, but `{}` has {}",
             dim - 1,

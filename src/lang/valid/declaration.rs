@@ -109,7 +109,8 @@ impl TypeChecker<'_> {
 
     /// Pairs an initialiser with the parts of its variable, and refuses what cannot be a variable.
     fn leaves<'e>(&mut self, declarator: &'e Declarator, ty: &Qualified) -> Lowered<Vec<Leaf<'e>>> {
-        let (name, mut leaves) = (&declarator.name, Vec::new());
+        let name = &declarator.name;
+        let mut leaves = Vec::new();
         match (&declarator.initialiser, ty.ty.innermost()) {
             (_, Type::Void) => return Err(self.error(name.at, "a variable cannot be `void`")),
             (Some(_), Type::Chan { .. }) => return Err(self.error(name.at, "a channel has no initialiser")),
@@ -152,7 +153,8 @@ impl TypeChecker<'_> {
                 }
             }
             Type::Struct(fields, _) => {
-                let (mut next, mut given) = (0, vec![false; fields.len()]);
+                let mut next = 0;
+                let mut given = vec![false; fields.len()];
                 for (name, item) in items {
                     let index = name
                         .as_ref()
@@ -180,7 +182,8 @@ impl TypeChecker<'_> {
     /// The values of a variable without initialiser: 0, or the lower bound where 0 is out of range.
     pub fn default_values(&mut self, ty: &Type, at: Extent) -> Lowered<Vec<Value>> {
         self.grow(ty.size() / 2, at)?;
-        let (mut values, mut empty) = (Vec::with_capacity(ty.size()), false);
+        let mut values = Vec::with_capacity(ty.size());
+        let mut empty = false;
         ty.cells(&mut |cell| {
             let range = cell.range(false);
             empty |= range.count() == 0;
@@ -193,7 +196,8 @@ impl TypeChecker<'_> {
         if declarator.initialiser.is_some() || self.pretending || values.iter().all(|&value| value == 0) {
             return;
         }
-        let (span, literal) = (self.span(declarator.name.at), literal(ty, values));
+        let span = self.span(declarator.name.at);
+        let literal = literal(ty, values);
         let known = self.implicit_values.entry(span).or_insert(literal.clone());
         if *known != literal {
             *known = None;
@@ -261,12 +265,16 @@ impl TypeChecker<'_> {
             return Err(self
                 .value_limit(name.at, format!("all variables together exceed the limit of {} values", limits::CELLS)));
         }
-        let (span, owner, mut features, mut started) = (self.span(name.at), self.owner, Vec::new(), false);
+        let span = self.span(name.at);
+        let owner = self.owner;
+        let mut features = Vec::new();
+        let mut started = false;
         let is_symbolic = !self.system.hybrid;
         let program = &mut self.system.to_mut().program;
         let start = CellId::new(program.roles.len());
         ty.cells(&mut |cell| {
-            let (id, range) = (CellId::new(program.roles.len()), cell.range(false));
+            let id = CellId::new(program.roles.len());
+            let range = cell.range(false);
             let value = &mut values[id.index() - start.index()];
             let (role, feature) = match *cell {
                 _ if constant => (Role::Constant, None),
@@ -306,7 +314,8 @@ impl TypeChecker<'_> {
         if matches!(ty.ty.innermost(), Type::Clock { .. } | Type::Chan { .. }) {
             return Err(self.error(at, "a clock or channel cannot be declared in a function"));
         }
-        let (leaves, slot) = (self.leaves(declarator, &ty)?, self.slots(ty.ty.size(), at)?);
+        let leaves = self.leaves(declarator, &ty)?;
+        let slot = self.slots(ty.ty.size(), at)?;
         let values = self.default_values(&ty.ty, at)?;
         self.note_implicit(declarator, &ty.ty, &values);
         if leaves.is_empty() || ty.ty.is_aggregate() {

@@ -83,14 +83,17 @@ impl TypeChecker<'_> {
     }
 
     fn element(&mut self, array: &ast::Expr, index: &ast::Expr) -> Lowered<Term> {
-        let (whole, position) = (self.term(array), self.term(index));
-        let (whole, position) = (whole?, position?);
+        let whole = self.term(array);
+        let position = self.term(index);
+        let whole = whole?;
+        let position = position?;
         let Term::Place(Located { place, ty: Type::Array(ty), root, mutable }) = whole else {
             return Err(self.mismatch(array.at, "an array", &whole.ty()));
         };
         let wanted = if ty.index.is_integral() { &Type::INT } else { &ty.index };
         let value = self.convert(position, wanted, index.at)?;
-        let (range, stride) = (ty.index.range(false), ty.element.size() as u32);
+        let range = ty.index.range(false);
+        let stride = ty.element.size() as u32;
         let place = place.index(Index { value, range, stride, span: self.span(index.at) });
         Ok(Term::Place(Located { place, ty: ty.element.clone(), root, mutable }))
     }
@@ -134,7 +137,8 @@ impl TypeChecker<'_> {
         at: Extent,
     ) -> Lowered<Term> {
         let (left, right) = (self.term(target), self.term(value));
-        let (located, right) = (self.target(left?, target.at, at)?, right?);
+        let located = self.target(left?, target.at, at)?;
+        let right = right?;
         if operator.is_none() {
             return self.store(located, right, value.at, at);
         }
@@ -182,7 +186,8 @@ impl TypeChecker<'_> {
     }
 
     fn assign(&self, located: Located, operator: Option<Operator>, value: Expr, yields_old: bool, at: Extent) -> Term {
-        let (range, truth) = (located.ty.range(!located.mutable), located.ty == Type::Bool);
+        let range = located.ty.range(!located.mutable);
+        let truth = located.ty == Type::Bool;
         let assign = Assign { place: located.place, operator, value, range, truth, yields_old, span: self.span(at) };
         Term::Value(Expr::Assign(assign.into()), located.ty)
     }
@@ -273,14 +278,19 @@ impl TypeChecker<'_> {
     }
 
     fn conditional(&mut self, [test, a, b]: &[ast::Expr; 3], at: Extent) -> Lowered<Term> {
-        let (condition, then, otherwise) = (self.term(test), self.term(a), self.term(b));
-        let (condition, then, otherwise) = (condition?, then?, otherwise?);
+        let condition = self.term(test);
+        let then = self.term(a);
+        let otherwise = self.term(b);
+        let condition = condition?;
+        let then = then?;
+        let otherwise = otherwise?;
         // A query need not be convex, so there the clocks can choose between two conditions.
         if let Term::Formula(test, form) = &condition
             && self.query.is_some()
             && [&then, &otherwise].iter().all(|result| result.ty() == Type::Bool)
         {
-            let (then, otherwise) = (self.as_formula(then, a.at)?, self.as_formula(otherwise, b.at)?);
+            let then = self.as_formula(then, a.at)?;
+            let otherwise = self.as_formula(otherwise, b.at)?;
             // The test is used twice, so nested ones double in size.
             let mut size = 0;
             test.leaves(&mut |_| size += 1);
@@ -331,7 +341,9 @@ impl TypeChecker<'_> {
             return Ok(Term::Value(self.unsupported(at, "a quantifier ranges over spawned processes"), Type::INT));
         }
         let ty = self.range_type(&binder.ty)?;
-        let (range, span, size_before) = (ty.range(false), self.span(at), self.size_so_far());
+        let range = ty.range(false);
+        let span = self.span(at);
+        let size_before = self.size_so_far();
         let (slot, term) = self.scoped(|this| {
             let slot = this.slots(1, at)?;
             this.bind(&binder.name.name, Symbol::Bound(slot, ty.clone()));

@@ -29,8 +29,8 @@ impl TypeChecker<'_> {
             let body = function.body.as_ref().map(|body| this.statements(body).unwrap_or_default());
             Ok((parameters?, body))
         });
-        let (frame, effects) =
-            (std::mem::replace(&mut self.frame, outer.0), std::mem::replace(&mut self.effects, outer.1));
+        let frame = std::mem::replace(&mut self.frame, outer.0);
+        let effects = std::mem::replace(&mut self.effects, outer.1);
         let (mut parameters, body) = lowered?;
         let name = &function.name;
         if frame.call_depth >= limits::CALL_DEPTH {
@@ -55,12 +55,15 @@ impl TypeChecker<'_> {
             self.system.to_mut().program.functions.push(Function { frame: frame.peak, changed, body })
         });
         self.feature(if id.is_some() { Feature::Functions } else { Feature::ImportedLibraries });
-        let (reads_state, writes_state, depth) = (effects.reads_state, writes(Root::State), frame.call_depth + 1);
+        let reads_state = effects.reads_state;
+        let writes_state = writes(Root::State);
+        let depth = frame.call_depth + 1;
         Ok(Symbol::Function(Arc::new(Signature { id, result, parameters, reads_state, writes_state, depth })))
     }
 
     fn parameter(&mut self, parameter: &ast::Parameter, ty: Lowered<Qualified>) -> Lowered<Parameter> {
-        let (name, reference) = (&parameter.name, parameter.reference);
+        let name = &parameter.name;
+        let reference = parameter.reference;
         let typed = ty.and_then(|ty| Ok((self.slots(if reference { 1 } else { ty.ty.size() }, name.at)?, ty)));
         let symbol = typed.clone().map(|(slot, ty)| {
             let (place, root) = if reference {
@@ -97,20 +100,25 @@ impl TypeChecker<'_> {
             ast::Statement::Block(statements) => self.scoped(|this| this.statements(statements))?,
             ast::Statement::Expressions(list) => self.effects_of(list)?,
             ast::Statement::If(test, then, otherwise) => {
-                let (test, then) = (self.test(test), self.statement(then));
+                let test = self.test(test);
+                let then = self.statement(then);
                 let otherwise = otherwise.as_ref().map_or(Ok(Vec::new()), |otherwise| self.statement(otherwise));
                 vec![Statement::If(test?, then?, otherwise?)]
             }
             ast::Statement::Loop { first, test_first, test, step, body, at } => {
-                let (first, test, step, body) =
-                    (self.effects_of(first), self.test(test), self.effects_of(step), self.statement(body));
-                let (mut first, mut body) = (first?, body?);
+                let first = self.effects_of(first);
+                let test = self.test(test);
+                let step = self.effects_of(step);
+                let body = self.statement(body);
+                let mut first = first?;
+                let mut body = body?;
                 body.extend(step?);
                 first.push(Statement::Loop { test_first: *test_first, test: test?, body, span: self.span(*at) });
                 first
             }
             ast::Statement::ForEach(binder, body) => self.scoped(|this| {
-                let (ty, slot) = (this.range_type(&binder.ty)?, this.slots(1, binder.name.at)?);
+                let ty = this.range_type(&binder.ty)?;
+                let slot = this.slots(1, binder.name.at)?;
                 let range = ty.range(false);
                 let variable = Located { place: Place::local(slot), ty, root: Root::Slot(slot), mutable: false };
                 this.bind(&binder.name.name, Symbol::Variable(variable));

@@ -105,7 +105,8 @@ impl Blueprint for Automaton {
     }
 
     fn behaviour<'a>(&'a self, checker: &mut TypeChecker<'a>) -> (List<NodeId, Node>, Vec<Edge>) {
-        let (mut nodes, mut edges) = (List::<NodeId, Node>::default(), Vec::new());
+        let mut nodes = List::<NodeId, Node>::default();
+        let mut edges = Vec::new();
         for ((id, cube), sync) in self.cubes.pairs().zip(self.syncs()) {
             let part = |clause: &str| format!("automaton {}, {clause} of {} {}", self.name, cube.word(), cube.name);
             let exit = cube.exit.as_ref().and_then(|code| {

@@ -79,7 +79,8 @@ impl Hdha {
 
     /// The edge that stands for the event along `axis` of `cube`, and its label after `relabel`.
     pub fn event(&self, factor: ProcessId, cube: CubeId, axis: usize) -> (&Cube, Option<&str>) {
-        let (automaton, edges) = (self.automaton(factor), &self.frame.system().processes[factor].edges);
+        let automaton = self.automaton(factor);
+        let edges = &self.frame.system().processes[factor].edges;
         let edge = automaton.edge_along(cube, axis);
         (&automaton.cubes[edge], edges[edges.partition_point(|other| other.origin < edge.0)].label.as_deref())
     }
@@ -117,7 +118,8 @@ fn refuse_timed_parts(hdta: &Hdta, diagnostics: &mut Diagnostics) {
             refuse(cube.name.span, &format!("`{word}`"), hint);
         }
     }
-    let (setting, restrictions) = (&hdta.setting, &hdta.restrictions);
+    let setting = &hdta.setting;
+    let restrictions = &hdta.restrictions;
     let parts = [
         (!restrictions.together.is_empty(), "`restrict together`"),
         (restrictions.independent, "`restrict independent`"),

@@ -90,7 +90,8 @@ pub fn check<'a, B: Blueprint>(
     let mut this =
         Instantiator { checker, blueprints, makers: Vec::new(), used: Vec::new(), by_name: FxHashMap::default() };
     for (id, blueprint) in blueprints.pairs() {
-        let (name, code) = (blueprint.name(), blueprint.parameters());
+        let name = blueprint.name();
+        let code = blueprint.parameters();
         let maker =
             Maker { kind: MakerKind::Template(id), text: code.text(), parameters: code.tree(), horizon: 0, depth: 0 };
         if this.add(&name.text, maker) {
@@ -143,7 +144,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                 self.checker.declaration(declaration);
                 continue;
             };
-            let (name, horizon) = (&instantiation.name, self.checker.names.globals.len());
+            let name = &instantiation.name;
+            let horizon = self.checker.names.globals.len();
             let mut maker =
                 Maker { kind: MakerKind::Inert, text, parameters: &instantiation.parameters, horizon, depth: 0 };
             match self.find(&instantiation.template).map(|index| (index, self.makers[index])) {
@@ -153,7 +155,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                         .limit(name.at, format!("instantiations chain beyond the limit of {}", limits::CALL_DEPTH));
                 }
                 Ok((index, target)) => {
-                    let (wanted, given) = (target.parameters.len(), instantiation.arguments.len());
+                    let wanted = target.parameters.len();
+                    let given = instantiation.arguments.len();
                     if self.checker.arity(&instantiation.template.name, wanted, given, declaration.at).is_ok() {
                         (maker.kind, maker.depth) = (MakerKind::Instance(instantiation, index), target.depth + 1);
                     }
@@ -212,7 +215,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
     }
 
     fn processes(&mut self, system: &'a Code<ast::System>) {
-        let (mut sets, mut count) = (Vec::new(), 0usize);
+        let mut sets = Vec::new();
+        let mut count = 0usize;
         for (entry, (name, priority)) in system.tree().processes.iter().enumerate() {
             self.checker.text = system.text();
             let Ok(index) = self.find(name) else { continue };
@@ -255,7 +259,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                 let members = self.checker.scopes.pop().unwrap_or_default();
                 self.checker.names.to_mut().members.push(members);
                 let system = self.checker.system.to_mut();
-                let (cell, shape) = (system.location(id), &system.shapes[template]);
+                let cell = system.location(id);
+                let shape = &system.shapes[template];
                 system.program.roles[cell] = Role::Integer(0, shape.nodes.len() as i32 - 1);
                 system.program.initial[cell.index()] = shape.initial.0.into();
                 system.processes.push(Process { name, template, entry, priority, nodes, edges });
@@ -309,7 +314,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         let maker = self.makers[index];
         let was_used = std::mem::replace(&mut self.used[index], true);
         self.enter(maker);
-        let (errors, mark) = (self.checker.diagnostics.errors(), self.checker.diagnostics.mark());
+        let errors = self.checker.diagnostics.errors();
+        let mark = self.checker.diagnostics.mark();
         let types = self.checker.parameter_types(maker.parameters);
         for (position, (parameter, ty)) in maker.parameters.iter().zip(types).enumerate() {
             let symbol = ty.and_then(|ty| match &mut arguments {

@@ -41,8 +41,9 @@ impl<'a> TypeChecker<'a> {
         part: impl Fn() -> String,
         check: impl FnOnce(&mut Self, &'a C) -> T,
     ) -> T {
-        let (outer, mark, height) =
-            (std::mem::replace(&mut self.text, code.text()), self.diagnostics.mark(), self.frame.height);
+        let outer = std::mem::replace(&mut self.text, code.text());
+        let mark = self.diagnostics.mark();
+        let height = self.frame.height;
         self.effects.writes.clear();
         let result = check(self, code.tree());
         self.diagnostics.name_part(mark, part);

@@ -68,7 +68,8 @@ impl<'a> LabelResolver<'a> {
             let mut ranges = Vec::new();
             for &(text, binder) in scoped.binders {
                 checker.text = text;
-                let (ty, slot) = (checker.range_type(&binder.ty)?, checker.slots(1, binder.name.at)?);
+                let ty = checker.range_type(&binder.ty)?;
+                let slot = checker.slots(1, binder.name.at)?;
                 ranges.push(ty.range(false));
                 checker.bind(&binder.name.name, Symbol::Bound(slot, ty));
             }

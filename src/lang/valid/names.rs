@@ -70,7 +70,8 @@ pub struct Names {
 
 /// "did you mean ...?", if one of `candidates` is close to `name`.
 pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    let (lower, reach) = (name.to_lowercase(), (name.len() / 3).clamp(1, 4));
+    let lower = name.to_lowercase();
+    let reach = (name.len() / 3).clamp(1, 4);
     let near = candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= reach && other.len() < 100);
     let (distance, best) = near.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other)).min()?;
     (distance <= reach && (distance == 0 || name.len() > 1)).then(|| format!("did you mean `{best}`?"))

@@ -47,7 +47,8 @@ impl Valid<Hdta> {
         let readers = Users::new(system, |_, process| {
             Cells::union(reads_by_cube(system, process).iter().chain([&copied_clocks(system, process)]))
         });
-        let (highest, mut found) = (self.restrictions.max_dim.map_or(usize::MAX, |bound| bound as usize), Vec::new());
+        let highest = self.restrictions.max_dim.map_or(usize::MAX, |bound| bound as usize);
+        let mut found = Vec::new();
         for (id, process) in system.processes.pairs() {
             let waits = |cube: &NodeId| system.shape(id).nodes[*cube].faces.len() < highest;
             let reads = reads_by_cube(system, process);
@@ -63,7 +64,8 @@ impl Valid<Hdta> {
     }
 
     pub fn warn_of_disturbances(&self, diagnostics: &mut Diagnostics) {
-        let (system, mut warned) = (self.system(), rustc_hash::FxHashSet::default());
+        let system = self.system();
+        let mut warned = rustc_hash::FxHashSet::default();
         for WaitingExit { process, cube, clock, reader } in self.waiting_exits() {
             let (owner, Some(reader)) = (&system.processes[process], reader) else { continue };
             let source = &self.automata[owner.template].cubes[CubeId(cube.0)];

@@ -143,7 +143,8 @@ impl TypeChecker<'_> {
                 Ok(then.iter().map(|case| holds.clone().and(case)).chain([fails]).collect())
             }
             ExprKind::Quantified(Quantifier::Forall, binder, body) if determines => {
-                let (ty, mut cases) = (self.range_type(&binder.ty)?, vec![Case::default()]);
+                let ty = self.range_type(&binder.ty)?;
+                let mut cases = vec![Case::default()];
                 self.grow(ty.range(false).count().saturating_mul(64), expr.at)?;
                 for value in ty.range(false).values() {
                     let more = self.scoped(|this| {
@@ -159,7 +160,8 @@ impl TypeChecker<'_> {
     }
 
     fn leaf(&mut self, expr: &ast::Expr, clause: Clause, unrolled: &Unrolled) -> Lowered<Case> {
-        let (mut case, primed) = (Case::default(), count_primed(expr));
+        let mut case = Case::default();
+        let primed = count_primed(expr);
         if primed > 0 {
             self.check_around_primed(expr)?;
         }

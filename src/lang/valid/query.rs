@@ -169,7 +169,8 @@ impl<'a> TypeChecker<'a> {
     ) -> Lowered<Term> {
         let mut ordinal = Expr::Const(0);
         for (index, range) in indices.iter().zip(&set.parameters) {
-            let (term, span) = (self.term(index)?, self.span(index.at));
+            let term = self.term(index)?;
+            let span = self.span(index.at);
             let value = if matches!(term.ty(), Type::Scalar { .. }) {
                 self.load(term, index.at)
             } else {

@@ -76,7 +76,9 @@ impl TypeChecker<'_> {
     }
 
     fn fields(&mut self, groups: &[ast::Variables], at: Extent) -> Lowered<Type> {
-        let (mut fields, mut size, mut seen) = (Vec::<Field>::new(), 0, rustc_hash::FxHashSet::default());
+        let mut fields = Vec::<Field>::new();
+        let mut size = 0;
+        let mut seen = rustc_hash::FxHashSet::default();
         for group in groups {
             let base = self.ty(&group.ty)?;
             if base.constant || matches!(base.ty.innermost(), Type::Chan { .. } | Type::Void) {
@@ -123,7 +125,8 @@ impl TypeChecker<'_> {
                     _ => Type::Int(Some(Interval::new(0, i64::from(self.size(size)?) - 1))),
                 },
             };
-            let (size, depth) = (index.range(false).count().saturating_mul(element.size()), element.depth() + 1);
+            let size = index.range(false).count().saturating_mul(element.size());
+            let depth = element.depth() + 1;
             if size == 0 {
                 return Err(self.value_error(at, "this array has no elements"));
             }

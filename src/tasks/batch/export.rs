@@ -40,7 +40,8 @@ fn own_cells(command: Command, finding: &Finding) -> Vec<Vec<String>> {
             finding.comparison.iter().map(|comparison| vec![comparison.exhaustive.to_string()]).collect()
         }
         Command::Check => Vec::from_iter(finding.queries.iter().map(|answer| {
-            let (verdict, reason) = (answer.verdict.to_string().replace(' ', "_"), answer.reason.clone());
+            let verdict = answer.verdict.to_string().replace(' ', "_");
+            let reason = answer.reason.clone();
             vec![
                 answer.index.to_string(),
                 answer.formula.clone(),
@@ -60,7 +61,8 @@ fn inert(cell: &str) -> String {
 
 /// A test case for each file.
 pub fn junit(results: &Results) -> io::Result<Vec<u8>> {
-    let (records, suite) = (&results.records, format!("hdta batch {}", results.command.word()));
+    let records = &results.records;
+    let suite = format!("hdta batch {}", results.command.word());
     let count = |tag| records.iter().filter(|record| junit_tag(record.finding.outcome) == Some(tag)).count();
     let unfinished = usize::from(results.missing > 0);
     let totals = [
@@ -105,7 +107,9 @@ fn junit_tag(outcome: Outcome) -> Option<&'static str> {
 }
 
 fn test_case(writer: &mut Writer<Vec<u8>>, suite: &str, name: &str, seconds: f64, finding: &Finding) -> io::Result<()> {
-    let (name, seconds, headline) = (shown(name), seconds.to_string(), finding.headline());
+    let name = shown(name);
+    let seconds = seconds.to_string();
+    let headline = finding.headline();
     let answers =
         finding.queries.iter().map(|answer| format!("query {}: {}: {}", answer.index, answer.verdict, answer.formula));
     let warnings = finding.warnings.iter().map(|warning| format!("warning: {warning}"));

@@ -50,7 +50,8 @@ impl Finder {
         let mut files: Vec<_> = self.found.into_iter().map(named).collect();
         // The same file may be reached by several paths or links. Of those, a named one counts.
         files.sort_by(|one, other| (!one.is_named, &one.name).cmp(&(!other.is_named, &other.name)));
-        let (mut real, mut seen) = (RealFolders::default(), FxHashSet::default());
+        let mut real = RealFolders::default();
+        let mut seen = FxHashSet::default();
         files.retain(|input| seen.insert(real.place(&input.path)));
         files.sort_by(|one, other| one.name.cmp(&other.name));
         files
@@ -81,7 +82,8 @@ impl Finder {
         let is_fixed = |start: &&Path| start.is_dir() || !is_pattern(&start.to_string_lossy());
         let fixed = whole.ancestors().find(is_fixed).unwrap_or(whole);
         let pattern = glob::Pattern::escape(&fixed.to_string_lossy()) + &pattern[fixed.as_os_str().len()..];
-        let (root, before) = (real(fixed), self.found.len());
+        let root = real(fixed);
+        let before = self.found.len();
         let options =
             glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
         let matches = match glob::glob_with(&pattern, options) {

@@ -29,7 +29,8 @@ pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Results> {
         }
     }
     let (first, _) = merged.values().next().context("there are no results to merge")?;
-    let (command, total) = (first.command, first.batch.files);
+    let command = first.command;
+    let total = first.batch.files;
     let folder = Folder::claim(output, journal::name(command, None))?;
     folder.sweep();
     for (record, file) in merged.values() {
@@ -42,7 +43,8 @@ pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Results> {
     }
     let records: Vec<_> = merged.into_values().map(|(record, _)| record).collect();
     journal::write(&folder, &records)?;
-    let (missing, path) = (total.saturating_sub(records.len()), output.join(&folder.results));
+    let missing = total.saturating_sub(records.len());
+    let path = output.join(&folder.results);
     Ok(Results { command, records, missing, kept: 0, passed_over: 0, path, sources: files, backups: folder.backups() })
 }
 

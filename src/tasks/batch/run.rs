@@ -53,8 +53,8 @@ struct Run<'a> {
 
 impl Batch<'_> {
     pub fn run(&self, progress: &dyn Progress) -> Result<Results> {
-        let (files, folder) =
-            (&self.inputs.files, Folder::claim(self.output, journal::name(self.command, self.shard))?);
+        let files = &self.inputs.files;
+        let folder = Folder::claim(self.output, journal::name(self.command, self.shard))?;
         if self.shard.is_none() {
             folder.sweep();
         }
@@ -108,7 +108,8 @@ impl Run<'_> {
 
     /// If none of `earlier` is, their outputs are removed: they would pass for those of the file as it is now.
     fn still_good(&self, task: Task, earlier: &[Record]) -> Option<Record> {
-        let (folder, fingerprint) = (&self.folder.path, self.fingerprint(task).ok());
+        let folder = &self.folder.path;
+        let fingerprint = self.fingerprint(task).ok();
         let mut same = earlier.iter().filter(|record| fingerprint.is_some() && record.fingerprint == fingerprint);
         let good = same.find(|record| record.finding.outputs.iter().all(|output| output.intact_in(folder).is_some()));
         if let Some(record) = good.filter(|_| !self.batch.force) {
@@ -138,7 +139,8 @@ impl Run<'_> {
             Request { path: Default::default(), time: *time, memory, threads: (jobs.min(cores) / workers).max(1) };
         let program: PathBuf = std::env::current_exe().context("cannot find this program, to start workers")?;
         let arguments = [&["batch", "worker", command.word()].map(String::from)[..], flags].concat();
-        let (next, journal) = (AtomicUsize::new(0), Mutex::new(journal));
+        let next = AtomicUsize::new(0);
+        let journal = Mutex::new(journal);
         let supervise = || -> Result<()> {
             let mut supervisor = Supervisor::new(&program, &arguments);
             while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)).filter(|_| !stop.load(Relaxed)) {
@@ -158,7 +160,8 @@ impl Run<'_> {
 
     /// None if the batch is stopped first.
     fn record(&self, task: Task, supervisor: &mut Supervisor, limits: &Request) -> Result<Option<Record>> {
-        let ((input, stem), started) = (task, Instant::now());
+        let (input, stem) = task;
+        let started = Instant::now();
         let (finding, fingerprint) = match self.fingerprint(task) {
             Err(fault) => (Finding::failure(Outcome::Error, fault), None),
             Ok(fingerprint) if input.is_foreign() => {
@@ -200,8 +203,10 @@ impl Run<'_> {
     }
 
     fn save(&self, stem: &str, translation: &Translation, finding: &mut Finding) -> Result<(), String> {
-        let (model, queries) = (format!("{stem}.{}", translation.extension), format!("{stem}.q"));
-        let (place, mut files) = (|name: &str| self.folder.path.join(name), vec![(&model, &translation.text)]);
+        let model = format!("{stem}.{}", translation.extension);
+        let queries = format!("{stem}.q");
+        let place = |name: &str| self.folder.path.join(name);
+        let mut files = vec![(&model, &translation.text)];
         let is_input = |name: &str| self.batch.inputs.include(&place(name));
         match &translation.queries {
             Some(text) if is_input(&queries) && holds_queries(&place(&queries), text) => {}

@@ -9,7 +9,8 @@ pub struct Shard {
 
 impl Shard {
     pub fn new(index: &str, count: &str) -> Option<Self> {
-        let (index, count) = (index.parse().ok()?, count.parse().ok()?);
+        let index = index.parse().ok()?;
+        let count = count.parse().ok()?;
         (1..=count).contains(&index).then_some(Self { index, count })
     }
 

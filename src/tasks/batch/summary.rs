@@ -92,7 +92,8 @@ impl Results {
     }
 
     pub fn summary(&self) -> Summary<'_> {
-        let (mut outcomes, mut groups) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut outcomes = BTreeMap::new();
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
         for record in &self.records {
             *outcomes.entry(record.finding.outcome).or_default() += 1;
             if let Some(cause) = record.finding.cause.as_deref() {
@@ -165,7 +166,8 @@ impl fmt::Display for Summary<'_> {
                 let message = record.finding.message.as_deref().filter(|message| message != cause);
                 message.map_or(record.file.clone(), |message| format!("{}: {message}", record.file))
             };
-            let (heading, lines) = (format!("{outcome}, {}: {cause}", files(records.len())), records.iter().map(line));
+            let heading = format!("{outcome}, {}: {cause}", files(records.len()));
+            let lines = records.iter().map(line);
             group(f, &heading, &Vec::from_iter(lines), if *outcome <= Outcome::Crash { usize::MAX } else { EXAMPLES })?;
         }
         let lines: Vec<_> = self.all.records.iter().filter_map(refuted).collect();

@@ -35,7 +35,8 @@ impl<'a> Supervisor<'a> {
         let line = serde_json::to_string(request)? + "\n";
         // If the worker is dead, the end of its output says so.
         _ = worker.process.stdin.as_mut().map(|input| input.write_all(line.as_bytes()));
-        let (started, mut last_words) = (Instant::now(), None);
+        let started = Instant::now();
+        let mut last_words = None;
         while !stop.load(Relaxed) {
             match worker.lines.recv_timeout(GLANCE.min(patience)) {
                 Ok(line) => match line.strip_prefix(REPLY.as_bytes()).map(serde_json::from_slice::<Reply>) {

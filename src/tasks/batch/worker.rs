@@ -84,9 +84,11 @@ pub fn serve(job: &Job, queries: &Queries) -> ! {
         end()
     });
     thread::spawn(watch);
-    let (running, base) = (|| RUNNING.lock().unwrap_or_else(PoisonError::into_inner), resident());
+    let running = || RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
+    let base = resident();
     for request in requests {
-        let (monitor, started) = (Arc::<Monitor>::default(), Instant::now());
+        let monitor = Arc::<Monitor>::default();
+        let started = Instant::now();
         *running() = Some(Running { request: request.clone(), started, monitor: monitor.clone() });
         let reply = job.run(&request, queries, monitor);
         *running() = None;

@@ -55,7 +55,8 @@ pub struct Answer {
 
 impl Answer {
     pub(crate) fn new(index: usize, query: &Query, verdict: Verdict, reason: Option<String>) -> Self {
-        let (formula, (values, warnings, trace, numerical, run)) = (query.formula.to_string(), Default::default());
+        let formula = query.formula.to_string();
+        let (values, warnings, trace, numerical, run) = Default::default();
         Self { index, formula, verdict, reason, values, warnings, trace, numerical, run }
     }
 }

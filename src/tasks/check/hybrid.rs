@@ -39,7 +39,8 @@ pub fn check_any(document: &Loaded, options: &CheckOptions, diagnostics: &mut Di
 }
 
 fn answers(document: &Document<Hdha>, options: &CheckOptions, diagnostics: &mut Diagnostics) -> Vec<Answer> {
-    let (frame, sources) = (&document.model.frame, &document.sources);
+    let frame = &document.model.frame;
+    let sources = &document.sources;
     let queries: Vec<_> = frame.setting.queries.iter().enumerate().filter(|(_, query)| !query.is_blank()).collect();
     let started = Instant::now();
     let exact = by_zones(document, queries.len() as u32, options);
@@ -104,7 +105,8 @@ fn by_zones(document: &Document<Hdha>, queries: u32, options: &CheckOptions) -> 
 }
 
 fn as_network(document: &Document<Hdha>) -> Result<Timed, Exact> {
-    let (hdha, sources) = (&document.model, &document.sources);
+    let hdha = &document.model;
+    let sources = &document.sources;
     // Without an initial state, the zone engine would find everything true of no run.
     if let Err(fault) = simulate(hdha, Plan::new(0, 0.0, 0)) {
         return Err(Exact::Hopeless(verdict_of(&fault), sources.placed(&fault.message, fault.span)));
@@ -146,7 +148,8 @@ fn by_runs(
         }
         Err(why) => return because(Verdict::Unknown, format!("{why} without a witness, which proves nothing")),
     };
-    let (time, ending) = (rounded(run.ending.time), &run.ending);
+    let time = rounded(run.ending.time);
+    let ending = &run.ending;
     let answer = match (ending.kind, negated) {
         (End::Goal, false) if let Some(span) = unwatched(&document.model) => {
             let doubt = document.sources.placed("it may have passed unnoticed where this condition fails", span);

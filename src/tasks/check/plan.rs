@@ -79,7 +79,8 @@ fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<Kind> {
 
 fn premise(model: &Timed, question: &Question) -> Option<Formula> {
     let ast::Query::Invariantly(body) = question.code.tree() else { return None };
-    let (mut text, mut body) = (crate::source::Text::invented("E<> ", question.code.span()), body.bare());
+    let mut text = crate::source::Text::invented("E<> ", question.code.span());
+    let mut body = body.bare();
     while let ExprKind::Quantified(ast::Quantifier::Forall, binder, inner) = &body.kind {
         text.push_str(&format!("exists ({}) ", question.code.text().get(binder.name.at.to(binder.ty.at))));
         body = inner.bare();

@@ -84,7 +84,8 @@ impl Observer for Gather<'_> {
 
 /// The zone of the clocks at `places`, of which the first is the zero clock's.
 fn picked(zone: &Zone, places: &[usize]) -> Zone {
-    let (mut origin, mut picked) = (Origin::default(), Zone::default());
+    let mut origin = Origin::default();
+    let mut picked = Zone::default();
     origin.reset(places.len());
     places.iter().enumerate().for_each(|(to, &from)| origin.copy(to, from as u32));
     zone.project(&origin, &mut picked);
@@ -105,7 +106,8 @@ pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Res
     let gathered = budget.run(|| {
         let semantics = view.exact_semantics()?;
         Space::search(&*semantics, &precision, |space| {
-            let (mut search, gather) = (Search::new(space, budget), Gather { view, values: Mutex::default(), room });
+            let mut search = Search::new(space, budget);
+            let gather = Gather { view, values: Mutex::default(), room };
             search.run(&gather)?;
             Ok(match gather.open() {
                 0 => Err(too_many()),
@@ -137,7 +139,8 @@ impl Effort<'_> {
 
     /// A part of `zone` that lies in none of `others`.
     fn outside(&mut self, zone: Zone, others: &[Zone]) -> Result<Option<Zone>, Obstacle> {
-        let (mut pending, mut pieces) = (vec![(zone, 0)], Vec::new());
+        let mut pending = vec![(zone, 0)];
+        let mut pieces = Vec::new();
         while let Some((zone, next)) = pending.pop() {
             self.spend(others.len() - next + zone.dim().pow(2))?;
             if others[next..].iter().any(|other| other.includes(&zone)) {
@@ -217,8 +220,8 @@ impl Surplus {
         let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.print], &goal, schedule)?;
         let name = |clock| view.subject.model().system().clock_name(clock);
         let words = self.constraints.iter().filter(|constraint| !self.follows(constraint)).map(|constraint| {
-            let (Constraint { left, right, value, .. }, equal) =
-                (*constraint, if constraint.strict { "" } else { "=" });
+            let Constraint { left, right, value, .. } = *constraint;
+            let equal = if constraint.strict { "" } else { "=" };
             match (left, right) {
                 (ClockId::ZERO, _) => format!("{} >{equal} {}", name(right), -value),
                 (_, ClockId::ZERO) => format!("{} <{equal} {value}", name(left)),

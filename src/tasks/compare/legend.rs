@@ -17,7 +17,8 @@ struct Entry {
 
 /// The projection of `folded` that gives the prints which `projection` gives the states of `whole`. It has no clocks.
 pub fn projection(whole: &System, projection: &Projection, folded: &Timed) -> Option<Projection> {
-    let (system, process) = (folded.system(), ProcessId(0));
+    let system = folded.system();
+    let process = ProcessId(0);
     let template = system.processes.iter().next().filter(|_| system.processes.len() == 1)?.template;
     let comments: Vec<_> = match folded {
         Timed::Network(network) => network.templates[template].locations.iter().map(|at| &at.comment).collect(),

@@ -62,7 +62,8 @@ fn mark(projection: &Projection, runner: &Runner<'_>) -> Option<Mark> {
 
 /// Whether no time passes in the middle of an event, which strides rely on.
 pub fn is_fit(view: View<'_>) -> bool {
-    let (model, system) = (view.subject.model(), view.subject.model().system());
+    let model = view.subject.model();
+    let system = view.subject.model().system();
     let is_instantaneous = matches!(model, Timed::Hdta(hdta) if hdta.observe_states)
         && semantics::of(model, Depth::Runs, &Cells::default()).is_ok_and(|semantics| semantics.observes_all());
     view.projection.places.iter().all(|place| {
@@ -126,7 +127,8 @@ impl<'a> Walker<'a> {
     }
 
     fn lead(&self, length: usize, rng: &mut Rng, budget: &Budget) -> Evaluated<Vec<Stride>> {
-        let (mut runner, mut dice) = (Runner::new(&*self.semantics)?, Dice::new(rng.u64(..)));
+        let mut runner = Runner::new(&*self.semantics)?;
+        let mut dice = Dice::new(rng.u64(..));
         let start = mark(self.view.projection, &runner).map(Aim::Reach);
         let mut run = Vec::from_iter(start.map(|aim| Stride { delay: Time::ZERO, actions: Vec::new(), aim }));
         for _ in (0..length).take_while(|_| budget.spend(1).is_ok()) {
@@ -145,7 +147,8 @@ impl<'a> Walker<'a> {
     }
 
     fn stride<'r>(&self, mut runner: Runner<'r>, dice: &mut Dice, rng: &mut Rng) -> Option<(Stride, Runner<'r>)> {
-        let (before, mut actions) = (runner.now().clone(), Vec::<Action>::new());
+        let before = runner.now().clone();
+        let mut actions = Vec::<Action>::new();
         let mut taken = dice.step(&mut runner);
         let aim = loop {
             match taken {
@@ -182,8 +185,10 @@ impl<'a> Walker<'a> {
                 effect.iter().for_each(|effect| recorder.step(&runner, effect));
             }
         }
-        let (View { subject, projection, .. }, last) = (self.view, &run[run.len() - 1]);
-        let (name, state) = (&subject.name, projection.describe(subject.model().system(), &runner.state));
+        let View { subject, projection, .. } = self.view;
+        let last = &run[run.len() - 1];
+        let name = &subject.name;
+        let state = projection.describe(subject.model().system(), &runner.state);
         let (message, ending) = match &last.aim {
             Aim::Wait => (format!("{name} can wait for {} in {state}, and {other} cannot", last.delay), Ending::Goal),
             Aim::Reach(_) if run.len() == 1 => {

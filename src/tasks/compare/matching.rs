@@ -117,7 +117,8 @@ impl Matching {
         for (at, alone) in alone.into_iter().enumerate() {
             let process = &models[at].system().processes[ids[at]];
             for index in alone.into_iter().filter(|&index| node(at, index).kind != LocationKind::Branchpoint) {
-                let (id, node) = (NodeId::new(index), node(at, index));
+                let id = NodeId::new(index);
+                let node = node(at, index);
                 let is_passed = match node.faces.is_empty() {
                     _ if relation.derived && at == 1 => true,
                     false if relation.states_only => continue,
@@ -191,7 +192,8 @@ fn by_name(names: &[Vec<String>; 2]) -> (Vec<[usize; 2]>, [Vec<usize>; 2]) {
     let loose = |name: &str| {
         name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
     };
-    let (mut pairs, mut alone) = (Vec::new(), names.each_ref().map(|names| (0..names.len()).collect::<Vec<_>>()));
+    let mut pairs = Vec::new();
+    let mut alone = names.each_ref().map(|names| (0..names.len()).collect::<Vec<_>>());
     for spelling in [str::to_owned, loose] {
         // A spelling that several names share matches none.
         let mut places = FxHashMap::<String, [Vec<usize>; 2]>::default();

@@ -111,7 +111,8 @@ impl<'a> First<'a> {
         }
         let projection = &pair.matching.projections[0];
         let first = self.known(projection).unwrap_or_else(|| self.search(projection, &schedule.first_of(2)));
-        let ([own, mut other], mut has_few_cubes) = (pair.views(self.subject), false);
+        let [own, mut other] = pair.views(self.subject);
+        let mut has_few_cubes = false;
         let mut second = if first.cut.is_some() && pair.side.kind != Kind::Given {
             Reached { cut: first.cut.clone(), ..Reached::default() }
         } else {
@@ -146,7 +147,8 @@ impl<'a> First<'a> {
 
     pub fn clock_values(&mut self, pair: &mut Pair<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
         let Progress::SameStates(greatest) = pair.progress else { return };
-        let (views, name) = (pair.views(self.subject), &pair.side.name);
+        let views = pair.views(self.subject);
+        let name = &pair.side.name;
         if views[0].projection.lasting_clocks().is_empty() {
             pair.progress = Progress::Done;
             return;
@@ -207,7 +209,8 @@ impl<'a> First<'a> {
     }
 
     pub fn random_runs(&self, pair: &Pair<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
-        let (views, name) = (pair.views(self.subject), &pair.side.name);
+        let views = pair.views(self.subject);
+        let name = &pair.side.name;
         // A model without a symbolic meaning has been named as such already.
         if pair.progress == Progress::Done
             || views.iter().any(|view| view.subject.model().system().unsupported.is_some())

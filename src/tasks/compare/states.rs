@@ -161,7 +161,8 @@ pub fn judge(
     schedule: &Schedule<'_>,
     report: &mut Comparison,
 ) -> CheckResult {
-    let (names, before) = (views.map(|view| &view.subject.name), report.differences.len());
+    let names = views.map(|view| &view.subject.name);
+    let before = report.differences.len();
     for (own, other) in [(1, 0), (0, 1)].into_iter().filter(|&(_, other)| reached[other].is_complete()) {
         let extra = reached[own].without(reached[other]);
         let found = if let Some((error, path)) = &reached[own].error {

@@ -69,7 +69,8 @@ fn record_absent(side: &Subject, index: usize, report: &mut Comparison) {
 
 /// A second model may lack what a query names. A translation may not break a query.
 fn record_faulty(side: &Subject, answer: Answer, report: &mut Comparison) {
-    let (name, index) = (&side.name, answer.index);
+    let name = &side.name;
+    let index = answer.index;
     let fault = answer.reason.unwrap_or_default();
     if side.kind == Kind::Given {
         report.skip_query(index, Some(name), format!("it is faulty there: {fault}"));

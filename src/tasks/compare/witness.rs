@@ -65,7 +65,8 @@ pub fn to_error(view: View<'_>, path: &[Key], schedule: &Schedule<'_>) -> Option
 }
 
 fn along(view: View<'_>, semantics: &dyn Semantics, path: Vec<Key>, aim: &Aim, schedule: &Schedule<'_>) -> Option<Run> {
-    let (Document { model, sources, .. }, budget) = (&view.subject.document, &schedule.for_trace().budget_alone());
+    let Document { model, sources, .. } = &view.subject.document;
+    let budget = &schedule.for_trace().budget_alone();
     let witness = Witness { path, premise: 0, ending: Ending::Goal, approximate: false };
     let follow = || {
         Runner::new(semantics).ok()?;

@@ -34,7 +34,8 @@ struct Builder<'a> {
 }
 
 pub fn tensor(dice: &Dice) -> String {
-    let (mut text, plain) = (String::new(), dice.chance(45));
+    let mut text = String::new();
+    let plain = dice.chance(45);
     let mut global = Scope::new(dice, &mut text);
     let factors = dice.one([1, 2, 2, 2, 3]);
     let shared = if factors == 1 { dice.between(1, 3) } else { dice.below(3) };
@@ -44,7 +45,8 @@ pub fn tensor(dice: &Dice) -> String {
         let channels = if factors == 1 { 0 } else { dice.below(3) };
         (0..channels).for_each(|index| global.declare_channel(&format!("c{index}"), false, &mut text));
     }
-    let (asked, names_cubes) = (global.clone(), dice.chance(40));
+    let asked = global.clone();
+    let names_cubes = dice.chance(40);
     let mut builder = Builder { dice, text, asked, plain, names_cubes, labels: BTreeSet::new() };
     let names = &["A", "B", "C"][..factors];
     for (index, name) in names.iter().enumerate() {
@@ -120,7 +122,9 @@ impl<'a> Builder<'a> {
         let states: Vec<_> = cells.iter().filter(|cell| running(cell).is_empty()).map(|cell| name(cell)).collect();
         let mut present = BTreeSet::new();
         for cell in cells {
-            let (own, faces, along) = (name(&cell), faces(&cell, &axes), running(&cell));
+            let own = name(&cell);
+            let faces = faces(&cell, &axes);
+            let along = running(&cell);
             if !faces.iter().flatten().all(|face| present.contains(face)) || (faces.len() > 1 && dice.chance(12)) {
                 continue;
             }
@@ -137,7 +141,8 @@ impl<'a> Builder<'a> {
             present.insert(cell);
         }
         for index in 0..dice.below(3) {
-            let (event, [from, to]) = (self.event(&scope, true), [(); 2].map(|()| &states[dice.below(states.len())]));
+            let event = self.event(&scope, true);
+            let [from, to] = [(); 2].map(|()| &states[dice.below(states.len())]);
             self.cube(&format!("edge e{index}: {from} -> {to}"), &self.edge(&scope, &event));
         }
         self.text += "}\n";
@@ -155,7 +160,8 @@ impl<'a> Builder<'a> {
     }
 
     fn finish(mut self, factors: &[&str]) -> String {
-        let (dice, labels) = (self.dice, Vec::from_iter(self.labels));
+        let dice = self.dice;
+        let labels = Vec::from_iter(self.labels);
         let separator = if !self.plain && dice.chance(8) { " < " } else { ", " };
         let statements = [
             Some(format!("system {}", factors.join(separator))),

@@ -32,7 +32,8 @@ pub fn network(dice: &Dice) -> String {
     let mut text = String::new();
     let global = Scope::new(dice, &mut text);
     let [committed, urgent, branching] = [25, 25, 12].map(|percent| if dice.chance(percent) { 25 } else { 0 });
-    let (asked, processes) = (global.clone(), Vec::new());
+    let asked = global.clone();
+    let processes = Vec::new();
     let mut builder =
         Builder { dice, text, global, asked, processes, clocks_left: CLOCKS, committed, urgent, branching };
     match dice.below(10) {
@@ -82,7 +83,9 @@ impl<'a> Builder<'a> {
 
     /// Several processes of one template, which are mostly, but not always, symmetric.
     fn identical(&mut self) {
-        let (dice, count, scalar) = (self.dice, self.dice.between(2, 3), self.dice.chance(40));
+        let dice = self.dice;
+        let count = self.dice.between(2, 3);
+        let scalar = self.dice.chance(40);
         self.text += &if scalar {
             format!("typedef scalar[{count}] id_t;\n")
         } else {
@@ -94,7 +97,8 @@ impl<'a> Builder<'a> {
         if dice.chance(50) {
             self.global.declare_channel("c", dice.chance(50), &mut self.text);
         }
-        let (mut own, mut other) = (self.global.clone(), self.global.clone());
+        let mut own = self.global.clone();
+        let mut other = self.global.clone();
         if dice.chance(55) {
             self.text += &if scalar { "id_t id;\n".into() } else { format!("int[0,{count}] id;\n") };
             own.tests.extend(["id == i".into(), if scalar { "id != i" } else { "id == 0" }.into()]);
@@ -120,7 +124,8 @@ impl<'a> Builder<'a> {
         let mut anyone = Scope::empty(dice, self.global.features);
         members.add_to(&mut anyone, "T(j)");
         for _ in 0..4 {
-            let (one, other) = (dice.below(members.locations), dice.below(members.locations));
+            let one = dice.below(members.locations);
+            let other = dice.below(members.locations);
             self.asked.tests.extend([
                 format!("({} (j : id_t) {})", dice.one(["exists", "forall"]), predicate(&anyone)),
                 format!("(exists (j : id_t) exists (k : id_t) j != k && T(j).l{one} && T(k).l{other})"),
@@ -146,7 +151,9 @@ impl<'a> Builder<'a> {
     }
 
     fn share(&mut self) {
-        let (dice, global, text) = (self.dice, &mut self.global, &mut self.text);
+        let dice = self.dice;
+        let global = &mut self.global;
+        let text = &mut self.text;
         (0..dice.below(3)).for_each(|index| global.declare_variable(&format!("g{index}"), text));
         let index = global.variables.first().map(|variable| format!("{variable} % 2"));
         if let Some(index) = index.as_ref().filter(|_| dice.chance(20)) {
@@ -216,7 +223,8 @@ impl<'a> Builder<'a> {
         let states = states.collect::<Vec<_>>().join(", ");
         let (committed, rest): (Vec<_>, Vec<_>) = locations().skip(1).partition(|_| dice.chance(self.committed));
         let urgent = joined(rest.into_iter().map(|location| dice.chance(self.urgent).then_some(location)), ", ");
-        let (mut edges, mut forks) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        let mut forks = Vec::new();
         let mut edge = |from: &str, to: &str, labels: Labels| {
             let Labels { select, guard, sync, update } = &labels;
             let parts =

@@ -19,7 +19,8 @@ pub fn predicate(scope: &Scope<'_>) -> String {
 }
 
 pub fn queries(scope: &Scope<'_>) -> Vec<String> {
-    let (dice, p) = (scope.dice, || predicate(scope));
+    let dice = scope.dice;
+    let p = || predicate(scope);
     let bound = |side: &str| {
         let measure = dice.any(&[&scope.clocks[..], &scope.watched_clocks, &scope.variables].concat()).cloned()?;
         Some(if dice.chance(80) { format!("{side}{{{}}}: {measure}", p()) } else { format!("{side}: {measure}") })

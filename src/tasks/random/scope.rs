@@ -100,7 +100,8 @@ impl<'a> Scope<'a> {
 
     /// Unless `binary`, the channel may be urgent or a broadcast.
     pub fn declare_channel(&mut self, name: &str, binary: bool, text: &mut String) {
-        let (urgent, broadcast) = (!binary && self.dice.chance(20), !binary && self.dice.chance(45));
+        let urgent = !binary && self.dice.chance(20);
+        let broadcast = !binary && self.dice.chance(45);
         let kind =
             [(urgent, "urgent "), (broadcast, "broadcast ")].map(|(is, word)| if is { word } else { "" }).concat();
         if self.dice.chance(80) {
@@ -140,7 +141,8 @@ impl<'a> Scope<'a> {
 
     /// A bound is at least `least`.
     pub fn comparison(&self, relations: &[&str], least: usize) -> Option<String> {
-        let (dice, mut left) = (self.dice, self.read_clock()?);
+        let dice = self.dice;
+        let mut left = self.read_clock()?;
         if let Some(other) =
             dice.maybe(35, || self.read_clock()).filter(|other| self.features.diagonals && *other != left)
         {
@@ -196,7 +198,8 @@ impl<'a> Scope<'a> {
 
     /// `resets` is the chance in percent that the update sets a clock.
     pub fn labels(&self, resets: usize) -> Labels {
-        let (dice, mut scope) = (self.dice, self.clone());
+        let dice = self.dice;
+        let mut scope = self.clone();
         let channel = dice.maybe(45, || dice.any(&self.channels));
         let selects = self.features.select && dice.chance(30);
         scope.values.extend(selects.then(|| "s".into()));

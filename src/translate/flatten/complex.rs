@@ -57,7 +57,8 @@ struct Builder<'g, 'a> {
 pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Evaluated<Complex> {
     let mut waiting: Vec<_> = graph.reached().map(|(id, _)| id).collect();
     let mut builder = Builder { graph, purpose, surveys: FxHashMap::default() };
-    let (mut kept, mut dropped) = (FxHashMap::default(), None);
+    let mut kept = FxHashMap::default();
+    let mut dropped = None;
     waiting.reverse();
     while let Some(vertex) = waiting.pop() {
         let survey = builder.survey(vertex)?;
@@ -70,7 +71,8 @@ pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Evaluated<Complex> {
     }
     let mut kept: Vec<_> = kept.into_iter().collect();
     kept.sort_unstable_by_key(|(vertex, survey)| (survey.sides.len(), *vertex));
-    let (mut cells, mut ids) = (List::default(), FxHashMap::default());
+    let mut cells = List::default();
+    let mut ids = FxHashMap::default();
     for (vertex, survey) in kept {
         let edge = if let [side] = &survey.sides[..] { Some(side.event) } else { None };
         for inv in &survey.copies {
@@ -95,7 +97,8 @@ pub fn reader(graph: &mut Graph<'_>, vertex: VertexId, clock: ClockId) -> Option
     let system = graph.system;
     let state = graph.load(vertex);
     let reads = |&id: &ProcessId| {
-        let (process, node) = (&system.processes[id], state.node(id));
+        let process = &system.processes[id];
+        let node = state.node(id);
         let mut accesses = FootprintBuilder::new(&system.program);
         for edge in process.edges.iter().filter(|edge| edge.origin == node.0) {
             accesses.selecting(&edge.select_ranges()).formula(&edge.guard);
@@ -113,7 +116,8 @@ impl Builder<'_, '_> {
             return Err(too_many_cubes());
         }
         let (sides, flaw) = self.graph.sides(vertex).map_or_else(|fault| (Vec::new(), Some(fault)), |ok| (ok, None));
-        let (exit, copies) = (self.graph.exit(vertex), vec![self.invariant(vertex)?]);
+        let exit = self.graph.exit(vertex);
+        let copies = vec![self.invariant(vertex)?];
         let mut survey = Survey { sides, exit, updates: Vec::new(), copies, flaw };
         if survey.flaw.is_none() {
             self.check_faces(vertex, &mut survey)?;
@@ -130,7 +134,8 @@ impl Builder<'_, '_> {
     }
 
     fn invariant(&mut self, id: VertexId) -> Evaluated<Option<Vec<Constraint>>> {
-        let (vertex, system) = (&self.graph.vertices[id], self.graph.system);
+        let vertex = &self.graph.vertices[id];
+        let system = self.graph.system;
         let diagonal = vertex.invariant.iter().flatten().find(|bound| bound.is_diagonal());
         let (clock, what) = match (vertex.stopped.first(), diagonal) {
             (None, None) => return Ok(vertex.invariant.clone()),
@@ -147,7 +152,8 @@ impl Builder<'_, '_> {
     }
 
     fn check_faces(&mut self, vertex: VertexId, survey: &mut Survey) -> Evaluated<()> {
-        let (sides, mut faces) = (&survey.sides, Vec::new());
+        let sides = &survey.sides;
+        let mut faces = Vec::new();
         if sides.len() != self.graph.vertices[vertex].dim {
             survey.flaw = self.flaw(&sides[0], "this event runs twice at once, and its partners can be swapped");
             return Ok(());
@@ -169,7 +175,8 @@ impl Builder<'_, '_> {
     /// The conditions beyond the invariants, one for each way in which the source starts the event of `side`.
     fn conditions(&mut self, vertex: VertexId, side: &Side) -> Vec<Vec<Constraint>> {
         let resets: Vec<_> = self.graph.exit(side.faces[0]).into_iter().map(Reset::to_zero).collect();
-        let (lower, plain) = (&self.graph.vertices[side.faces[0]], vec![Vec::new()]);
+        let lower = &self.graph.vertices[side.faces[0]];
+        let plain = vec![Vec::new()];
         let Some(mut known) = self.graph.vertices[vertex].invariant.clone().filter(|_| lower.reached) else {
             return plain;
         };
@@ -183,7 +190,8 @@ impl Builder<'_, '_> {
 
     fn check_starts(&mut self, id: VertexId, survey: &mut Survey) -> Evaluated<()> {
         for side in &survey.sides {
-            let (conditions, vertex) = (self.conditions(id, side), &self.graph.vertices[id]);
+            let conditions = self.conditions(id, side);
+            let vertex = &self.graph.vertices[id];
             if conditions == [Vec::new()] {
                 continue;
             } else if !vertex.reached {

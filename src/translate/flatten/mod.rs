@@ -168,7 +168,8 @@ impl Queries<'_, '_> {
                 return Err(format!("it is {kind}, and a flat automaton keeps only what is symbolic"));
             }
         };
-        let (observes_states, vertices) = (self.hdta.observe_states, &self.graph.vertices);
+        let observes_states = self.hdta.observe_states;
+        let vertices = &self.graph.vertices;
         let sees_cubes = question.names_cubes || !observes_states;
         if sees_cubes && !self.is_whole {
             return Err("it ranges over all cubes, and some squares are left out".into());
@@ -192,7 +193,8 @@ impl Queries<'_, '_> {
 
     /// Whether it names nothing but `@dim`, `@accepting` and clocks that keep their names.
     fn reads_the_same(&self, question: &Question) -> bool {
-        let (clocks, mut same) = (self.spelling.unchanged(&self.graph), true);
+        let clocks = self.spelling.unchanged(&self.graph);
+        let mut same = true;
         for expr in question.code.tree().expressions() {
             expr.walk(&mut |expr| {
                 same &= match &expr.kind {

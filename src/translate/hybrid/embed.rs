@@ -36,7 +36,8 @@ pub fn embed(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Hdha, 
 
 /// Whether it has nothing but invariants and exit sets, with each clock of these named on its own.
 fn is_plain(hdta: &Valid<Hdta>) -> bool {
-    let (system, restrictions) = (hdta.system(), &hdta.restrictions);
+    let system = hdta.system();
+    let restrictions = &hdta.restrictions;
     let is_bare = |cube: &Cube| {
         let has_data = cube.select.is_some() || cube.sync.is_some() || cube.update.is_some();
         cube.kind == LocationKind::Normal && !has_data && cube.probability.is_none() && !cube.uncontrollable

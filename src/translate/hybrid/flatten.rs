@@ -32,7 +32,8 @@ pub fn flatten(hdha: &Hdha, diagnostics: &mut Diagnostics) -> Result<Hdha, Refus
 /// A cube's one `exit` cannot see which move is made. So where only the mover's applies, each factor gets a
 /// variable that tells whether its cube has an odd dimension: an exit flips it, and the invariants pin it down.
 pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Result<Hdha, Refused> {
-    let (mut names, nowhere) = (Names::of_hdta(&hdha.frame), Span::default());
+    let mut names = Names::of_hdta(&hdha.frame);
+    let nowhere = Span::default();
     let locals = Locals::new(hdha, &mut names);
     let mut globals = locals.declarations(diagnostics)?;
     let takes_turns = exits == Exits::OfMover && hdha.factors.len() > 1;
@@ -45,7 +46,8 @@ pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Resu
     }
     let tuples = tuples(hdha, diagnostics)?;
     let ids = tuples.pairs().map(|(id, tuple)| (tuple.to_vec(), id)).collect();
-    let (builder, mut cube_names) = (Builder { hdha, locals: &locals, odd, ids }, Names::default());
+    let builder = Builder { hdha, locals: &locals, odd, ids };
+    let mut cube_names = Names::default();
     let cubes = tuples.iter().map(|tuple| builder.cube(tuple, &mut cube_names, diagnostics));
     let cubes = cubes.collect::<Result<List<CubeId, _>, _>>()?;
     let Some(initial) = cubes.pairs().find(|(_, cube)| !cube.init.is_empty()).map(|(id, _)| id) else {
@@ -105,7 +107,8 @@ impl Builder<'_> {
         let span = parts.first().map_or(Span::default(), |(_, cube)| cube.name.span);
         let name = names.fresh(&parts.iter().map(|(_, cube)| &*cube.name.text).collect::<Vec<_>>().join("_"));
         let mut flat = Cube { name: Name::new(name, span), ..Cube::default() };
-        let (is_initial, mut exits) = (parts.iter().all(|(_, cube)| !cube.init.is_empty()), Vec::new());
+        let is_initial = parts.iter().all(|(_, cube)| !cube.init.is_empty());
+        let mut exits = Vec::new();
         for &(id, cube) in &parts {
             let face =
                 |face| self.ids[&tuple.pairs().map(|(f, &at)| if f == id { face } else { at }).collect::<Vec<_>>()];

@@ -16,7 +16,8 @@ use crate::source::{Diagnostics, Refused, Span, Text};
 use crate::translate::{Names, edge_name, words_in};
 
 pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result<Hdha, Refused> {
-    let (system, mut names) = (network.system(), Names::of_network(network));
+    let system = network.system();
+    let mut names = Names::of_network(network);
     let is_committed = |node: &ShapeNode| node.kind == LocationKind::Committed;
     let competes =
         system.processes.len() > 1 && system.shapes.iter().flat_map(|shape| shape.nodes.iter()).any(is_committed);
@@ -24,7 +25,8 @@ pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
     let syncs = system.processes.iter().flat_map(|process| &process.edges).filter_map(|e| Some((e, e.sync.as_ref()?)));
     let heard: Vec<_> =
         syncs.filter(|(_, sync)| !sync.sends).map(|(edge, sync)| channels(system, edge, sync)).collect();
-    let (heard, mut automata) = (Cells::union(&heard), List::default());
+    let heard = Cells::union(&heard);
+    let mut automata = List::default();
     for (id, template) in network.templates.pairs() {
         let in_functions = words_in_functions(&network.setting, &template.declarations);
         let importer = Importer {
@@ -42,8 +44,8 @@ pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
     let mut setting = network.setting.clone();
     if let Some(name) = committed {
         let shapes = system.processes.ids().map(|process| system.shape(process));
-        let (count, all) =
-            (shapes.filter(|shape| is_committed(&shape.nodes[shape.initial])).count(), system.processes.len());
+        let count = shapes.filter(|shape| is_committed(&shape.nodes[shape.initial])).count();
+        let all = system.processes.len();
         let declaration = format!("int[0,{all}] {name} = {count}; // The processes in committed locations.");
         let mut globals = setting.globals.text().clone();
         globals.join("\n", &Text::invented(declaration, Span::default()));
@@ -64,7 +66,8 @@ fn channels(system: &System, edge: &ir::Edge, sync: &ir::Sync) -> Cells {
 fn aliases<'m>(network: &'m Valid<Network>, template: &'m Template) -> Vec<&'m str> {
     let references = template.parameters.tree().iter().filter(|p| p.reference && !matches!(p.ty.kind, TypeKind::Chan));
     let mut names: Vec<_> = references.map(|parameter| parameter.name.name.as_str()).collect();
-    let (setting, variables) = (&network.setting, &network.system().program.variables);
+    let setting = &network.setting;
+    let variables = &network.system().program.variables;
     let sections = [
         (setting.globals.text(), setting.globals.tree()),
         (setting.system.text(), &setting.system.tree().declarations),
@@ -97,7 +100,8 @@ impl Importer<'_> {
     fn automaton(&self, mut names: Names, diagnostics: &mut Diagnostics) -> Result<Automaton, Refused> {
         let template = &self.network.templates[self.id];
         let cubes = template.locations.iter().map(|location| self.state(location, diagnostics));
-        let (mut cubes, initial) = (cubes.collect::<Result<List<CubeId, _>, _>>()?, CubeId(template.initial.0));
+        let mut cubes = cubes.collect::<Result<List<CubeId, _>, _>>()?;
+        let initial = CubeId(template.initial.0);
         cubes[initial].init.push(Code::invent("true", template.name.span, diagnostics)?);
         for (index, edge) in template.edges.iter().enumerate() {
             let name = names.fresh(&edge_name([edge.source, edge.target].map(|end| &template.locations[end])));

@@ -20,7 +20,8 @@ impl<'m> Locals<'m> {
     pub fn new(hdha: &'m Hdha, names: &mut Names) -> Self {
         let mut locals = Self { hdha, new: List::default() };
         for (id, factor) in hdha.factors.pairs() {
-            let (automaton, prefix) = (hdha.automaton(id), locals.prefix(id));
+            let automaton = hdha.automaton(id);
+            let prefix = locals.prefix(id);
             let parameters = automaton.parameters.tree().iter().zip(&factor.arguments);
             let parameters = parameters.map(|(parameter, argument)| {
                 (parameter.name.name.as_str(), argument.as_ref().filter(|_| parameter.reference))
@@ -67,7 +68,8 @@ impl<'m> Locals<'m> {
             let automaton = self.hdha.automaton(id);
             let text = automaton.parameters.text();
             for (parameter, argument) in automaton.parameters.tree().iter().zip(&factor.arguments) {
-                let (name, span) = (&parameter.name.name, text.span(parameter.name.at));
+                let name = &parameter.name.name;
+                let span = text.span(parameter.name.at);
                 let Some(value) = argument else {
                     return Err(diagnostics.error(span, format!("`{name}` is not passed as one number or one variable, so the tensor cannot be multiplied out")));
                 };
@@ -91,8 +93,10 @@ impl<'m> Locals<'m> {
     /// A query with new names, and with the tests of `place` for the cubes of factors. None if a factor is not named
     /// outright.
     pub fn query(&self, formula: &Text, place: impl Fn(ProcessId, CubeId) -> String) -> Option<Text> {
-        let (system, listed) = (self.hdha.frame.system(), &self.hdha.frame.setting.system.tree().processes);
-        let (all, mut edits): (Vec<Token>, _) = (tokens(formula.as_str()).collect(), Vec::new());
+        let system = self.hdha.frame.system();
+        let listed = &self.hdha.frame.setting.system.tree().processes;
+        let all: Vec<Token> = tokens(formula.as_str()).collect();
+        let mut edits = Vec::new();
         for (start, first) in all.iter().enumerate() {
             let is_listed = listed.iter().any(|(name, _)| name.name == formula.get(first.at));
             let is_owner = all.get(start + 1).is_some_and(|next| matches!(next.kind, Kind::Dot | Kind::Open));

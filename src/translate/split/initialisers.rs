@@ -13,7 +13,8 @@ pub fn explicit<T: Syntax>(
     if checked.implicit_values.is_empty() {
         return Ok(code.clone());
     }
-    let (mut edits, mut parser) = (Vec::new(), Parser::new(code.text(), Dialect::Current, diagnostics));
+    let mut edits = Vec::new();
+    let mut parser = Parser::new(code.text(), Dialect::Current, diagnostics);
     while parser.kind() != Kind::End {
         if let Some(Some(value)) = checked.implicit_values.get(&code.text().span(parser.bump())) {
             while parser.kind() == Kind::OpenSquare {

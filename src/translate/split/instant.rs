@@ -45,7 +45,8 @@ fn network(
     let fused = shape.fused(diagnostics)?;
     let fused = &diagnostics.generated(|own| fused.validate(own))?;
     let form = Form::choose(fused, questions.iter().flatten().any(needs_runs));
-    let (hdta, mut names) = (shape.hdta, Names::of_hdta(shape.hdta));
+    let hdta = shape.hdta;
+    let mut names = Names::of_hdta(shape.hdta);
     let protocol = Protocol { form, busy: names.fresh("busy"), done: names.fresh("done") };
     let setting = setting(shape, fused, &protocol, &mut names, diagnostics)?;
 
@@ -53,7 +54,8 @@ fn network(
     fused.system().processes.iter().for_each(|process| processes[process.template.index()].push(process));
     let mut templates = fused.templates.clone();
     for (id, automaton) in hdta.automata.pairs() {
-        let (template, timer) = (&mut templates[id], shape.timers[id]);
+        let template = &mut templates[id];
+        let timer = shape.timers[id];
         template.declarations = explicit(&template.declarations, fused.checked(), diagnostics)?;
         if let Some(timer) = timer {
             split_template(template, automaton, timer, &processes[id.index()], &protocol, names.scope(), diagnostics)?;
@@ -105,8 +107,8 @@ fn hooks(declarations: &Declarations, protocol: &Protocol, names: &mut Names<'_>
         let word = if *before { "before" } else { "after" };
         let function = names.fresh(&format!("{word}_event"));
         let not = if *before == (protocol.form == Form::Lazy) { "" } else { "!" };
-        let (mut done, mut glue) =
-            (declaration.at.before(), format!("void {function}() {{\n  if ({not}{}) {{\n    ", protocol.busy));
+        let mut done = declaration.at.before();
+        let mut glue = format!("void {function}() {{\n  if ({not}{}) {{\n    ", protocol.busy);
         for update in updates {
             edits.push((done.to(update.at.before()), std::mem::replace(&mut glue, ";\n    ".into())));
             done = update.at.after();

@@ -16,11 +16,14 @@ use crate::source::{Diagnostics, Refused, Text};
 pub fn squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let compiled = Compiled::new(hdta.system())
         .map_err(|fault| diagnostics.error(fault.span, format!("no square can be shown safe: {}", fault.message)))?;
-    let (safety, names, mut filled) = (Safety::new(hdta, &compiled), Names::of_hdta(hdta), Hdta::clone(hdta));
+    let safety = Safety::new(hdta, &compiled);
+    let names = Names::of_hdta(hdta);
+    let mut filled = Hdta::clone(hdta);
     let highest = hdta.restrictions.max_dim.map_or(usize::MAX, |bound| bound as usize);
     let mut added = 0;
     for (template, source) in hdta.automata.pairs() {
-        let (automaton, mut names) = (&mut filled.automata[template], names.scope());
+        let automaton = &mut filled.automata[template];
+        let mut names = names.scope();
         let mut idle = idle_cubes(source, template, &safety);
         for dim in 2..=highest {
             let shells = shells(automaton, dim);
@@ -60,7 +63,8 @@ pub fn without_idle_squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -
     }
     let mut emptied = Hdta::clone(hdta);
     for (template, source) in hdta.automata.pairs() {
-        let (mut cubes, mut ids) = (List::default(), List::<CubeId, CubeId>::default());
+        let mut cubes = List::default();
+        let mut ids = List::<CubeId, CubeId>::default();
         for cube in source.cubes.iter() {
             // No state or edge has a higher cube as a face, so its number is never looked up.
             ids.push(if cube.dim() < 2 { cubes.push(cube.clone()) } else { CubeId::default() });

@@ -49,7 +49,8 @@ pub fn juxtaposed(
     let labels: Vec<_> = operands.iter().map(labels).collect();
     names.take(labels.iter().flatten().copied());
 
-    let (mut taken, [mut globals, mut system, mut line]) = (FxHashSet::default(), <[Text; 3]>::default());
+    let mut taken = FxHashSet::default();
+    let [mut globals, mut system, mut line] = <[Text; 3]>::default();
     let mut asked = FxHashSet::default();
     for (index, operand) in operands.iter().enumerate() {
         let mut renaming = Renaming::default();
@@ -83,7 +84,8 @@ pub fn juxtaposed(
         for automaton in operand.automata.iter() {
             whole.automata.push(renaming.automaton(automaton, diagnostics)?);
         }
-        let (setting, own) = (&operand.setting, renaming.code(&operand.setting.system, diagnostics)?);
+        let setting = &operand.setting;
+        let own = renaming.code(&operand.setting.system, diagnostics)?;
         globals.join("\n\n", &renaming.text(setting.globals.text()));
         system.join("\n", &own.text().slice(Extent::new(0, own.tree().line.start)).trimmed());
         own.tree().processes.iter().for_each(|(name, _)| line.join(", ", &own.text().slice(name.at)));
@@ -123,7 +125,8 @@ fn add_labels(
     whole: &mut Hdta,
     diagnostics: &mut Diagnostics,
 ) {
-    let (restrictions, mut private) = (&operand.restrictions, Renaming::default());
+    let restrictions = &operand.restrictions;
+    let mut private = Renaming::default();
     for label in restrictions.together.iter().chain(&restrictions.without).filter(|label| is_shared(&label.text)) {
         let new = private.0.entry(label.text.clone()).or_insert_with(|| names.fresh(&label.text));
         diagnostics.warn(label.span, format!("another model has the label `{label}` too, so this one becomes `{new}`"));
@@ -131,7 +134,8 @@ fn add_labels(
     whole.restrictions.together.extend(restrictions.together.iter().map(|label| private.name(label)));
     whole.restrictions.without.extend(restrictions.without.iter().map(|label| private.name(label)));
     for entry in operand.system().processes.chunk_by(|a, b| a.entry == b.entry) {
-        let (process, mut seen) = (&entry[0], FxHashSet::default());
+        let process = &entry[0];
+        let mut seen = FxHashSet::default();
         let listed = &operand.setting.system.tree().processes[process.entry].0.name;
         for edge in &process.edges {
             let written = &operand.automata[process.template].cubes[CubeId(edge.origin)].label;

@@ -42,7 +42,8 @@ impl Renaming {
     }
 
     pub fn edits(&self, text: &Text) -> Vec<Edit> {
-        let (mut edits, mut previous) = (Vec::new(), "");
+        let mut edits = Vec::new();
+        let mut previous = "";
         for token in tokens(text.as_str()) {
             let word = text.get(token.at);
             if token.kind == Kind::Word && previous != "@" {

@@ -121,7 +121,8 @@ impl<'a> Graph<'a> {
             ids: FxHashMap::default(),
         };
         graph.intern();
-        let (mut next, mut moves) = (VertexId(0), Moves::default());
+        let mut next = VertexId(0);
+        let mut moves = Moves::default();
         while (next.0 as usize) < graph.vertices.len() {
             if reachable.contains(&graph.vertices[next].key) {
                 graph.vertices[next].arcs = graph.arcs(next, &mut moves)?;
@@ -171,7 +172,8 @@ impl<'a> Graph<'a> {
     }
 
     fn arcs(&mut self, from: VertexId, moves: &mut Moves) -> Evaluated<Vec<Arc>> {
-        let (semantics, invariant) = (self.semantics, self.vertices[from].invariant.clone().unwrap_or_default());
+        let semantics = self.semantics;
+        let invariant = self.vertices[from].invariant.clone().unwrap_or_default();
         semantics.moves(self.load(from), &mut bounds::Within(&invariant), moves)?;
         let mut arcs = Vec::new();
         for chosen in &moves.list {
@@ -188,12 +190,14 @@ impl<'a> Graph<'a> {
 
     /// The faces of a cube, which become vertices if they are none yet.
     pub fn sides(&mut self, cube: VertexId) -> Evaluated<Vec<Side>> {
-        let (semantics, mut sides) = (self.semantics, Vec::new());
+        let semantics = self.semantics;
+        let mut sides = Vec::new();
         for event in semantics.axes(self.load(cube)) {
             semantics.lower_face(self.load(cube), &event);
             let lower = self.intern();
             semantics.upper_face(self.load(cube), &event)?;
-            let (resets, event) = (self.resets(), Lead::new(&event.parts, event.channel));
+            let resets = self.resets();
+            let event = Lead::new(&event.parts, event.channel);
             sides.push(Side { faces: [lower, self.intern()], event, resets });
         }
         Ok(sides)
@@ -201,7 +205,8 @@ impl<'a> Graph<'a> {
 
     /// The union of the exit sets of the factors' cubes.
     pub fn exit(&mut self, cube: VertexId) -> Vec<ClockId> {
-        let (system, state) = (self.system, self.load(cube));
+        let system = self.system;
+        let state = self.load(cube);
         let exits = system.processes.pairs().flat_map(|(id, process)| &process.nodes[state.node(id)].exit);
         let mut exit: Vec<_> = exits.copied().collect();
         exit.sort_unstable();
@@ -210,7 +215,8 @@ impl<'a> Graph<'a> {
     }
 
     pub fn is_accepting(&mut self, cube: VertexId) -> bool {
-        let (system, state) = (self.system, self.load(cube));
+        let system = self.system;
+        let state = self.load(cube);
         system.processes.ids().all(|process| system.shape(process).nodes[state.node(process)].accepting)
     }
 

@@ -169,7 +169,8 @@ fn residue(formula: &Formula, machine: &mut Machine<'_>, spelling: &Spelling) ->
             bound => Residue::Tight(spelling.constraint(&bound)),
         },
         Formula::All(parts) | Formula::Any(parts) => {
-            let (neutral, mut rest) = (matches!(formula, Formula::All(_)), Vec::new());
+            let neutral = matches!(formula, Formula::All(_));
+            let mut rest = Vec::new();
             for part in parts {
                 rest.push(residue(part, machine, spelling)?);
                 if rest.last() == Some(&Residue::Known(!neutral)) {

@@ -30,7 +30,8 @@ impl Observer for Census {
         if keys.len() > limits::UNFOLDED_CUBES {
             Err(super::too_many_cubes().into())
         } else if *zones > limits::UNFOLDED_ZONES {
-            let (limit, clocks) = (limits::UNFOLDED_ZONES, sight.zone.dim() - 1);
+            let limit = limits::UNFOLDED_ZONES;
+            let clocks = sight.zone.dim() - 1;
             let mut why = format!("its cubes were not all found within the limit of {limit} zones");
             if weight > 1 {
                 why += &format!(", in which one with {clocks} clocks counts as {weight}");

@@ -30,12 +30,14 @@ pub fn identifier(path: &str) -> String {
 
 impl Spelling {
     pub fn new(hdta: &Valid<Hdta>, graph: &mut Graph<'_>, keeps: impl Fn(ClockId) -> bool) -> Self {
-        let (system, mut names) = (graph.system, Names::default());
+        let system = graph.system;
+        let mut names = Names::default();
         let mut clocks: List<ClockId, _> = system.program.clocks.iter().map(|_| String::new()).collect();
         // Plain global clocks keep their names. No other name may give a faulty query a meaning.
         for plain in [true, false] {
             for clock in clocks.ids().skip(1).filter(|&clock| keeps(clock)) {
-                let (path, name) = (system.clock_name(clock), identifier(&system.clock_name(clock)));
+                let path = system.clock_name(clock);
+                let name = identifier(&system.clock_name(clock));
                 if (path == name) == plain {
                     clocks[clock] = names.fresh(&name);
                 }
@@ -58,16 +60,19 @@ impl Spelling {
 
     /// A fresh name for `vertex`, and the cubes and values that it stands for, unless the name says it all.
     pub fn cube(&mut self, graph: &mut Graph<'_>, vertex: VertexId) -> (String, String) {
-        let (system, dim) = (graph.system, graph.vertices[vertex].dim);
+        let system = graph.system;
+        let dim = graph.vertices[vertex].dim;
         let state = graph.load(vertex);
-        let (mut words, mut facts) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut facts = Vec::new();
         for (id, process) in system.processes.pairs() {
             let cube = &system.shape(id).nodes[state.node(id)].name;
             words.push(cube.clone());
             facts.push(format!("{}.{cube}", process.name));
         }
         for &cell in &self.varying {
-            let (name, value) = (system.cell_name(cell).unwrap_or_default(), state.machine.get(cell));
+            let name = system.cell_name(cell).unwrap_or_default();
+            let value = state.machine.get(cell);
             let gap = if name.ends_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "_" };
             words.push(identifier(&format!("{name}{gap}{value}")));
             facts.push(format!("{name} == {value}"));
@@ -99,8 +104,9 @@ impl Spelling {
     }
 
     pub fn constraint(&self, bound: &Constraint) -> String {
-        let (left, right, equal) =
-            (self.clock(bound.left), self.clock(bound.right), if bound.strict { "" } else { "=" });
+        let left = self.clock(bound.left);
+        let right = self.clock(bound.right);
+        let equal = if bound.strict { "" } else { "=" };
         if bounds::is_lower(bound) {
             format!("{right} >{equal} {}", -bound.value)
         } else if bound.is_diagonal() {

@@ -27,7 +27,8 @@ pub fn figure(automaton: &Automaton) -> Figure {
 pub fn figure_of_part(automaton: &Automaton, is_hybrid: bool) -> Figure {
     let Cubes { sketch, places } = laid_out(automaton, is_hybrid, &STRETCHES);
     let sketch = sketch.cleared();
-    let (mut nodes, mut arrows) = (Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut arrows = Vec::new();
     for (id, cube) in automaton.cubes.pairs() {
         let part = Part::new(cube.name.text.clone(), id.index(), &cube.comment, &cube.look);
         match cube.dim() {

@@ -21,7 +21,8 @@ pub fn dot(figures: &[Figure]) -> String {
 }
 
 fn statements(figure: &Figure, number: usize, shift: Xy) -> Vec<String> {
-    let (sketch, mut statements) = (&figure.sketch, Vec::new());
+    let sketch = &figure.sketch;
+    let mut statements = Vec::new();
     let id = |node: usize| format!("n{number}_{node}");
     let position = |at: Xy| format!("pos=\"{},{}\"", Number(at.x + shift.x), Number(-at.y - shift.y));
     for (index, (node, (part, shape))) in sketch.nodes.iter().zip(&figure.nodes).enumerate() {

@@ -66,8 +66,10 @@ impl Nearest {
         let mut neighbours = vec![Vec::new(); nodes];
         links.iter().for_each(|&[source, target]| neighbours[source].push(target));
         links.iter().for_each(|&[source, target]| neighbours[target].push(source));
-        let (mut kept, mut queue) = (vec![false; nodes], VecDeque::from([centre]));
-        let (mut taken, mut size) = (0, 0);
+        let mut kept = vec![false; nodes];
+        let mut queue = VecDeque::from([centre]);
+        let mut taken = 0;
+        let mut size = 0;
         while let Some(node) = queue.pop_front().filter(|_| taken < count) {
             if !std::mem::replace(&mut kept[node], true) {
                 size += 1 + neighbours[node].iter().filter(|&&other| kept[other]).count();

@@ -9,7 +9,10 @@ const WRAP: usize = 26;
 
 /// `x <= 4 && y >= 1` as `x ≤ 4 ∧ y ≥ 1`, without comments.
 pub fn mathematical(code: &str) -> String {
-    let (mut text, mut end, mut column, mut spaced) = (String::new(), None, 0, false);
+    let mut text = String::new();
+    let mut end = None;
+    let mut column = 0;
+    let mut spaced = false;
     for token in tokens(code) {
         let word = &code[token.at.start as usize..token.at.end as usize];
         let symbol = match word {
@@ -45,7 +48,8 @@ pub fn predicate(word: &str, code: &str) -> String {
 
 /// `items` with commas between them, on as many lines as they need.
 pub fn listed(items: &[String]) -> String {
-    let (mut text, mut column) = (String::new(), 0);
+    let mut text = String::new();
+    let mut column = 0;
     for item in items {
         if column > WRAP {
             (text, column) = (text + ",\n", 0);

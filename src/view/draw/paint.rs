@@ -27,7 +27,8 @@ pub fn picture(figure: &Figure) -> String {
 
 fn canvas(figure: &Figure) -> Rect {
     let widened = |caption: &Caption| {
-        let (rect, spill) = (caption.rect()?, Xy::RIGHT * (caption.size.x * SPILL));
+        let rect = caption.rect()?;
+        let spill = Xy::RIGHT * (caption.size.x * SPILL);
         Some(Rect::at(rect.min - spill * caption.align.share(), rect.size() + spill))
     };
     figure.sketch.captions().filter_map(widened).fold(figure.sketch.bounds(), Rect::union).grown(MARGIN)
@@ -56,13 +57,16 @@ pub(super) struct Place {
 pub(super) fn rows(figures: &[Figure]) -> (Vec<Place>, Xy) {
     let heading = if figures.len() > 1 { TITLE } else { 0.0 };
     let room = |figure: &Figure| {
-        let (bounds, title) = (canvas(figure), Caption::width(&figure.title) * (1.15 + SPILL) + 2.0 * MARGIN);
+        let bounds = canvas(figure);
+        let title = Caption::width(&figure.title) * (1.15 + SPILL) + 2.0 * MARGIN;
         (bounds.min, Xy::new(if heading > 0.0 { title } else { 0.0 }, heading).stacked(bounds.size()))
     };
     let rooms: Vec<_> = figures.iter().map(room).collect();
     let area: f64 = rooms.iter().map(|(_, room)| room.x * room.y).sum();
     let width = rooms.iter().map(|(_, room)| room.x).fold(SHEET_WIDTH.max((2.0 * area).sqrt()), f64::max);
-    let (mut corner, mut size, mut places) = (Xy::default(), Xy::new(MARGIN, MARGIN), Vec::new());
+    let mut corner = Xy::default();
+    let mut size = Xy::new(MARGIN, MARGIN);
+    let mut places = Vec::new();
     for (min, room) in rooms {
         if corner.x + room.x > width {
             corner = Xy::new(0.0, size.y + MARGIN);
@@ -78,7 +82,8 @@ pub(super) fn rows(figures: &[Figure]) -> (Vec<Place>, Xy) {
 fn group(figure: &Figure) -> Element {
     let is_shaded = |index: &usize| matches!(figure.nodes[*index].1, Shape::Shaded { .. });
     let (cubes, states): (Vec<_>, Vec<_>) = (0..figure.nodes.len()).partition(is_shaded);
-    let (sketch, tint) = (&figure.sketch, shading::tint(figure));
+    let sketch = &figure.sketch;
+    let tint = shading::tint(figure);
     let entry = sketch.entry.zip(sketch.initial).map(|(tail, initial)| [tail, border(figure, initial, tail)]);
     Element::group(if figure.manner == Manner::Uppaal { "uppaal" } else { "paper" })
         .with("data-template", &figure.name)
@@ -160,8 +165,10 @@ fn inked(arrow: Element, part: &Part) -> Element {
 }
 
 fn node(figure: &Figure, index: usize, tint: f64) -> Element {
-    let ((part, shape), node) = (&figure.nodes[index], &figure.sketch.nodes[index]);
-    let (centre, radius) = (node.centre(), radius(figure, index));
+    let (part, shape) = &figure.nodes[index];
+    let node = &figure.sketch.nodes[index];
+    let centre = node.centre();
+    let radius = radius(figure, index);
     let group = part_group("node", part).with("data-node", &part.name).with("data-index", part.index);
     let body = if part.dashed { "body dashed" } else { "body" };
     let group = match shape {
@@ -182,7 +189,8 @@ fn node(figure: &Figure, index: usize, tint: f64) -> Element {
 }
 
 fn arrow(figure: &Figure, index: usize) -> Element {
-    let (part, arrow) = (&figure.arrows[index], &figure.sketch.arrows[index]);
+    let part = &figure.arrows[index];
+    let arrow = &figure.sketch.arrows[index];
     let mut line = arrow.line(&figure.sketch.nodes);
     let last = line.len() - 1;
     (line[0], line[last]) = (border(figure, arrow.ends[0], line[1]), border(figure, arrow.ends[1], line[last - 1]));
@@ -190,8 +198,8 @@ fn arrow(figure: &Figure, index: usize) -> Element {
     line.dedup_by(|next, kept| (*next - *kept).length() < 1.0);
     line.resize(line.len().max(2), line[0]);
     let last = line.len() - 1;
-    let (head, class) =
-        (Element::arrowhead(line[last - 1], line[last]), if part.dashed { "line dashed" } else { "line" });
+    let head = Element::arrowhead(line[last - 1], line[last]);
+    let class = if part.dashed { "line dashed" } else { "line" };
     let group = part_group("edge", part).with("data-edge", part.index);
     let (group, stroke) = match figure.manner {
         Manner::Uppaal => {
@@ -227,7 +235,8 @@ pub(super) fn text(manner: Manner, class: &str, at: Xy, line: &str) -> Element {
     if manner == Manner::Uppaal {
         return Element::label(class, at, line);
     }
-    let (mut text, mut rest) = (Element::label(class, at, ""), line);
+    let mut text = Element::label(class, at, "");
+    let mut rest = line;
     while let Some(start) = rest.find(|c: char| c.is_alphabetic() || c == '_') {
         let (before, word) = rest.split_at(start);
         let (word, after) = word.split_at(word.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(word.len()));

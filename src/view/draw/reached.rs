@@ -37,10 +37,12 @@ impl Observer for Reached<'_> {
 impl<'a> Reached<'a> {
     /// With stopwatches, some nodes may count as reached that are not; never the other way round.
     pub fn search(model: &'a Timed, budget: &Budget) -> Result<Self, Halt> {
-        let (system, semantics) = (model.system(), trace::shown(model, u32::MAX)?);
+        let system = model.system();
+        let semantics = trace::shown(model, u32::MAX)?;
         let mut used: List<TemplateId, bool> = system.shapes.iter().map(|_| false).collect();
         system.processes.iter().for_each(|process| used[process.template] = true);
-        let (mut nodes, mut missing) = (List::default(), 0);
+        let mut nodes = List::default();
+        let mut missing = 0;
         for (shape, &used) in system.shapes.iter().zip(used.iter()) {
             // No run stays in a branchpoint, so none can be told unreachable.
             let passed = shape.nodes.iter().map(|node| used && node.kind == LocationKind::Branchpoint);

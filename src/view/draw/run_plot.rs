@@ -70,7 +70,8 @@ impl Sheet<'_> {
     }
 
     fn panel(&mut self, columns: &[usize]) {
-        let (run, top) = (self.run, self.top + 22.0);
+        let run = self.run;
+        let top = self.top + 22.0;
         let values = || run.samples.iter().flat_map(|sample| columns.iter().map(|&column| sample.values[column]));
         let (low, high) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
         let room = ((high - low) * 0.06).max(high.abs() * 1e-9).max(1e-9);
@@ -102,7 +103,9 @@ impl Sheet<'_> {
 
     /// The name, start and end of each event of a factor, in the order of their starts.
     fn events(&self, factor: ProcessId) -> Vec<(&str, [f64; 2])> {
-        let (hdha, first, last) = (self.hdha, self.run.samples[0].cubes[factor], self.run.ending.time);
+        let hdha = self.hdha;
+        let first = self.run.samples[0].cubes[factor];
+        let last = self.run.ending.time;
         let mut running: Vec<_> = (0..hdha.automaton(factor).cubes[first].dim()).collect();
         let mut events: Vec<_> =
             running.iter().map(|&axis| (hdha.event_name(factor, first, axis), [0.0, last])).collect();
@@ -119,7 +122,10 @@ impl Sheet<'_> {
 
     /// Events that overlap get lanes of their own.
     fn lanes(&mut self, factor: ProcessId) {
-        let (top, mut names, mut busy_until, mut bars) = (self.top + 6.0, Vec::new(), vec![0.0], Vec::new());
+        let top = self.top + 6.0;
+        let mut names = Vec::new();
+        let mut busy_until = vec![0.0];
+        let mut bars = Vec::new();
         for (name, [start, end]) in self.events(factor) {
             let lane = busy_until.iter().position(|&until| until <= start).unwrap_or(busy_until.len());
             busy_until.resize(busy_until.len().max(lane + 1), 0.0);
@@ -134,7 +140,8 @@ impl Sheet<'_> {
                 Element::group(&format!("bar hue{hue}")).child(Element::rect("body", corner, size)).children(label);
             bars.push(bar.tooltip(&format!("{name}, from {} to {}", rounded(start), rounded(end))));
         }
-        let (name, height) = (&self.hdha.frame.system().processes[factor].name, LANE * busy_until.len() as f64);
+        let name = &self.hdha.frame.system().processes[factor].name;
+        let height = LANE * busy_until.len() as f64;
         let shown: String = name.chars().take(((LEFT - 8.0) / LETTER) as usize).collect();
         let label = Element::label("process right", Xy::new(LEFT - 6.0, top + 16.0), &shown).tooltip(name);
         let band = Element::rect("band", Xy::new(LEFT, top), Xy::new(WIDTH, height));

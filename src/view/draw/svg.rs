@@ -72,7 +72,8 @@ impl Element {
     /// The head of an arrow that comes from `from` and ends at `tip`. Unlike a marker, it needs no id.
     pub fn arrowhead(from: Xy, tip: Xy) -> Self {
         let way = (tip - from).unit();
-        let (base, wing) = (tip - way * 11.0, way.turned() * 4.2);
+        let base = tip - way * 11.0;
+        let wing = way.turned() * 4.2;
         Self::path("head", &[tip, base + wing, tip - way * 8.5, base - wing], true)
     }
 

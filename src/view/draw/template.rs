@@ -47,7 +47,8 @@ fn arranged(sketch: &Sketch) -> Sketch {
         stretched.stretch(factor);
         (stretched.arrange(), stretched)
     };
-    let (mut best, bearable) = (attempt(STRETCHES[0]), (sketch.nodes.len() + sketch.arrows.len()) / 30);
+    let mut best = attempt(STRETCHES[0]);
+    let bearable = (sketch.nodes.len() + sketch.arrows.len()) / 30;
     for &factor in &STRETCHES[1..] {
         if best.0 > bearable && sketch.arrows.iter().any(|arrow| arrow.authored) {
             best = std::cmp::min_by_key(best, attempt(factor), |(cramped, _)| *cramped);

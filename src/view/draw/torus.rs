@@ -14,7 +14,8 @@ pub fn cut_open(whole: &Automaton) -> Option<(Automaton, List<CubeId, CubeId>)> 
     }
     let faces: [&[[u32; 2]]; 9] = [&[], &[], &[], &[], &[[0, 1]], &[[2, 3]], &[[0, 2]], &[[1, 3]], &[[6, 7], [4, 5]]];
     let cubes = origins.iter().zip(faces).enumerate().map(|(index, (&origin, faces))| {
-        let (cube, faces) = (whole.cubes[origin].clone(), faces.iter().map(|pair| pair.map(CubeId)).collect());
+        let cube = whole.cubes[origin].clone();
+        let faces = faces.iter().map(|pair| pair.map(CubeId)).collect();
         if origins[..index].contains(&origin) {
             Cube { faces, name: cube.name, label: cube.label, accepting: cube.accepting, ..Cube::default() }
         } else {

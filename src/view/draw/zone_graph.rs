@@ -74,9 +74,12 @@ pub fn zone_graph(model: &Timed, clocks: &[ClockId], first: Option<usize>) -> Re
 impl Graph {
     fn explore(explorer: &mut Explorer<'_>, first: Option<usize>) -> Result<Option<Self>, Halt> {
         let room = first.unwrap_or(limits::DRAWN_ZONES);
-        let (mut graph, space, zone) = (Self { room, ..Self::default() }, explorer.space, explorer.start()?);
+        let mut graph = Self { room, ..Self::default() };
+        let space = explorer.space;
+        let zone = explorer.start()?;
         graph.enter(space, &explorer.key, &mut explorer.frame, zone);
-        let (mut source, mut met) = (0, FxHashSet::default());
+        let mut source = 0;
+        let mut met = FxHashSet::default();
         while let Some(vertex) = graph.vertices.get(source) {
             let zone = vertex.zone.clone();
             explorer.load(&vertex.key)?;
@@ -123,9 +126,12 @@ impl Graph {
     }
 
     fn drawn(self, explorer: &mut Explorer<'_>, clocks: &[ClockId]) -> Result<ZoneGraph, Halt> {
-        let (space, mut sketch, mut nodes) = (explorer.space, Sketch::default(), Vec::new());
+        let space = explorer.space;
+        let mut sketch = Sketch::default();
+        let mut nodes = Vec::new();
         let system = space.semantics.compiled().system;
-        let (names, varying) = (trace::clock_names(system), self.varying(explorer)?);
+        let names = trace::clock_names(system);
+        let varying = self.varying(explorer)?;
         let axes = Axes::new(clocks.iter().map(|&clock| system.clock_name(clock)).collect(), space.greatest);
         for (index, vertex) in self.vertices.iter().enumerate() {
             explorer.load(&vertex.key)?;
@@ -148,7 +154,8 @@ impl Graph {
         (sketch.initial, sketch.for_print) = (Some(0), true);
         sketch.arrange();
         let arrows = (0..sketch.arrows.len()).map(|index| Part { index, ..Part::default() }).collect();
-        let (name, title) = (String::new(), "zone graph".into());
+        let name = String::new();
+        let title = "zone graph".into();
         Ok(ZoneGraph {
             figure: Figure { name, title, manner: Manner::Paper, sketch: sketch.cleared(), nodes, arrows },
             is_approximate: self.is_approximate,
@@ -157,7 +164,8 @@ impl Graph {
 
     /// The variables that do not have the same value in all vertices.
     fn varying(&self, explorer: &mut Explorer<'_>) -> Result<Vec<CellId>, Halt> {
-        let (program, mut varying) = (&explorer.space.semantics.compiled().system.program, Vec::new());
+        let program = &explorer.space.semantics.compiled().system.program;
+        let mut varying = Vec::new();
         let is_data =
             |&cell: &CellId| matches!(program.roles[cell], Role::Integer(..)) && program.variable(cell).is_some();
         let mut steady: Vec<_> = program.roles.ids().filter(is_data).collect();
@@ -194,7 +202,8 @@ fn heading(system: &System, explorer: &Explorer<'_>, varying: &[CellId]) -> Stri
 
 /// `start a`. An event without a label goes by its channel, or else by its process.
 fn caption(space: &Space<'_>, arrival: &Arrival<'_, '_>) -> String {
-    let (compiled, by) = (space.semantics.compiled(), arrival.by);
+    let compiled = space.semantics.compiled();
+    let by = arrival.by;
     let (system, Some(lead)) = (compiled.system, arrival.moves.parts(by).first()) else { return String::new() };
     let process = &system.processes[lead.process];
     let edge = &process.edges[compiled.processes[lead.process].transitions[lead.transition].edge as usize];

@@ -69,7 +69,9 @@ impl Axes {
     }
 
     fn plot(&self, zone: &Zone, places: &[usize], origin: Xy) -> Element {
-        let (is_plane, scale, last) = (places.len() > 1, SIDE / self.range, self.last_tick());
+        let is_plane = places.len() > 1;
+        let scale = SIDE / self.range;
+        let last = self.last_tick();
         let height = if is_plane { self.range } else { 10.0 / scale };
         let on_canvas = |point: Xy| origin + Xy::new(point.x, -point.y) * scale;
         let line = |class, ends: [Xy; 2]| Element::path(class, &ends.map(on_canvas), false);
@@ -81,7 +83,8 @@ impl Axes {
                 plot = plot.child(line(class, [Xy::new(0.0, tick), Xy::new(self.range, tick)]));
             }
         }
-        let (along, up) = (on_canvas(Xy::new(last, 0.0)), on_canvas(Xy::new(0.0, last)));
+        let along = on_canvas(Xy::new(last, 0.0));
+        let up = on_canvas(Xy::new(0.0, last));
         plot = plot
             .child(Element::label("tick centre", origin + Xy::new(0.0, 12.0), "0"))
             .child(Element::label("tick centre", along + Xy::new(0.0, 12.0), &last.to_string()))
@@ -134,7 +137,8 @@ impl Half {
     fn clip(&self, polygon: &[Xy]) -> Vec<Xy> {
         let mut kept = Vec::new();
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            let (before, after) = (self.excess(from), self.excess(to));
+            let before = self.excess(from);
+            let after = self.excess(to);
             kept.extend((before <= 0.0).then_some(from));
             kept.extend((before * after < 0.0).then(|| from + (to - from) * (before / (before - after))));
         }

@@ -40,7 +40,8 @@ pub fn warnings<M>(document: &Document<M>) -> Vec<String> {
 
 /// What `hdta convert` makes of the model.
 fn translation(document: &Document) -> Side {
-    let (format, mut diagnostics) = (Format::opposite_of(&document.model.structure()), Diagnostics::default());
+    let format = Format::opposite_of(&document.model.structure());
+    let mut diagnostics = Diagnostics::default();
     let written = convert(&document.model, format, ConvertOptions::default(), &mut diagnostics);
     let read = match diagnostics.verdict().and(written) {
         Ok(written) => Document::from_text("<translation>", written.text).map_err(|error| error.to_string()),

@@ -23,7 +23,8 @@ pub fn compare_page(
     options: &CheckOptions,
 ) -> String {
     let sides = shown_sides(first, other, comparison);
-    let (mut runs, mut differences) = (Vec::new(), tag("ul"));
+    let mut runs = Vec::new();
+    let mut differences = tag("ul");
     for (number, difference) in comparison.differences.iter().enumerate() {
         let id = format!("difference-{number}");
         let run = difference.run.as_ref().and_then(|run| {

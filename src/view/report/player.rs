@@ -142,7 +142,8 @@ fn lines(trace: &Trace) -> (Vec<Tag>, usize) {
         Some(format!("from time {}, when the premise holds, the response never does", premise.time))
     };
     for (number, step) in (unseen.len()..).zip(seen) {
-        let (changed, moves) = (clocks.after(step), || step.participants.iter());
+        let changed = clocks.after(step);
+        let moves = || step.participants.iter();
         let change = Change {
             time: step.time.to_string(),
             locations: moves().map(|moved| (&*moved.process, &*moved.to)).collect(),
@@ -178,7 +179,8 @@ fn line(number: &str, change: &Change, texts: impl IntoIterator<Item = String>) 
 }
 
 fn player(run: &Run, sides: &[Side]) -> Tag {
-    let (trace, (lines, seen)) = (&run.trace, lines(&run.trace));
+    let trace = &run.trace;
+    let (lines, seen) = lines(&run.trace);
     let button = |to, text| tag("button").with("type", "button").with("data-go", to).text(text);
     let slider = tag("input").with("type", "range").with("aria-label", "Step").with("autocomplete", "off");
     let controls = tag("div")

@@ -11,7 +11,8 @@ use crate::tasks::random::ModelKind;
 /// Compares the answers, and the number of discrete states, under each of `others` with those under `reference`.
 fn same_under(document: &Document, reference: &CheckOptions, others: &[CheckOptions]) -> Tried {
     let states = |options| count_states(document, options).map_err(|(verdict, _)| verdict);
-    let (expected, expected_states) = (answers(document, reference), states(reference));
+    let expected = answers(document, reference);
+    let expected_states = states(reference);
     let compare = |options| {
         let found = states(options);
         if found != expected_states {
@@ -39,7 +40,8 @@ fn reductions_change_nothing(document: &Document) -> Tried {
 /// The run behind each witness of a reduced search replays.
 fn reductions_keep_traces(document: &Document) -> Tried {
     let traced = |reductions| answers(document, &CheckOptions { reductions, trace: true, ..plain() });
-    let (expected, mut compared) = (traced(Reductions::none()), 0);
+    let expected = traced(Reductions::none());
+    let mut compared = 0;
     for off in [vec![Reduction::RandomRuns], vec![Reduction::RandomRuns, Reduction::Slicing, Reduction::Symmetry]] {
         for (ours, theirs) in expected.iter().zip(traced(Reductions { off, eager: true })) {
             if ours.verdict == theirs.verdict && ours.trace.is_some() != theirs.trace.is_some() {

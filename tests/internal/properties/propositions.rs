@@ -18,7 +18,8 @@ use crate::tasks::random::ModelKind;
 fn zero_cubes(document: &Document) -> Option<BTreeSet<Named>> {
     let system = document.model.system();
     let semantics = semantics::of(&document.model, Depth::Cubes(u32::MAX), &Cells::default()).ok()?;
-    let (layout, mut state) = (Layout::new(&semantics.compiled().program), State::initial(semantics.compiled()));
+    let layout = Layout::new(&semantics.compiled().program);
+    let mut state = State::initial(semantics.compiled());
     let keys = regions::discrete_states(&*semantics, &plain().budget()).ok()?;
     let states = keys.iter().filter_map(|key| {
         layout.unpack(key, &mut state);

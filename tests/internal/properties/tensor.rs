@@ -13,7 +13,8 @@ use crate::translate::{flatten, tensor};
 /// Small automata as the paper defines them. All have the same name, and so have their first clocks.
 fn factors() -> Vec<Timed> {
     let is_plain = |hdta: &Valid<Hdta>| {
-        let (system, cubes) = (hdta.system(), &hdta.automata[TemplateId(0)].cubes);
+        let system = hdta.system();
+        let cubes = &hdta.automata[TemplateId(0)].cubes;
         let has_only_clocks = system.program.variables.len() + 1 == system.program.clocks.len();
         let is_alone = hdta.automata.len() == 1 && hdta.restrictions == Default::default();
         is_alone && has_only_clocks && cubes.len() <= 10 && system.program.clocks.len() <= 3

@@ -37,7 +37,8 @@ fn every_witness_has_a_trace(document: &Document) -> Tried {
 
 /// Random runs and witnesses of the source replay on each translation, and the results replay on the source again.
 fn traces_replay_on_every_side(document: &Document) -> Tried {
-    let (plainly, mut replayed) = (ConvertOptions::default(), 0);
+    let plainly = ConvertOptions::default();
+    let mut replayed = 0;
     let Some(tensor) = translated(document, Format::Hdta, plainly) else { return Ok(0) };
     // Without its squares, an HDTA whose events take time has fewer runs.
     let product = translated(document, Format::OneDta, plainly).filter(|_| matches!(document.model, Timed::Network(_)));

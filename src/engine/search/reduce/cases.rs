@@ -33,8 +33,8 @@ fn operands(formula: &Formula, all: bool) -> Vec<Formula> {
         (Formula::Data(Expr::All(parts)), true) | (Formula::Data(Expr::Any(parts)), false) => data(parts, false),
         // A choice with one constant branch is a conjunction or a disjunction.
         (Formula::If(parts), _) if parts.1.is(!all) || parts.2.is(!all) => {
-            let (test, (taken, rest)) =
-                (Formula::Data(parts.0.clone()), if parts.1.is(!all) { (true, &parts.2) } else { (false, &parts.1) });
+            let test = Formula::Data(parts.0.clone());
+            let (taken, rest) = if parts.1.is(!all) { (true, &parts.2) } else { (false, &parts.1) };
             vec![if taken == all { test.negated() } else { test }, rest.clone()]
         }
         (Formula::Data(Expr::Not(inner)), _) => match (&**inner, all) {
@@ -52,7 +52,9 @@ impl Cut {
     pub fn new<'f>(compiled: &Compiled<'_>, ties: &Ties, goals: impl IntoIterator<Item = &'f Formula>) -> Option<Self> {
         let mut groups = ties.groups(compiled, |_| true);
         ties.coupling.teams.iter().for_each(|team| team.iter().for_each(|own| _ = groups.union(own.0, team[0].0)));
-        let (mut cases, mut horizon, mut accesses) = (Vec::new(), None, FootprintBuilder::new(&compiled.program));
+        let mut cases = Vec::new();
+        let mut horizon = None;
+        let mut accesses = FootprintBuilder::new(&compiled.program);
         let is_time = |clock: ClockId| clock == ClockId::ZERO || ties.writer(compiled.program.clocks[clock]).is_none();
         for (goal, formula) in goals.into_iter().enumerate() {
             if formula.has_deadlock() || accesses.formula(formula).finish().reads.contains(compiled.system.dim) {

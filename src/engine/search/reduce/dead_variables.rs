@@ -32,8 +32,10 @@ enum Fate {
 impl<'a> DeadVariables<'a> {
     /// None if nothing can be left out. `observed` is what the queries read.
     pub fn new(inner: &'a dyn Semantics, observed: &Cells) -> Option<Self> {
-        let (compiled, mut work) = (inner.coupling().filter(|own| own.atomic).map(|_| inner.compiled())?, WORK);
-        let (program, mut accesses) = (&compiled.program, FootprintBuilder::new(&compiled.program));
+        let compiled = inner.coupling().filter(|own| own.atomic).map(|_| inner.compiled())?;
+        let mut work = WORK;
+        let program = &compiled.program;
+        let mut accesses = FootprintBuilder::new(&compiled.program);
         let mut fates: List<CellId, _> = program.roles.iter().map(|_| Fate::Kept).collect();
         for variable in &program.variables {
             let cells = (variable.start.index()..).take(variable.ty.size()).map(CellId::new);
@@ -59,7 +61,8 @@ impl<'a> DeadVariables<'a> {
             }
             all.push((invariants, edges));
         }
-        let (mut live, mut dying) = (List::default(), List::default());
+        let mut live = List::default();
+        let mut dying = List::default();
         for ((process, code), (invariants, edges)) in compiled.processes.pairs().zip(all) {
             let mut incoming: List<NodeId, Vec<usize>> = invariants.iter().map(|_| Vec::new()).collect();
             code.transitions.iter().zip(0..).for_each(|(transition, index)| incoming[transition.target].push(index));

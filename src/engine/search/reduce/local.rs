@@ -119,7 +119,9 @@ impl<'a> LocalTime<'a> {
     /// Makes the move of `arrival` on the local zone `from`, and lets time pass, as [`Self::begin`] does.
     #[inline]
     pub fn follow(&mut self, from: &Zone, arrival: &mut Arrival<'_, '_>) {
-        let (timelines, source, frame) = (self.timelines, arrival.source, &*arrival.frame);
+        let timelines = self.timelines;
+        let source = arrival.source;
+        let frame = &*arrival.frame;
         let moved = timelines.of_move(arrival.moves, arrival.by);
         let first = time_of(moved.trailing_zeros(), source);
         let others = lines(moved).skip(1).map(|line| time_of(line, source));

@@ -55,7 +55,8 @@ impl<'a> Representative<'a> {
 
     /// Goes to the representative of a state. False, and stays, if the state is its own.
     pub fn pick(&mut self, state: &State<'_>, key: &[u64], frame: &Frame, zone: &Zone) -> Evaluated<bool> {
-        let (layout, mut moved) = (&self.explorer.space.layout, false);
+        let layout = &self.explorer.space.layout;
+        let mut moved = false;
         self.key.clear();
         self.key.extend_from_slice(key);
         self.sources.clear();
@@ -94,7 +95,8 @@ impl<'a> Representative<'a> {
 impl Symmetry {
     /// The number of discrete states in the orbit of `state`, if it fits.
     pub fn orbit(&self, state: &State<'_>) -> Option<u64> {
-        let (mut sorter, mut size) = (Sorter::default(), 1u128);
+        let mut sorter = Sorter::default();
+        let mut size = 1u128;
         for class in &self.classes {
             sorter.sort(class, state, |_| 0);
             let width = sorter.rows.len() / class.members.len();

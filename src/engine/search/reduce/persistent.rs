@@ -40,7 +40,8 @@ impl<'a> Persistent<'a> {
 
     /// Whether a move is possible whatever the clocks are.
     fn is_sure(&self, state: &mut State<'_>, moves: &Moves, of: &Move) -> bool {
-        let (part, mut required) = (moves.parts(of)[0], Conjunction::default());
+        let part = moves.parts(of)[0];
+        let mut required = Conjunction::default();
         let invariant = &self.inner.compiled().processes[part.process].invariants[part.to];
         let sure = moves.guard(of).is_empty()
             && self.inner.apply(state, moves, of).is_ok()
@@ -59,19 +60,23 @@ fn hasty_nodes(
     observed: &Cells,
     committed_only: bool,
 ) -> List<NodeId, bool> {
-    let (compiled, control) = (semantics.compiled(), semantics.control(process));
-    let (code, shape) = (&compiled.processes[process], compiled.system.shape(process));
+    let compiled = semantics.compiled();
+    let control = semantics.control(process);
+    let code = &compiled.processes[process];
+    let shape = compiled.system.shape(process);
     let transitions = || code.transitions.iter().filter(|transition| !transition.guard.is(false));
     let clockless = !control.arcs.iter().any(|arc| arc.guard.has_clocks())
         && code.invariants.iter().all(|invariant| invariant.is(true));
     // The nodes in which the process cannot just look on: it has to receive, or it stops time.
-    let (mut listens, mut hurries) = (vec![false; shape.nodes.len()], vec![false; shape.nodes.len()]);
+    let mut listens = vec![false; shape.nodes.len()];
+    let mut hurries = vec![false; shape.nodes.len()];
     for (source, sync) in transitions().filter_map(|own| Some((own.source.0 as usize, own.sync.as_ref()?))) {
         listens[source] |= sync.broadcast && !sync.sends;
         hurries[source] |= sync.urgent;
     }
     let is_local = |transition: &Transition| {
-        let (to, target) = (shape.nodes[transition.target].kind, transition.target.0 as usize);
+        let to = shape.nodes[transition.target].kind;
+        let target = transition.target.0 as usize;
         let harmless = match shape.nodes[transition.source].kind {
             LocationKind::Committed => true,
             LocationKind::Urgent => !committed_only && to != LocationKind::Committed,
@@ -85,7 +90,8 @@ fn hasty_nodes(
     let mut local: List<NodeId, bool> = shape.nodes.iter().map(|_| false).collect();
     transitions().for_each(|transition| local[transition.source] = true);
     transitions().for_each(|transition| local[transition.source] = local[transition.source] && is_local(transition));
-    let (ranks, mut hasty) = (order::ranks(&control, shape.initial), local.clone());
+    let ranks = order::ranks(&control, shape.initial);
+    let mut hasty = local.clone();
     for closing in transitions().filter(|own| local[own.target] && ranks[own.target] <= ranks[own.source]) {
         hasty[closing.source] = false;
     }

@@ -29,14 +29,16 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
         Mode::Local(timelines) => (Some(timelines), None),
         Mode::Symmetric(symmetry) => (None, Some(Representative::new(space, symmetry))),
     };
-    let (mut explorer, mut local) = (Explorer::new(space), timelines.map(LocalTime::new));
+    let mut explorer = Explorer::new(space);
+    let mut local = timelines.map(LocalTime::new);
     let mut zone = explorer.start().ok()?;
     let start = Stage::of(&explorer.frame);
     match &mut local {
         Some(local) => local.begin(&explorer.frame, &mut zone),
         None => explorer.frame.delay(&mut zone),
     }
-    let (key, first) = (explorer.key.clone(), local.as_ref().map(|local| local.zone.clone()));
+    let key = explorer.key.clone();
+    let first = local.as_ref().map(|local| local.zone.clone());
     let mut ways = vec![Way { key, zone, local: first, signature: Vec::new(), from: 0, step: Step::default() }];
     let mut history: Vec<Vec<(usize, Step)>> = Vec::new();
     for wanted in &path[1..] {
@@ -49,7 +51,8 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
                     Some((local, before)) => local.follow(before, &mut arrival),
                     None => arrival.frame.delay(arrival.zone),
                 }
-                let (frame, zone) = (&mut *arrival.frame, &mut *arrival.zone);
+                let frame = &mut *arrival.frame;
+                let zone = &mut *arrival.zone;
                 frame.tame(zone, zone.magnitude());
                 let standing = (&*arrival.state, arrival.key, frame, &*zone);
                 let Some(signature) = signature(space, representative.as_mut(), standing, wanted) else { return };
@@ -60,7 +63,9 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
                     None => space.width.compare(&signature, &known.signature).below,
                 };
                 if next.len() < MOST_WAYS && !next.iter().any(covers) {
-                    let (key, zone, step) = (arrival.key.to_vec(), arrival.zone.clone(), Step::of(&arrival, timelines));
+                    let key = arrival.key.to_vec();
+                    let zone = arrival.zone.clone();
+                    let step = Step::of(&arrival, timelines);
                     next.push(Way { key, zone, local, signature, from, step });
                 }
             });

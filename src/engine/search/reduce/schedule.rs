@@ -66,9 +66,12 @@ impl Strand {
     /// `end` is what the clocks satisfy once all timelines have come to the same time.
     pub fn new(start: Stage, steps: Vec<Step>, end: &[Constraint], timelines: Option<&Timelines>) -> Self {
         let all = u64::MAX >> (64 - timelines.map_or(1, |timelines| timelines.count));
-        let (mut strand, mut last, mut set) = (Self::default(), [START; 64], FxHashMap::default());
+        let mut strand = Self::default();
+        let mut last = [START; 64];
+        let mut set = FxHashMap::default();
         // The timelines that have been held up since their last move.
-        let (mut held, mut stage) = (if start.urgent { all } else { 0 }, start);
+        let mut held = if start.urgent { all } else { 0 };
+        let mut stage = start;
         let numbered = steps.into_iter().zip(END + 1..);
         for (step, now) in numbered.chain([(Step { lines: all, guard: end.to_vec(), ..Step::default() }, END)]) {
             let own = |c: &&Constraint| step.lines >> timelines.map_or(0, |lines| lines.of_constraint(c)) & 1 == 1;
@@ -97,7 +100,8 @@ impl Strand {
 
 /// The discrete states of one run that makes the moves of all strands, which start and end together.
 pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>> {
-    let (mut changes, mut limits) = (Vec::new(), Vec::new());
+    let mut changes = Vec::new();
+    let mut limits = Vec::new();
     for strand in strands {
         let shifted = |moment: Moment| if moment > END { moment + changes.len() } else { moment };
         limits.extend(strand.limits.into_iter().map(|(a, b, length)| (shifted(a), shifted(b), length)));
@@ -117,7 +121,8 @@ pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>
     })?;
     let mut order: Vec<_> = (0..changes.len()).collect();
     order.sort_by_key(|step| times[step + 2]);
-    let (layout, mut state) = (Layout::new(&semantics.compiled().program), State::initial(semantics.compiled()));
+    let layout = Layout::new(&semantics.compiled().program);
+    let mut state = State::initial(semantics.compiled());
     let mut path = vec![layout.pack(&state)];
     for step in order {
         budget::checkpoint();

@@ -98,19 +98,23 @@ pub fn decide(
     goals: &[&Goal],
     plan: &Plan<'_>,
 ) -> Option<Vec<Option<Finding>>> {
-    let (compiled, formulas) = (semantics.compiled(), goals.iter().map(|goal| &goal.formula));
-    let (cut, time) = (Cut::new(compiled, ties, formulas)?, time(compiled));
+    let compiled = semantics.compiled();
+    let formulas = goals.iter().map(|goal| &goal.formula);
+    let cut = Cut::new(compiled, ties, formulas)?;
+    let time = time(compiled);
     let mut windows: Vec<_> =
         cut.cases.iter().map(|_| Window { sure: Values::not_negative(), possible: Values::not_negative() }).collect();
     let mut exhausted = true;
     for (index, members) in cut.components.iter().enumerate() {
         let parts = cut.parts(index).into_iter().map(|(formula, cases)| (formula, cases, Mutex::default())).collect();
-        let (last, met) = (index + 1 == cut.components.len(), goals.iter().map(|_| false.into()).collect());
+        let last = index + 1 == cut.components.len();
+        let met = goals.iter().map(|_| false.into()).collect();
         let table = Timetable { cut: &cut, goals, windows: &windows, parts, time, last, met };
         let bound = cut.horizon.unwrap_or(NO_BOUND);
         let formulas = table.parts.iter().map(|part| &part.0).collect();
         let precision = Precision { formulas, clocks: vec![(time, bound, bound)], ..Precision::default() };
-        let (slice, plan) = (Slice { inner: semantics, members }, Plan { members, walks: false, ..*plan });
+        let slice = Slice { inner: semantics, members };
+        let plan = Plan { members, walks: false, ..*plan };
         explore(&slice, &precision, &plan, &table, |_| ()).ok()?;
         exhausted &= table.open() > 0;
         for (_, cases, times) in table.parts {
@@ -199,7 +203,8 @@ impl Observer for Restless {
 pub fn count(semantics: &dyn Semantics, ties: &Ties, plan: &Plan<'_>) -> Option<u64> {
     let cut = Cut::new(semantics.compiled(), ties, []).filter(|_| semantics.observes_all())?;
     cut.components.iter().try_fold(1u64, |product, members| {
-        let (slice, restless) = (Slice { inner: semantics, members }, Restless(false.into()));
+        let slice = Slice { inner: semantics, members };
+        let restless = Restless(false.into());
         let plan = Plan { members, ..*plan };
         let count = explore(&slice, &Precision::default(), &plan, &restless, |search| search.count()).ok()?;
         product.checked_mul(count.filter(|_| restless.open() > 0)?)

@@ -78,7 +78,8 @@ impl Symmetry {
             return None;
         }
         alike.sort_unstable();
-        let (mut finder, mut classes) = (Finder::new(compiled, members, goals)?, Vec::new());
+        let mut finder = Finder::new(compiled, members, goals)?;
+        let mut classes = Vec::new();
         let hearing: Vec<_> = members.iter().map(|&process| broadcast_updates(compiled, process)).collect();
         for mut rest in alike {
             // The receivers of a broadcast update in the order of the `system` line.
@@ -86,7 +87,8 @@ impl Symmetry {
             let mut attempts = 3 * rest.len() + 32;
             while rest.len() > 1 && attempts >= rest.len() {
                 attempts -= rest.len();
-                let (first, mut shares) = (rest.remove(0), Vec::new());
+                let first = rest.remove(0);
+                let mut shares = Vec::new();
                 rest.retain(|&other| budget.spend(0).is_err() || !finder.join(first, other, &mut shares));
                 classes.extend((!shares.is_empty()).then(|| Class::new(compiled, shares)));
             }
@@ -131,8 +133,10 @@ impl<'a> Finder<'a> {
         let mut terms = members.iter().map(|&process| speller.process(process)).collect::<Option<Vec<_>>>()?;
         terms.extend([speller.update(&compiled.before_update)?, speller.update(&compiled.after_update)?]);
         terms.extend(goals.iter().map(|goal| speller.condition(goal)).collect::<Option<Vec<_>>>()?);
-        let (mut mentions, mut numeric) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
-        let (mut sizes, mut pinned) = (vec![0; terms.len()], FxHashSet::default());
+        let mut mentions = FxHashMap::<_, Vec<_>>::default();
+        let mut numeric = FxHashSet::default();
+        let mut sizes = vec![0; terms.len()];
+        let mut pinned = FxHashSet::default();
         for (index, term) in terms.iter().enumerate() {
             term.leaves(&mut |leaf| {
                 sizes[index] += 1;
@@ -171,7 +175,9 @@ impl<'a> Finder<'a> {
 
     /// The swap that would turn one process into the other, if their shares are disjoint.
     fn suggest(&self, first: usize, other: usize) -> Option<(Swap, Share, Share)> {
-        let (mut swap, mut own, mut theirs) = (Swap::default(), Share::default(), Share::default());
+        let mut swap = Swap::default();
+        let mut own = Share::default();
+        let mut theirs = Share::default();
         let matched = self.terms[first].differences(&self.terms[other], &mut |a, b| match (a, b) {
             (&Term::Holds(a, k), &Term::Holds(b, l)) if a == b => {
                 if !swap.values.contains_key(&(a, k)) && !swap.values.contains_key(&(a, l)) {
@@ -195,7 +201,8 @@ impl<'a> Finder<'a> {
     }
 
     fn keeps_the_start(&self, swap: &Swap) -> bool {
-        let (roles, initial) = (&self.compiled.program.roles, &self.compiled.program.initial);
+        let roles = &self.compiled.program.roles;
+        let initial = &self.compiled.program.initial;
         let alike = |(a, b): (&CellId, &CellId)| match (roles[*a], roles[*b]) {
             (Role::Clock(_), Role::Clock(_)) => true,
             (own, theirs) => own == theirs && initial[a.index()] == initial[b.index()],
@@ -242,7 +249,8 @@ mod tests {
         let document = Document::from_text("model", model.into()).unwrap();
         let semantics = semantics::of(&document.model, Depth::States, &Cells::default()).unwrap();
         let monitor = std::sync::Arc::<crate::limits::budget::Monitor>::default();
-        let (compiled, budget) = (semantics.compiled(), Budget::new(None, None, None, monitor.clone()));
+        let compiled = semantics.compiled();
+        let budget = Budget::new(None, None, None, monitor.clone());
         monitor.interrupted.store(is_spent, Relaxed);
         let members = Vec::from_iter(compiled.processes.ids());
         Symmetry::find(compiled, &Ties::new(&*semantics).unwrap(), &members, &[], &budget)

@@ -128,8 +128,11 @@ impl<'a> Speller<'a> {
 
     /// Like all that follows, None if the model has too many terms.
     pub fn process(&mut self, process: ProcessId) -> Option<Term> {
-        let (compiled, code) = (self.compiled, &self.compiled.processes[process]);
-        let (shape, mut nodes, mut transitions) = (compiled.system.shape(process), Vec::new(), Vec::new());
+        let compiled = self.compiled;
+        let code = &self.compiled.processes[process];
+        let shape = compiled.system.shape(process);
+        let mut nodes = Vec::new();
+        let mut transitions = Vec::new();
         for (node, invariant) in shape.nodes.iter().zip(code.invariants.iter()) {
             nodes.push(list!("node", number(node.kind as u8), self.condition(invariant)?));
         }
@@ -143,7 +146,8 @@ impl<'a> Speller<'a> {
             };
             let [before, after] = Ties::exits(compiled, process, transition)
                 .map(|exit| Term::Set(exit.into_iter().map(|clock| self.clock(clock)).collect()));
-            let (guard, update) = (self.condition(&transition.guard)?, self.update(&transition.update)?);
+            let guard = self.condition(&transition.guard)?;
+            let update = self.update(&transition.update)?;
             let (source, target) = (number(transition.source.0), number(transition.target.0));
             transitions.push(list!("edge", source, target, guard, sync, update, before, after));
         }
@@ -289,7 +293,8 @@ impl<'a> Speller<'a> {
     }
 
     fn place(&mut self, place: &Place, size: u32) -> Option<Term> {
-        let (mut indices, extent) = (Vec::new(), place.extent(size) as usize);
+        let mut indices = Vec::new();
+        let extent = place.extent(size) as usize;
         for index in &place.indices {
             indices.push(list!("index", self.expr(&index.value)?, operator((index.range, index.stride))));
         }

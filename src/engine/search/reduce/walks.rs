@@ -25,7 +25,9 @@ pub struct RandomWalker<'a> {
 
 impl<'a> RandomWalker<'a> {
     pub fn new(space: &'a Space<'a>, budget: &'a Budget) -> Self {
-        let (zone, path, random) = (Zone::default(), Vec::new(), fastrand::Rng::with_seed(0));
+        let zone = Zone::default();
+        let path = Vec::new();
+        let random = fastrand::Rng::with_seed(0);
         Self {
             explorer: Explorer::new(space),
             budget,
@@ -63,7 +65,8 @@ impl<'a> RandomWalker<'a> {
 
     fn step(&mut self) -> Evaluated<bool> {
         self.left -= 1;
-        let (random, taste) = (&mut self.random, self.taste);
+        let random = &mut self.random;
+        let taste = self.taste;
         // In half of the runs, some transitions are far likelier than others throughout.
         let key = self.explorer.any_successor(&mut self.zone, |part| {
             let transition = u64::from(part.process.0) << 32 | u64::from(part.transition.0);
@@ -85,8 +88,8 @@ impl<'a> RandomWalker<'a> {
             return Ok(true);
         }
         let live = if observer.needs_deadlock() { self.explorer.live(&self.zone)? } else { Vec::new() };
-        let (Explorer { state, key, frame, .. }, past) =
-            (&mut self.explorer, Past::Walked { keys: &self.path, approximate: self.approximate });
+        let Explorer { state, key, frame, .. } = &mut self.explorer;
+        let past = Past::Walked { keys: &self.path, approximate: self.approximate };
         Ok(observer.look(&mut Sight { state, key, frame, zone: &self.zone, live: &live, past }).is_ok())
     }
 }

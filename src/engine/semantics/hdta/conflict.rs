@@ -41,7 +41,8 @@ struct Audience {
 impl Conflicts {
     pub fn new(compiled: &Compiled<'_>) -> Self {
         let mut accesses = FootprintBuilder::new(&compiled.program);
-        let (mut invariants, mut broadcasts) = (Vec::new(), FxHashMap::<CellId, Audience>::default());
+        let mut invariants = Vec::new();
+        let mut broadcasts = FxHashMap::<CellId, Audience>::default();
         for (id, process) in compiled.processes.pairs() {
             let states =
                 process.invariants.pairs().filter(|(node, _)| compiled.system.shape(id).nodes[*node].faces.is_empty());
@@ -73,10 +74,11 @@ impl Conflicts {
 
     fn traits(&self, compiled: &Compiled<'_>, part: &Part) -> &Traits {
         self.traits[part.process][part.transition].get_or_init(|| {
-            let (process, code) = (&compiled.system.processes[part.process], &compiled.processes[part.process]);
+            let process = &compiled.system.processes[part.process];
+            let code = &compiled.processes[part.process];
             let transition = &code.transitions[part.transition];
-            let (edge, ends) =
-                (NodeId(process.edges[transition.edge as usize].origin), [transition.source, transition.target]);
+            let edge = NodeId(process.edges[transition.edge as usize].origin);
+            let ends = [transition.source, transition.target];
             let mut accesses = FootprintBuilder::new(&compiled.program);
             let entry = accesses.write_clocks(&process.nodes[transition.source].exit).finish();
             transition.sync.iter().for_each(|sync| _ = accesses.cells(&sync.channel));

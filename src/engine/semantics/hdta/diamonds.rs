@@ -72,7 +72,8 @@ impl<'a> Safety<'a> {
 
     /// Either the factor has no use for clocks here, or the states reset one timer that all four edges bound by 0.
     fn skips_no_time(&self, process: ProcessId, events: [&Event; 4], corners: [CubeId; 4]) -> bool {
-        let (system, code) = (self.compiled.system, &self.compiled.processes[process]);
+        let system = self.compiled.system;
+        let code = &self.compiled.processes[process];
         let exit = |corner: CubeId| &system.processes[process].nodes[NodeId(corner.0)].exit[..];
         let bounds = |event: &&Event, timer: ClockId| {
             let mut parts = code.transitions[event.parts[0].transition].guard.conjuncts().iter();
@@ -89,7 +90,9 @@ impl<'a> Safety<'a> {
 
     /// Whether partners and other factors are kept from telling the square from its two paths.
     fn is_undisturbed(&self, process: ProcessId, events: [&Event; 4], corners: [CubeId; 4]) -> bool {
-        let (system, program, code) = (self.compiled.system, &self.compiled.program, &self.compiled.processes[process]);
+        let system = self.compiled.system;
+        let program = &self.compiled.program;
+        let code = &self.compiled.processes[process];
         let is_private = |cell: CellId| {
             matches!(program.roles[cell], Role::Constant | Role::Channel { .. })
                 || program.variable(cell).is_some_and(|variable| variable.owner == Some(process))

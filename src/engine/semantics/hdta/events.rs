@@ -13,7 +13,8 @@ pub struct Event {
 impl HdtaSemantics<'_> {
     /// The transition that runs along an axis of a factor's cube.
     pub(super) fn running(&self, state: &State<'_>, process: ProcessId, axis: u32) -> TransitionId {
-        let (factor, node) = (&self.factors[process], state.node(process));
+        let factor = &self.factors[process];
+        let node = state.node(process);
         let edge = self.compiled.system.shape(process).nodes[node].axes[axis as usize];
         TransitionId(
             factor.cubes[edge].transitions.start + factor.variant.map_or(0, |cell| state.machine.get(cell) as u32),
@@ -22,8 +23,8 @@ impl HdtaSemantics<'_> {
 
     /// A factor's part in finishing the event along `axis`.
     pub(super) fn finishing(&self, state: &State<'_>, process: ProcessId, axis: u32) -> Part {
-        let (transition, faces) =
-            (self.running(state, process, axis), &self.compiled.system.shape(process).nodes[state.node(process)].faces);
+        let transition = self.running(state, process, axis);
+        let faces = &self.compiled.system.shape(process).nodes[state.node(process)].faces;
         // An edge may end in a branchpoint, which its transition has passed already.
         let to = if faces.len() == 1 {
             self.compiled.processes[process].transitions[transition].target
@@ -39,7 +40,8 @@ impl HdtaSemantics<'_> {
 
     /// Inserts a link at the part's axis, or removes the one there. The later axes shift.
     pub(super) fn relink(&self, state: &mut State<'_>, part: &Part, inserted: Option<[Value; 2]>) {
-        let (cells, axis) = (&self.factors[part.process].links, part.axis as usize);
+        let cells = &self.factors[part.process].links;
+        let axis = part.axis as usize;
         let mut set = |to: usize, from: Option<usize>| {
             let link = from.map_or(inserted.unwrap_or_default(), |from| self.link(state, part.process, from));
             cells[to].iter().zip(link).for_each(|(&cell, value)| state.machine.set(cell, value));
@@ -82,7 +84,8 @@ impl HdtaSemantics<'_> {
 
     /// The running events. Where a team runs its label twice at once, every way to pair the axes is listed.
     pub(super) fn events(&self, state: &State<'_>) -> Vec<Event> {
-        let (mut axes, mut awake) = (Vec::new(), state.awake());
+        let mut axes = Vec::new();
+        let mut awake = state.awake();
         while let Some((process, node)) = awake.next(state) {
             for axis in 0..self.factors[process].cubes[node].dim {
                 let part = self.finishing(state, process, axis as u32);
@@ -131,7 +134,8 @@ impl HdtaSemantics<'_> {
         if self.dim(state) == 0 || (self.conflicts.is_none() && channel.is_none()) {
             return Ok(true);
         }
-        let (running, new) = (self.events(state), Event { parts: parts.to_vec(), channel });
+        let running = self.events(state);
+        let new = Event { parts: parts.to_vec(), channel };
         if self
             .conflicts
             .as_ref()

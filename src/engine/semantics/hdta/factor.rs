@@ -109,8 +109,9 @@ impl Factor {
         restrictions: &Restrictions,
         is_shared: &dyn Fn(ClockId) -> bool,
     ) -> Self {
-        let (shape, process, code) =
-            (compiled.system.shape(id), &compiled.system.processes[id], &compiled.processes[id]);
+        let shape = compiled.system.shape(id);
+        let process = &compiled.system.processes[id];
+        let code = &compiled.processes[id];
         let blank = |(node, own): (&crate::lang::ir::ShapeNode, &crate::lang::ir::Node)| Cube {
             kind: node.kind,
             dim: node.faces.len(),
@@ -183,7 +184,8 @@ impl Factor {
     /// Adds the cells that remember what was fixed when an event started.
     pub fn allocate(&mut self, compiled: &mut Compiled<'_>) {
         let synchronises = compiled.processes[self.id].transitions.iter().any(|transition| transition.sync.is_some());
-        let (senders, channels) = (compiled.processes.len(), compiled.system.program.roles.len());
+        let senders = compiled.processes.len();
+        let channels = compiled.system.program.roles.len();
         let mut cell = |highest: usize| {
             compiled.program.initial.push(0);
             compiled.program.roles.push(Role::Integer(0, highest as i32))
@@ -195,7 +197,8 @@ impl Factor {
 
     pub fn control<'c>(&'c self, compiled: &'c Compiled<'_>, whole: bool) -> Control<'c> {
         static ALWAYS: Formula = Formula::TRUE;
-        let (code, shape) = (&compiled.processes[self.id], compiled.system.shape(self.id));
+        let code = &compiled.processes[self.id];
+        let shape = compiled.system.shape(self.id);
         let mut control = Control::default();
         for (from, cube) in self.cubes.pairs().filter(|(_, cube)| cube.dim == 0 || !whole) {
             for step in &cube.steps {

@@ -31,7 +31,8 @@ pub fn is_safe(template: TemplateId, faces: &[[CubeId; 2]], safety: &Safety<'_>,
 pub fn idle_cubes(automaton: &Automaton, template: TemplateId, safety: &Safety<'_>) -> FxHashSet<CubeId> {
     let mut higher: Vec<_> = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() > 1).collect();
     higher.sort_by_key(|(_, cube)| cube.dim());
-    let (mut idle, set) = (FxHashSet::default(), |parts: &[Text]| parts.iter().map(words).collect::<FxHashSet<_>>());
+    let mut idle = FxHashSet::default();
+    let set = |parts: &[Text]| parts.iter().map(words).collect::<FxHashSet<_>>();
     for (id, cube) in higher {
         let [inv, exit] = clauses(automaton, &cube.faces);
         if set(&inv).is_subset(&set(&conjuncts(cube)))

@@ -58,7 +58,8 @@ pub struct HdtaSemantics<'a> {
 
 impl<'a> HdtaSemantics<'a> {
     pub fn new(hdta: &Hdta, mut compiled: Compiled<'a>, depth: Depth, observed: &Cells) -> Self {
-        let (restrictions, system) = (&hdta.restrictions, compiled.system);
+        let restrictions = &hdta.restrictions;
+        let system = compiled.system;
         let mut factors = factor::factors(&compiled, restrictions, observed);
         let states_only = hdta.observe_states && !matches!(depth, Depth::Cubes(_));
         let must_finish = states_only && depth == Depth::Runs;
@@ -152,12 +153,14 @@ impl<'a> HdtaSemantics<'a> {
             return self.leads_somewhere(state, moves, start, into);
         }
         let result = (|| {
-            let (mut during, mut after) = (Conjunction::default(), Conjunction::default());
+            let mut during = Conjunction::default();
+            let mut after = Conjunction::default();
             self.apply(state, moves, start)?;
             if !self.invariant(state, &mut during)? {
                 return Ok(false);
             }
-            let (first_resets, urgent) = (std::mem::take(&mut state.machine.resets), self.is_urgent(state)?);
+            let first_resets = std::mem::take(&mut state.machine.resets);
+            let urgent = self.is_urgent(state)?;
             let parts: Vec<_> =
                 moves.parts(start).iter().map(|part| self.finishing(state, part.process, part.axis)).collect();
             self.finish(state, &parts)?;

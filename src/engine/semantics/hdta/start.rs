@@ -61,8 +61,8 @@ impl HdtaSemantics<'_> {
             let cube = &self.factors[process].cubes[node];
             for step in &cube.steps[..cube.initiatives] {
                 let part = self.part(process, step);
-                let (sync, team) =
-                    (&self.transition(&part).sync, self.factors[process].teams[step.transition.0 as usize]);
+                let sync = &self.transition(&part).sync;
+                let team = self.factors[process].teams[step.transition.0 as usize];
                 let alone = sync.is_none() && team.is_none();
                 if (urgent_only && !sync.as_ref().is_some_and(|sync| sync.urgent))
                     || (alone && round.committed && cube.kind != LocationKind::Committed)
@@ -149,7 +149,8 @@ impl HdtaSemantics<'_> {
         round: &mut Round<'_>,
     ) -> Evaluated<()> {
         let Some((&process, rest)) = missing.split_first() else { return self.propose(state, None, round) };
-        let (factor, mark) = (&self.factors[process], round.moves.guard.constraints.len());
+        let factor = &self.factors[process];
+        let mark = round.moves.guard.constraints.len();
         for step in factor.cubes[state.node(process)]
             .steps
             .iter()

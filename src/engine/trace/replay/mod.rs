@@ -45,11 +45,13 @@ pub fn replay(model: &Timed, sources: &Sources, saved: &Trace) -> Evaluated<Repl
 
 impl<'a> Replayer<'a> {
     fn attempt(&self, semantics: &'a dyn Semantics, by_events: bool) -> Evaluated<Replay> {
-        let (saved, runner) = (self.saved, Runner::new(semantics)?);
+        let saved = self.saved;
+        let runner = Runner::new(semantics)?;
         // A loop with the same delays is run twice, to see that it does repeat.
         let again = if let Ending::Loop { step, exact: true } = saved.end.ending { step } else { usize::MAX };
         let steps: Vec<_> = saved.steps.iter().chain(saved.steps.iter().skip(again)).collect();
-        let (mut pursuit, mut warnings) = (Pursuit::new(self.name_map, runner.clone(), by_events), Vec::new());
+        let mut pursuit = Pursuit::new(self.name_map, runner.clone(), by_events);
+        let mut warnings = Vec::new();
         let ended = match self.name_map.difference(&Picture::initial(saved), &runner.state) {
             Some(difference) => Err((0, format!("the model starts in another state: {difference}"))),
             None => self.pursue(&mut pursuit, &steps, &mut warnings),
@@ -70,7 +72,8 @@ impl<'a> Replayer<'a> {
         }
         let moves: Vec<_> = pursuit.moves().into_iter().filter(|made| made.stride < strides.end).collect();
         let step_of = |stride: usize| moves.partition_point(|made| made.stride < stride);
-        let (mut recorder, mut runner) = (Recorder::new(&runner), runner);
+        let mut recorder = Recorder::new(&runner);
+        let mut runner = runner;
         for made in &moves {
             _ = runner.delay(&(&made.time - runner.now()));
             let effect = runner.take_where(|moves, of| Action::of(moves, of) == made.action)?;
@@ -92,7 +95,8 @@ impl<'a> Replayer<'a> {
     }
 
     fn pursue(&self, pursuit: &mut Pursuit<'a>, steps: &[&Step], warnings: &mut Vec<String>) -> Result<Ending, Lost> {
-        let (saved, end) = (self.saved, |why: &str| (steps.len(), format!("the trace ends otherwise: {why}")));
+        let saved = self.saved;
+        let end = |why: &str| (steps.len(), format!("the trace ends otherwise: {why}"));
         let left_over = pursuit.follow(saved, steps).map_err(|(index, why)| {
             let (number, round) = match index.checked_sub(saved.steps.len()) {
                 Some(_) => (index + saved.steps.len() - steps.len(), " in the second round"),

@@ -73,7 +73,8 @@ fn stands_for(name: &str, joined: &str) -> bool {
 
 impl<'a> NameMap<'a> {
     pub fn new(model: &'a Timed, trace: &'a Trace) -> Self {
-        let (system, initial) = (model.system(), &trace.initial);
+        let system = model.system();
+        let initial = &trace.initial;
         let processes = system.processes.pairs().map(|(id, process)| (process.name.clone(), id));
         let integers = system.program.roles.pairs().filter(|(_, role)| matches!(role, Role::Integer(..)));
         let cells = integers.filter_map(|(cell, _)| Some((system.cell_name(cell)?, cell)));
@@ -152,7 +153,8 @@ impl<'a> NameMap<'a> {
             return matches!(picture.locations[..], [(_, saved)] if stands_for(saved, &names.join("_")));
         };
         // The comment of a multiplied-out cube lists what it stands for, as in `P.a, Q.b, v == 1`.
-        let (template, node) = (self.system.processes[ProcessId(0)].template, state.node(ProcessId(0)).index());
+        let template = self.system.processes[ProcessId(0)].template;
+        let node = state.node(ProcessId(0)).index();
         let facts = match self.model {
             Timed::Network(network) => &network.templates[template].locations[Id::new(node)].comment,
             Timed::Hdta(hdta) => &hdta.automata[template].cubes[Id::new(node)].comment,

@@ -62,7 +62,9 @@ impl<'a> Pursuit<'a> {
 
     /// Follows `steps`, and tells how many of them are left over because their event does not finish.
     pub fn follow(&mut self, trace: &Trace, steps: &[&Step]) -> Result<usize, Lost> {
-        let (mut picture, mut stride, mut running) = (Picture::initial(trace), Vec::new(), 0usize);
+        let mut picture = Picture::initial(trace);
+        let mut stride = Vec::new();
+        let mut running = 0usize;
         for (index, &step) in steps.iter().enumerate() {
             if !step.delay.is_zero() && (running > 0 || !stride.is_empty()) {
                 let why = if running > 0 { "its event takes time" } else { "the model has no such location" };
@@ -93,7 +95,8 @@ impl<'a> Pursuit<'a> {
     /// Keeps the followers that pass `test`, unless none does.
     pub fn narrow(&mut self, mut test: impl FnMut(&mut Runner<'a>) -> bool) -> bool {
         let passed: Vec<_> = self.followers.iter_mut().map(|follower| test(&mut follower.runner)).collect();
-        let (any, mut passed) = (passed.contains(&true), passed.into_iter());
+        let any = passed.contains(&true);
+        let mut passed = passed.into_iter();
         self.followers.retain(|_| !any || passed.next() == Some(true));
         any
     }
@@ -149,7 +152,8 @@ impl<'a> Pursuit<'a> {
         followers.sort_by_key(|(follower, events)| (*events, follower.strayed));
         let mut kept: Vec<(_, (Follower<'a>, usize))> = Vec::new();
         for candidate in followers.drain(..) {
-            let (runner, key) = (&candidate.0.runner, self.layout.pack(&candidate.0.runner.state));
+            let runner = &candidate.0.runner;
+            let key = self.layout.pack(&candidate.0.runner.state);
             if kept.iter().all(|(known, (other, _))| *known != key || other.runner.clocks() != runner.clocks()) {
                 self.pruned |= kept.len() == limits::REPLAY_STATES;
                 kept.extend((kept.len() < limits::REPLAY_STATES).then_some((key, candidate)));
@@ -170,7 +174,8 @@ impl<'a> Pursuit<'a> {
     fn stride(&mut self, saved: &[&Step], picture: &Picture<'_>) -> Result<(), String> {
         let mut front: Vec<_> = self.followers.iter().map(|follower| (follower.clone(), 0)).collect();
         // The steps of a process that a translation has added, such as an observer, need no counterpart.
-        let (shared, mut moved) = (&self.name_map.processes, saved.iter().flat_map(|step| &step.participants));
+        let shared = &self.name_map.processes;
+        let mut moved = saved.iter().flat_map(|step| &step.participants);
         if !shared.is_empty()
             && moved.all(|participant| !shared.contains_key(&*participant.process))
             && self.name_map.difference(picture, &self.followers[0].runner.state).is_none()
@@ -178,7 +183,8 @@ impl<'a> Pursuit<'a> {
         {
             return Ok(());
         }
-        let (mut arrived, mut why) = (Vec::new(), None);
+        let mut arrived = Vec::new();
+        let mut why = None;
         for _ in 0..saved.len() * limits::REPLAY_PASSAGE {
             for (mut follower, events) in std::mem::take(&mut front) {
                 let passing = self.is_passing(&follower.runner);
@@ -192,7 +198,8 @@ impl<'a> Pursuit<'a> {
                     let Ok(Some(effect)) = taken else { continue };
                     let (clocks, edges) = self.straying(saved, &next.runner, &effect);
                     next.strayed = (next.strayed.0 + clocks, next.strayed.1 + edges);
-                    let (stride, time) = (self.strides.len(), next.runner.now().clone());
+                    let stride = self.strides.len();
+                    let time = next.runner.now().clone();
                     let previous = next.last.replace(self.history.len());
                     self.history.push(Made { previous, stride, time, action: effect.action });
                     let passes = self.is_passing(&next.runner);

@@ -77,7 +77,8 @@ impl<'a> Judge<'a> {
             }
             (Finish::Loop(_), _) if self.keep.is_some() => {
                 let layout = Layout::new(&self.tracer.semantics.compiled().program);
-                let (key, period) = (layout.pack(&self.runner.state), times.last()? - &times[start - 1]);
+                let key = layout.pack(&self.runner.state);
+                let period = times.last()? - &times[start - 1];
                 for round in 0..if *exact { 3 } else { 1 } {
                     run(&mut self, start..stages.len(), &(&period * &round.into()))?;
                     (layout.pack(&self.runner.state) == key).then_some(())?;
@@ -91,7 +92,8 @@ impl<'a> Judge<'a> {
 
     /// A run-time error that a formula or a move has now.
     fn error(&mut self, formulas: &[Formula]) -> Option<Box<Fault>> {
-        let (seen, runner) = (if self.is_observed() { formulas } else { &[] }, &mut self.runner);
+        let seen = if self.is_observed() { formulas } else { &[] };
+        let runner = &mut self.runner;
         let mut faults: Vec<_> = seen.iter().filter_map(|formula| runner.holds(formula).err()).collect();
         match runner.moves() {
             Ok(moves) => faults.extend(moves.list.iter().filter_map(|of| runner.clone().take(&moves, of).err())),
@@ -124,8 +126,8 @@ fn record(tracer: Tracer<'_>, schedule: &Schedule<'_>, mut ending: Ending) -> Op
     });
     let semantics = shown(tracer.model, dims.fold(1, u32::max)).ok()?;
     let mut runner = Runner::new(&*semantics).ok()?;
-    let (mut recorder, has_cubes) =
-        (Recorder::new(&runner), matches!(tracer.model, crate::lang::valid::Timed::Hdta(_)));
+    let mut recorder = Recorder::new(&runner);
+    let has_cubes = matches!(tracer.model, crate::lang::valid::Timed::Hdta(_));
     for (index, (stage, time)) in schedule.stages.iter().zip(&schedule.times).enumerate() {
         if let (Ending::Loop { step, .. }, true) = (&mut ending, schedule.finish == Finish::Loop(index)) {
             *step = recorder.next_step();

@@ -27,13 +27,17 @@ struct Level {
 }
 
 pub fn follow<'a>(tracer: Tracer<'a>, space: &'a Space<'a>, witness: &Witness) -> Result<Option<Trace>, Halt> {
-    let (mut stepper, mut course) = (ZoneStepper::new(space, tracer.aim), Vec::<Stage>::new());
-    let (last, seeks_error) = (witness.path.len().saturating_sub(1), matches!(tracer.aim, Aim::Error(_)));
+    let mut stepper = ZoneStepper::new(space, tracer.aim);
+    let mut course = Vec::<Stage>::new();
+    let last = witness.path.len().saturating_sub(1);
+    let seeks_error = matches!(tracer.aim, Aim::Error(_));
     let has_premise = matches!(tracer.aim, Aim::Lasting { premise: Some(_), .. });
     let back = if let Ending::Loop(back) = witness.ending { Some(back) } else { None };
     let mut stack =
         vec![Level { pending: stepper.start()?.into_iter().map(|spot| (0, spot)).collect(), ..Level::default() }];
-    let (mut marks, mut has_branched, mut attempts) = (FxHashMap::<Place, Vec<Mark>>::default(), false, 0);
+    let mut marks = FxHashMap::<Place, Vec<Mark>>::default();
+    let mut has_branched = false;
+    let mut attempts = 0;
     while let Some(top) = stack.last_mut().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
         let Some((at, mut spot)) = top.pending.pop() else {
             let own = marks.get_mut(&top.place).into_iter().flatten();
@@ -52,7 +56,8 @@ pub fn follow<'a>(tracer: Tracer<'a>, space: &'a Space<'a>, witness: &Witness) -
         };
         let place = (at, spot.keeping);
         if has_branched || back.is_some_and(|back| at >= back) {
-            let (signature, marks) = (stepper.sign(&spot)?, marks.entry(place).or_default());
+            let signature = stepper.sign(&spot)?;
+            let marks = marks.entry(place).or_default();
             let order = |mark: &Mark| space.width.compare(&signature, &mark.signature);
             if let Some(start) = marks.iter().filter(|mark| order(mark).above).find_map(|mark| mark.open) {
                 stepper.explorer.still_sound()?;

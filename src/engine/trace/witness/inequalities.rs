@@ -154,7 +154,8 @@ impl Inequalities {
 
     /// Bellman and Ford's method. Lower bounds push forward and upper bounds back, so the sweeps alternate.
     fn relax(&self, pairs: &[(usize, usize)], stages: usize, budget: &Budget) -> Result<Option<Vec<Nudged>>, Spent> {
-        let (mut times, rows) = (vec![(0i64, 0i64); stages], || self.rows.iter().zip(pairs));
+        let mut times = vec![(0i64, 0i64); stages];
+        let rows = || self.rows.iter().zip(pairs);
         for _ in 0..=stages {
             budget.spend(0)?;
             let mut changed = false;

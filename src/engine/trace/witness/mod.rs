@@ -74,7 +74,9 @@ impl Aim {
                 None => Formula::Data(Expr::compare(Relation::Equal, measure.offset.clone(), Expr::Const(value))),
                 Some(_) if value.abs() > limits::CLOCK_CONSTANT => return None,
                 Some(clock) => {
-                    let (left, right, span) = (clock.clone(), ClockRef::Fixed(ClockId::ZERO), measure.span);
+                    let left = clock.clone();
+                    let right = ClockRef::Fixed(ClockId::ZERO);
+                    let span = measure.span;
                     let bound = Expr::binary(Operator::Subtract, Expr::Const(value), measure.offset.clone(), span);
                     let below = Formula::atom(Atom { left, right, bound, strict: upper, watch: WatchId(0), span });
                     if upper { below.negated() } else { below }

@@ -61,7 +61,8 @@ impl<'c> Lasso<'c, '_> {
     /// inequality holds for ever if it holds then, and is no nearer to failing in the next.
     fn periodic(&self, rounds: usize) -> Result<Option<Schedule<'c>>, Spent> {
         let stages = self.unrolled(rounds);
-        let (start, mut all) = (stages.len() - self.round.len(), Inequalities::of(&stages));
+        let start = stages.len() - self.round.len();
+        let mut all = Inequalities::of(&stages);
         let period = Form::time(stages.len() - 1).plus(-1, &Form::time(start - 1));
         let [first, second] = [1, 2].map(|repetition| {
             let rows = all.rows.len();
@@ -90,7 +91,8 @@ impl<'c> Lasso<'c, '_> {
         for rounds in (1..).map(|power| 1 << power) {
             let mut stages = self.unrolled(rounds);
             let Some(mut times) = Inequalities::of(&stages).solve(stages.len(), self.budget)? else { break };
-            let (mut all, mut seen) = (Inequalities::default(), FxHashMap::default());
+            let mut all = Inequalities::default();
+            let mut seen = FxHashMap::default();
             for (end, index) in (1..=stages.len()).zip(0..) {
                 all.pass(stages[..index].last().copied(), stages[index], Form::time(index));
                 if end < self.lead.len() || !(end - self.lead.len()).is_multiple_of(self.round.len()) {
@@ -158,7 +160,8 @@ impl Regions {
     fn of_clocks(&self, value: impl Fn(ClockId) -> Time) -> (Region, Vec<Option<Time>>) {
         let bounded =
             |(&clock, &ceiling): (&ClockId, &i64)| Some(value(clock)).filter(|value| *value <= ceiling.into());
-        let (values, fraction): (Vec<_>, _) = (self.ceilings.iter().map(bounded).collect(), |v: &Time| v - &v.floor());
+        let values: Vec<_> = self.ceilings.iter().map(bounded).collect();
+        let fraction = |v: &Time| v - &v.floor();
         let mut fractions: Vec<_> = values.iter().flatten().map(fraction).chain([Time::ZERO]).collect();
         fractions.sort_unstable();
         fractions.dedup();

@@ -40,8 +40,11 @@ struct Graph<'a> {
 impl Graph<'_> {
     /// The node that stands for `spot`. A larger zone may, unless it is to be part of a cycle.
     fn add(&mut self, mut spot: Spot, parent: Option<usize>, depth: usize) -> Result<usize, Halt> {
-        let (signature, width) = (self.stepper.sign(&spot)?, self.stepper.explorer.space.width);
-        let (key, keeping, node) = (spot.key.clone(), spot.keeping, self.nodes.len());
+        let signature = self.stepper.sign(&spot)?;
+        let width = self.stepper.explorer.space.width;
+        let key = spot.key.clone();
+        let keeping = spot.keeping;
+        let node = self.nodes.len();
         budget::reserve_growth(&self.known);
         let known = self.known.entry((key.clone(), keeping)).or_default();
         let covers = |&other: &usize| {
@@ -62,7 +65,8 @@ impl Graph<'_> {
 
     /// The nodes of a shortest cycle through `start` with fewer than `bound` moves; `start` is the last.
     fn cycle(&self, start: usize, bound: usize) -> Option<Vec<usize>> {
-        let (mut parents, mut front) = (FxHashMap::default(), VecDeque::from([(start, 1)]));
+        let mut parents = FxHashMap::default();
+        let mut front = VecDeque::from([(start, 1)]);
         while let Some((node, moves)) = front.pop_front().filter(|(_, moves)| *moves < bound) {
             budget::checkpoint();
             // A cycle through an earlier node has been tried from there.
@@ -112,14 +116,16 @@ pub fn search<'a>(tracer: Tracer<'a>, space: &'a Space<'a>) -> Result<Option<Tra
     let (nodes, known, waiting) = Default::default();
     let mut graph = Graph { stepper: ZoneStepper::new(space, tracer.aim), nodes, known, waiting };
     graph.stepper.start()?.into_iter().try_for_each(|spot| graph.add(spot, None, 0).map(drop))?;
-    let (mut horizon, mut attempts) = (1, 0);
+    let mut horizon = 1;
+    let mut attempts = 0;
     let holdings = tracer.budget.holdings(FREEING_A_NODE);
     while let Some((node, spot)) = graph.waiting.pop_front().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
         holdings.set(graph.nodes.len());
         tracer.budget.spend(1)?;
         graph.stepper.explorer.still_sound()?;
         // The graph holds every lasso of up to `depth` moves by now.
-        let (depth, mut witnesses) = (graph.nodes[node].depth, Vec::new());
+        let depth = graph.nodes[node].depth;
+        let mut witnesses = Vec::new();
         if !graph.stepper.endings(&spot)?.is_empty() {
             witnesses.extend(graph.lasso(tracer, depth)?);
             witnesses.push(graph.witness(node, &[], Ending::Goal));

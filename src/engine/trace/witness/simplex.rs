@@ -16,7 +16,8 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
     budget::reserve(stages * stages * size_of::<Time>());
     let mut apex = vec![Nudged::default(); stages];
     let ray = |from: usize| (0..stages).map(|stage| i64::from(stage >= from).into()).collect();
-    let (mut rays, mut satisfied): (Vec<Vec<Time>>, _) = ((1..stages).map(ray).collect(), 0);
+    let mut rays: Vec<Vec<Time>> = (1..stages).map(ray).collect();
+    let mut satisfied = 0;
     for row in rows.iter().cycle() {
         budget::checkpoint();
         let excess = row.excess(&apex);

@@ -40,7 +40,8 @@ impl<'a> ZoneStepper<'a> {
     }
 
     pub fn start(&mut self) -> Evaluated<Vec<Spot>> {
-        let (zone, keeping) = (self.explorer.start()?, matches!(self.aim, Aim::Lasting { premise: None, .. }));
+        let zone = self.explorer.start()?;
+        let keeping = matches!(self.aim, Aim::Lasting { premise: None, .. });
         self.enter(&self.explorer.key.clone(), keeping, zone, Stage::default())
     }
 
@@ -94,7 +95,8 @@ impl<'a> ZoneStepper<'a> {
         first.after = invariant.iter().copied().filter(|bound| bound.right != ClockId::ZERO).collect();
         let mut spots = Vec::new();
         for Chain { links, zone } in waits {
-            let (mut next, mut stages) = (first.clone(), Vec::new());
+            let mut next = first.clone();
+            let mut stages = Vec::new();
             for [entry, exit] in links {
                 next.after.extend(self.named(entry));
                 let before = [&invariant[..], &self.named(exit)].concat();
@@ -176,7 +178,8 @@ impl<'a> ZoneStepper<'a> {
 
     /// The valuations from which no move is possible, and `keep` holds for as long as time passes.
     fn dead_ends(&mut self, keep: &Formula, zone: &Zone) -> Evaluated<Vec<Zone>> {
-        let (dead, mut later) = (self.pieces(&Formula::Deadlock(true), zone)?, zone.clone());
+        let dead = self.pieces(&Formula::Deadlock(true), zone)?;
+        let mut later = zone.clone();
         if dead.is_empty() || self.explorer.frame.urgent || !self.explorer.frame.stopped.is_empty() {
             return Ok(dead);
         }
@@ -198,8 +201,10 @@ impl<'a> ZoneStepper<'a> {
         if !self.faults(formulas, zone) {
             return None;
         }
-        let (semantics, mut state) = (self.explorer.space.semantics, self.explorer.state.clone());
-        let (mut asked, mut moves) = (Asked { stepper: self, zone, constraints: Vec::new() }, Moves::default());
+        let semantics = self.explorer.space.semantics;
+        let mut state = self.explorer.state.clone();
+        let mut asked = Asked { stepper: self, zone, constraints: Vec::new() };
+        let mut moves = Moves::default();
         _ = semantics.moves(&mut state, &mut asked, &mut moves);
         let mut sides = asked.constraints;
         for chosen in &moves.list {

@@ -54,7 +54,8 @@ impl Draft {
 /// A later keyword may be a name in an old model, so it counts only where no name could stand.
 fn has_modern_words(text: &Text) -> bool {
     tokens(text.as_str()).zip(tokens(text.as_str()).skip(1)).any(|(token, next)| {
-        let (word, next_word) = (text.get(token.at), text.get(next.at));
+        let word = text.get(token.at);
+        let next_word = text.get(next.at);
         match word {
             "forall" | "exists" | "struct" => true,
             "double" | "hybrid" | "meta" | "priority" | "string" => {

@@ -151,7 +151,8 @@ impl Cursor<'_> {
             let words: Vec<_> = allowed.iter().map(|word| format!("`{word}`")).collect();
             return Err(self.expected(&format!("{} or `}}`", words.join(", "))));
         }
-        let (keyword, cube) = (self.bump(), &mut draft.cube);
+        let keyword = self.bump();
+        let cube = &mut draft.cube;
         let repeated = match word {
             "label" => draft.labels.replace(self.list(Self::name)?).is_some(),
             "exit" => self.clause_in(&mut cube.exit)?,

@@ -72,7 +72,8 @@ impl<'a> Cursor<'a> {
         if self.kind() != Kind::Str {
             return Err(self.expected("a string in double quotes"));
         }
-        let (text, at) = (self.text, self.bump());
+        let text = self.text;
+        let at = self.bump();
         unquoted(text, at, self.diagnostics)
     }
 
@@ -109,7 +110,8 @@ impl<'a> Cursor<'a> {
     pub fn cut(&mut self, extent: Extent) -> Text {
         self.sweep(extent.start);
         self.claimed = extent.end;
-        let (whole, text) = (self.text.get(extent), self.text.slice(extent).trimmed());
+        let whole = self.text.get(extent);
+        let text = self.text.slice(extent).trimmed();
         if !text.as_str().contains('\n') {
             return text;
         }

@@ -63,7 +63,8 @@ impl Draft {
             self.broken = true;
             return;
         }
-        let (errors, part) = (diagnostics.errors(), format!("automaton {}", draft.automaton.name));
+        let errors = diagnostics.errors();
+        let part = format!("automaton {}", draft.automaton.name);
         let automaton = diagnostics.within(|| part.clone(), |diagnostics| self.resolved(draft, diagnostics));
         self.hdta.automata.push(automaton);
         self.broken |= diagnostics.errors() > errors;
@@ -181,7 +182,9 @@ pub fn unknown_version(version: &str, span: Span) -> Diagnostic {
 /// The content of the string at `quoted`, which has JSON's escapes. It still points into the file.
 pub fn unquoted(text: &Text, quoted: Extent, diagnostics: &mut Diagnostics) -> Result<Text, Refused> {
     let inner = text.slice(Extent::new(quoted.start + 1, quoted.end - 1));
-    let (string, mut edits, mut done) = (inner.as_str(), Vec::new(), 0);
+    let string = inner.as_str();
+    let mut edits = Vec::new();
+    let mut done = 0;
     while let Some(start) = string[done..].find('\\').map(|at| done + at) {
         // A character past the basic plane is two escapes, which only make sense together.
         done = start;

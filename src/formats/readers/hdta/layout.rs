@@ -13,7 +13,8 @@ impl Cursor<'_> {
             if cursor.peek(1) != ":" {
                 return cursor.look_into(&mut draft.automaton.look);
             }
-            let (name, mut look) = (cursor.name()?, Look::default());
+            let name = cursor.name()?;
+            let mut look = Look::default();
             cursor.bump();
             cursor.look_into(&mut look)?;
             draft.looks.push((name, look));

@@ -72,7 +72,8 @@ impl Reader<'_> {
         if !matches!(cursor.kind(), Kind::Int | Kind::Double) {
             return Err(cursor.expected("the version of the format, as in `hdta 1;`"));
         }
-        let (version, span) = (cursor.peek(0), cursor.span());
+        let version = cursor.peek(0);
+        let span = cursor.span();
         if version != "1" {
             return Err(cursor.diagnostics.refuse(draft::unknown_version(version, span)));
         }
@@ -132,7 +133,8 @@ impl Reader<'_> {
     }
 
     fn restriction(&mut self) -> Parsed<()> {
-        let (cursor, restrictions) = (&mut self.cursor, &mut self.draft.hdta.restrictions);
+        let cursor = &mut self.cursor;
+        let restrictions = &mut self.draft.hdta.restrictions;
         cursor.bump();
         if cursor.eat_word("dim") {
             cursor.expect("<=")?;

@@ -267,7 +267,9 @@ impl<'a> Reader<'a> {
     }
 
     fn location(&mut self) -> Result<(), Refused> {
-        let (process, name, attributes) = (self.field()?, self.field()?, self.attributes());
+        let process = self.field()?;
+        let name = self.field()?;
+        let attributes = self.attributes();
         let process = find(&self.known.processes, &process, "process", self.diagnostics)?;
         let id = declare(&mut self.known.locations[process], &name, "location", self.diagnostics)?;
         let mut location = Location { name, ..Location::default() };
@@ -291,12 +293,16 @@ impl<'a> Reader<'a> {
     }
 
     fn edge(&mut self, start: usize) -> Result<(), Refused> {
-        let (process, ends, event) = (self.field()?, [self.field()?, self.field()?], self.field()?);
-        let (span, attributes) = (self.text.span((start..self.at).into()), self.attributes()?);
+        let process = self.field()?;
+        let ends = [self.field()?, self.field()?];
+        let event = self.field()?;
+        let span = self.text.span((start..self.at).into());
+        let attributes = self.attributes()?;
         let event = find(&self.known.events, &event, "event", self.diagnostics);
         let process = find(&self.known.processes, &process, "process", self.diagnostics)?;
         let [source, target] = ends.map(|end| find(&self.known.locations[process], &end, "location", self.diagnostics));
-        let (guards, statements) = (Vec::new(), Vec::new());
+        let guards = Vec::new();
+        let statements = Vec::new();
         let mut edge = Edge { source: source?, target: target?, event: event?, guards, statements, span };
         for (key, value) in attributes {
             match key.text.as_str() {
@@ -314,13 +320,15 @@ impl<'a> Reader<'a> {
         while self.eat(':') {
             let process = self.name("a process")?;
             self.expect('@')?;
-            let (event, weak) = (self.name("an event")?, self.eat('?'));
+            let event = self.name("an event")?;
+            let weak = self.eat('?');
             let process = find(&self.known.processes, &process, "process", self.diagnostics);
             let event = find(&self.known.events, &event, "event", self.diagnostics);
             members.push(process.and_then(|process| Ok(Member { process, event: event?, weak })));
         }
         let members = members.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let (span, mut sorted) = (self.text.span((start..self.at).into()), members.clone());
+        let span = self.text.span((start..self.at).into());
+        let mut sorted = members.clone();
         sorted.sort_unstable();
         if members.is_empty() || sorted.windows(2).any(|two| two[0].process == two[1].process) {
             return Err(self.diagnostics.error(span, "a `sync` needs one or more members, all of different processes"));

@@ -29,11 +29,13 @@ pub fn queries(file: &File, names: &Names) -> Vec<Query> {
         }
     }
     let notes: BTreeMap<_, _> = file.comments.iter().filter_map(|comment| comment.split_once(": ")).collect();
-    let (mut numbered, mut others) = (Vec::new(), Vec::new());
+    let mut numbered = Vec::new();
+    let mut others = Vec::new();
     for (label, (span, tests)) in bearers {
         let index = label.strip_prefix('q').and_then(|digits| digits.parse::<usize>().ok());
         let index = index.filter(|index| *index < NUMBERED && label == format!("q{index}"));
-        let (tests, note) = (tests.join(" || "), index.and(notes.get(label)));
+        let tests = tests.join(" || ");
+        let note = index.and(notes.get(label));
         let violation = note.is_some_and(|note| note.starts_with("A[]"));
         let formula = if violation { format!("A[] not ({tests})") } else { format!("E<> {tests}") };
         let comment = note.map_or_else(|| format!("The label {label}"), |note| note.to_string());

@@ -18,7 +18,8 @@ pub fn build(file: &File, diagnostics: &mut Diagnostics) -> Result<Network, Refu
 
     let mut globals = variables(&mut context)?;
     for (&id, mirror) in &mirrors {
-        let (Template { name, locations, initial, .. }, span) = (&templates[id], file.processes[id].name.span);
+        let Template { name, locations, initial, .. } = &templates[id];
+        let span = file.processes[id].name.span;
         let line = format!("int[0,{}] {mirror} = {}; // where {name} is\n", locations.len() - 1, initial.0);
         globals.push(&Text::invented(line, span));
     }
@@ -54,7 +55,8 @@ fn template(id: TemplateId, context: &mut Context<'_>) -> Template {
         invariant: code(context.condition(&location.invariants, true).text, context.diagnostics),
         ..Location::default()
     });
-    let (locations, initial) = (locations.collect(), process.initial.first().copied().unwrap_or_default());
+    let locations = locations.collect();
+    let initial = process.initial.first().copied().unwrap_or_default();
     Template { name: context.names.processes[id].clone(), locations, initial, ..Template::default() }
 }
 
@@ -67,7 +69,8 @@ fn edge_labels(process: &Process, context: &mut Context<'_>) -> Vec<Labels> {
 }
 
 fn edge(process: &Process, variant: &Variant, mirror: Option<&String>, diagnostics: &mut Diagnostics) -> Edge {
-    let (own, mut update) = (&process.edges[variant.edge], variant.update.clone());
+    let own = &process.edges[variant.edge];
+    let mut update = variant.update.clone();
     if let Some(mirror) = mirror.filter(|_| own.source != own.target) {
         update.join(", ", &Text::invented(format!("{mirror} = {}", own.target.0), own.span));
     }
@@ -83,9 +86,11 @@ fn edge(process: &Process, variant: &Variant, mirror: Option<&String>, diagnosti
 }
 
 fn variables(context: &mut Context<'_>) -> Result<Text, Refused> {
-    let (mut text, mut cells) = (Text::default(), 0);
+    let mut text = Text::default();
+    let mut cells = 0;
     for (id, variable) in context.file.variables.pairs() {
-        let (name, is_array) = (&context.names.variables[id], context.is_array(id));
+        let name = &context.names.variables[id];
+        let is_array = context.is_array(id);
         cells += variable.size;
         if cells > limits::CELLS {
             let message = format!("the variables hold more than the limit of {} values", limits::CELLS);

@@ -263,7 +263,8 @@ impl<'a> Rewriter<'a, '_> {
 
     /// A term, and where it was written. Both languages give arithmetic the same precedence.
     fn operand(&mut self) -> Result<(Extent, bool), Refused> {
-        let (start, mut clocked) = (self.label.text.len(), self.factor()?);
+        let start = self.label.text.len();
+        let mut clocked = self.factor()?;
         while ["+", "-", "*", "/", "%"].contains(&self.peek()) {
             self.replace(&format!(" {} ", self.peek()));
             clocked |= self.factor()?;
@@ -319,7 +320,8 @@ impl<'a> Rewriter<'a, '_> {
                     return Err(self.error(format!("no clock or variable is named `{word}`")));
                 };
                 if written { &mut self.label.writes } else { &mut self.label.reads }.insert(id);
-                let (variable, name) = (&file.variables[id], self.context.names.variables[id].text.clone());
+                let variable = &file.variables[id];
+                let name = self.context.names.variables[id].text.clone();
                 (name, self.context.is_array(id), variable.size == 1, variable.values.is_none())
             }
         };

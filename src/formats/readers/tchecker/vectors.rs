@@ -169,7 +169,8 @@ impl<'a, 'c> Encoder<'a, 'c> {
     fn order_matters(&self, members: &[Member], leader: usize) -> bool {
         let rank = |index: usize| (index != leader).then_some(members[index].process);
         // The last place, in Uppaal's order, of an earlier member that reads or writes each variable.
-        let (mut readers, mut writers) = (FxHashMap::default(), FxHashMap::default());
+        let mut readers = FxHashMap::default();
+        let mut writers = FxHashMap::default();
         for (index, member) in members.iter().enumerate() {
             for edge in self.edges_of(*member) {
                 let Label { reads, writes, .. } = &self.labels[member.process][edge].update;
@@ -191,7 +192,8 @@ impl<'a, 'c> Encoder<'a, 'c> {
 
     /// The member's edges, grouped by what the leader takes over from them: guards, and updates if `moved`.
     fn choices(&mut self, member: Member, leads: bool, moved: bool, span: Span) -> Vec<Choice> {
-        let (mut choices, mut places) = (Vec::<Choice>::new(), FxHashMap::default());
+        let mut choices = Vec::<Choice>::new();
+        let mut places = FxHashMap::default();
         let edges = self.edges_of(member);
         for &edge in &edges {
             let Labels { guard, update } = &self.labels[member.process][edge];
@@ -240,13 +242,16 @@ impl<'a, 'c> Encoder<'a, 'c> {
             }
             for own in &leading {
                 chosen[leader] = own;
-                let (mut guard, mut update) = (condition.clone(), Text::default());
+                let mut guard = condition.clone();
+                let mut update = Text::default();
                 for choice in &chosen {
                     guard.join(" && ", &choice.guard);
                     update.join(", ", &choice.update);
                 }
                 for &edge in &own.edges {
-                    let (guard, sync, update) = (guard.clone(), Some(format!("{channel}!")), update.clone());
+                    let guard = guard.clone();
+                    let sync = Some(format!("{channel}!"));
+                    let update = update.clone();
                     self.add(members[leader].process, Variant { edge, guard, sync, update })?;
                 }
             }

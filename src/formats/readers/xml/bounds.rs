@@ -9,7 +9,8 @@ pub type Excess = (usize, String);
 
 pub fn check(xml: &str) -> Result<(), Excess> {
     check_entities(xml)?;
-    let (mut at, mut depth) = (0, 0usize);
+    let mut at = 0;
+    let mut depth = 0usize;
     while let Some(start) = xml[at..].find('<').map(|found| at + found) {
         let rest = &xml[start..];
         let opaque =
@@ -36,7 +37,8 @@ pub fn check(xml: &str) -> Result<(), Excess> {
 
 /// The length of the tag that `rest` starts with, and the number of quoted values in it.
 fn tag(rest: &str) -> (usize, usize) {
-    let (mut quote, mut quoted) = (None, 0);
+    let mut quote = None;
+    let mut quoted = 0;
     for (at, byte) in rest.bytes().enumerate().skip(1) {
         match (quote, byte) {
             (None, b'>' | b'[') => return (at + 1, quoted),

@@ -96,7 +96,8 @@ impl Reader<'_> {
 
     /// An element that has no meaning where it stands. It is kept, unless Uppaal would stumble over it.
     pub fn stray(&mut self, node: Node) -> Option<Kept> {
-        let (tag, parent) = (node.tag_name().name(), node.parent().map_or("", |parent| parent.tag_name().name()));
+        let tag = node.tag_name().name();
+        let parent = node.parent().map_or("", |parent| parent.tag_name().name());
         let keep = !STRUCTURAL_TAGS.contains(&tag);
         let fate = if keep { "it is kept, but has no effect" } else { "it is left out" };
         self.diagnostics.warn(self.span(node), format!("`<{tag}>` means nothing inside `<{parent}>`; {fate}"));

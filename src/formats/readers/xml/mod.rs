@@ -20,7 +20,8 @@ pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document =
         Document::parse_with_options(xml, options).map_err(|error| diagnostics.refuse(malformed(file, &error)))?;
-    let (root, mut reader) = (document.root_element(), Reader { file, diagnostics });
+    let root = document.root_element();
+    let mut reader = Reader { file, diagnostics };
     let tag = root.tag_name().name();
     if !["nta", "project"].contains(&tag) {
         let message = format!("this XML file is not an Uppaal model: its root is `<{tag}>`, not `<nta>`");
@@ -42,7 +43,8 @@ fn has_modern_doctype(prolog: &str) -> bool {
 }
 
 fn malformed(file: &Text, error: &Error) -> Diagnostic {
-    let (xml, position) = (file.as_str(), error.pos());
+    let xml = file.as_str();
+    let position = error.pos();
     let line: usize = xml.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
     let at = match error {
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream | Error::NoRootNode => None,
@@ -60,8 +62,11 @@ fn malformed(file: &Text, error: &Error) -> Diagnostic {
 
 impl Reader<'_> {
     fn network(&mut self, root: Node) -> Result<Draft, Refused> {
-        let (mut draft, mut system, mut templates) = (Draft::default(), Text::default(), Vec::new());
-        let (mut strays, mut slot) = (Vec::new(), Slot::Start);
+        let mut draft = Draft::default();
+        let mut system = Text::default();
+        let mut templates = Vec::new();
+        let mut strays = Vec::new();
+        let mut slot = Slot::Start;
         for (tag, node) in elements(root) {
             slot = slot.max(Slot::after(tag).unwrap_or(slot));
             match tag {

@@ -21,7 +21,8 @@ type Ids<'a> = FxHashMap<&'a str, LocationId>;
 
 impl Reader<'_> {
     pub fn template(&mut self, parent: Node) -> Result<DraftTemplate, Refused> {
-        let (mut draft, mark) = (DraftTemplate::default(), self.diagnostics.mark());
+        let mut draft = DraftTemplate::default();
+        let mark = self.diagnostics.mark();
         draft.bare.look.attributes = attributes(parent, &[]);
         let [mut locations, mut branchpoints, mut initials, mut edges] = [const { Vec::new() }; 4];
         for (tag, node) in elements(parent) {
@@ -92,7 +93,8 @@ impl Reader<'_> {
 
     fn location(&mut self, parent: Node) -> (Location, Labels) {
         let look = Look { at: point(parent), attributes: attributes(parent, &["id", "x", "y"]), ..Look::default() };
-        let (mut location, mut labels) = (Location { look, ..Location::default() }, Labels::new());
+        let mut location = Location { look, ..Location::default() };
+        let mut labels = Labels::new();
         let is_branchpoint = parent.has_tag_name("branchpoint");
         if is_branchpoint {
             location.kind = LocationKind::Branchpoint;
@@ -127,7 +129,8 @@ impl Reader<'_> {
         let mut edge = Edge { span: self.span(parent), ..Edge::default() };
         edge.uncontrollable = parent.attribute("controllable").is_some_and(|value| value.trim() == "false");
         edge.look.attributes = attributes(parent, &["id", "controllable"]);
-        let (mut ends, mut labels) = ([None, None], Labels::new());
+        let mut ends = [None, None];
+        let mut labels = Labels::new();
         for (tag, node) in elements(parent) {
             match tag {
                 "source" | "target" => {

@@ -10,7 +10,8 @@ use crate::lang::valid::Resolved;
 const WIDTH: usize = 120;
 
 pub fn write(hdta: &Resolved<Hdta>) -> String {
-    let (mut page, setting) = (Page::default(), &hdta.setting);
+    let mut page = Page::default();
+    let setting = &hdta.setting;
     page.comment(0, &setting.comment);
     page.lines(0, if hdta.is_hybrid() { "hdta 1 hybrid;" } else { "hdta 1;" });
     page.lines(0, setting.globals.as_str());

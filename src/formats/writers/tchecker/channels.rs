@@ -42,7 +42,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
     }
 
     fn hook(&mut self, when: &str, update: &Expr) -> Lowered<Option<Party>> {
-        let (statements, node) = (self.model.update(update, Span::default())?, NodeId(0));
+        let statements = self.model.update(update, Span::default())?;
+        let node = NodeId(0);
         if statements.is_empty() {
             return Ok(None);
         }
@@ -73,9 +74,11 @@ impl<'a, 'f> Wiring<'a, 'f> {
 
     /// Edges that wake different monitors have different events.
     fn internal(&mut self, moves: &[Move<'_>]) -> Lowered<()> {
-        let (mut numbers, mut wired) = (BTreeMap::from([(BTreeSet::new(), 0)]), BTreeSet::new());
+        let mut numbers = BTreeMap::from([(BTreeSet::new(), 0)]);
+        let mut wired = BTreeSet::new();
         for own in moves {
-            let (woken, next) = (self.monitors.woken(std::slice::from_ref(own)), numbers.len());
+            let woken = self.monitors.woken(std::slice::from_ref(own));
+            let next = numbers.len();
             let number = *numbers.entry(woken.clone()).or_insert(next);
             let event = self.file.event(&if number == 0 { "tau".into() } else { format!("tau {number}") });
             self.edge(own, &event, &own.guard)?;
@@ -90,7 +93,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
     /// The sender comes first in each vector and the receivers follow in their order, as their updates must.
     fn channel(&mut self, cell: CellId, channel: &Channel<'_>) -> Lowered<()> {
         let name = self.model.compiled.system.cell_name(cell).unwrap_or_default();
-        let (mut receivers, mut idlers) = (Vec::new(), Vec::new());
+        let mut receivers = Vec::new();
+        let mut idlers = Vec::new();
         for (&process, moves) in &channel.receivers {
             let event = self.file.event(&format!("{name} recv"));
             moves.iter().try_for_each(|own| self.edge(own, &event, &own.guard))?;
@@ -101,7 +105,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
             receivers.push(Party { member: Member { process, event, weak }, woken: self.monitors.woken(moves) });
         }
         for moves in channel.senders.values().flat_map(|moves| moves.chunk_by(|a, b| a.priority == b.priority)) {
-            let (first, process) = (&moves[0], moves[0].process);
+            let first = &moves[0];
+            let process = moves[0].process;
             let is_raised = first.priority > self.model.priority(process);
             let suffix = if is_raised { format!(" {}", first.priority) } else { String::new() };
             let event = self.file.event(&format!("{name} send{suffix}"));
@@ -137,7 +142,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
     /// A weak member may have no guards. So a guarded receiver of a broadcast is a strong one, with a loop wherever
     /// it does not listen. Yields the test that it is at a committed location with such a loop.
     fn add_idling(&mut self, process: ProcessId, moves: &[Move<'_>], event: &str) -> Lowered<Term> {
-        let (mut guards, mut committed) = (BTreeMap::<NodeId, Vec<Condition>>::new(), Vec::new());
+        let mut guards = BTreeMap::<NodeId, Vec<Condition>>::new();
+        let mut committed = Vec::new();
         moves.iter().for_each(|own| guards.entry(own.transition.source).or_default().push(own.guard.clone()));
         let nodes = self.model.compiled.system.shape(process).nodes.pairs();
         for (node, own) in nodes.filter(|(_, own)| own.kind != LocationKind::Branchpoint) {

@@ -108,7 +108,8 @@ impl Condition {
             Self::Any(inner) if !all => inner,
             part => vec![part],
         });
-        let (mut kept, mut terms) = (Vec::new(), Vec::new());
+        let mut kept = Vec::new();
+        let mut terms = Vec::new();
         for part in flat {
             match part {
                 Self::Data(term) => terms.push(term),

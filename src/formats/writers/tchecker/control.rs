@@ -36,7 +36,8 @@ impl Inliner<'_> {
         self.spend(self.path.slots.len() / 16)?;
         self.depth += 1;
         self.admit((0, self.depth))?;
-        let (path, out) = (self.path.clone(), std::mem::take(&mut self.out));
+        let path = self.path.clone();
+        let out = std::mem::take(&mut self.out);
         let value = step(self)?;
         self.depth -= 1;
         Ok(Arm { path: std::mem::replace(&mut self.path, path), out: std::mem::replace(&mut self.out, out), value })
@@ -84,7 +85,8 @@ impl Inliner<'_> {
     }
 
     pub fn call(&mut self, call: &Call) -> Lowered<Term> {
-        let (function, frame) = (&self.program.functions[call.function], self.frame + call.frame as usize);
+        let function = &self.program.functions[call.function];
+        let frame = self.frame + call.frame as usize;
         self.spend(function.frame as usize / 16)?;
         for (slot, argument) in &call.arguments {
             let value = self.value(argument)?;
@@ -154,7 +156,8 @@ impl Inliner<'_> {
                 slots.zip(values.iter()).for_each(|(slot, value)| self.set_slot(slot, (*value).into()));
             }
             ir::Statement::If(test, then, otherwise) => {
-                let (test, run) = (self.value(test)?, |this: &mut Self, block| this.block(block).map(|()| 0.into()));
+                let test = self.value(test)?;
+                let run = |this: &mut Self, block| this.block(block).map(|()| 0.into());
                 self.branch(test, |this| run(this, then), |this| run(this, otherwise))?;
             }
             ir::Statement::Loop { test_first, test, body, span } => {

@@ -73,11 +73,13 @@ impl<'a> File<'a> {
     pub fn new(system: &System, storage: &'a Storage, mut names: Names) -> Self {
         let clocks = system.program.clocks.ids().map(|clock| names.fresh(&system.clock_name(clock))).collect();
         let processes = system.processes.pairs().map(|(id, process)| {
-            let (shape, mut own) = (system.shape(id), Names::default());
+            let shape = system.shape(id);
+            let mut own = Names::default();
             let locations = shape.nodes.iter();
             let locations =
                 locations.map(|node| Location { name: own.fresh(&node.name), kind: node.kind, ..Default::default() });
-            let (name, locations) = (names.fresh(&process.name), locations.collect());
+            let name = names.fresh(&process.name);
+            let locations = locations.collect();
             Process { name, locations, initial: shape.initial, ..Process::default() }
         });
         let processes = processes.collect();
@@ -91,7 +93,8 @@ impl<'a> File<'a> {
     }
 
     pub fn add_process(&mut self, name: &str, purpose: &'static str, locations: Vec<Location>) -> ProcessId {
-        let (name, locations) = (self.names.fresh(name), locations.into_iter().collect());
+        let name = self.names.fresh(name);
+        let locations = locations.into_iter().collect();
         self.processes.push(Process { name, purpose, locations, ..Process::default() })
     }
 

@@ -51,7 +51,9 @@ impl Inliner<'_> {
             ClockRef::Fixed(clock) => Ok(vec![(true.into(), Some(*clock))]),
             ClockRef::Indexed(place) => self.clocks(place),
         };
-        let (lefts, rights, value) = (clocks(&atom.left)?, clocks(&atom.right)?, self.value(&atom.bound)?);
+        let lefts = clocks(&atom.left)?;
+        let rights = clocks(&atom.right)?;
+        let value = self.value(&atom.bound)?;
         self.spend(lefts.len() * rights.len())?;
         let mut options = Vec::new();
         for ((a, left), (b, right)) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {

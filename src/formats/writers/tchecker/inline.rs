@@ -57,7 +57,9 @@ pub fn too_large(span: Span) -> Box<Fault> {
 
 impl<'a> Inliner<'a> {
     pub fn new(program: &'a Program, storage: &'a Storage, span: Span, pure: bool) -> Self {
-        let (path, out, fuel) = (Path::default(), Vec::new(), limits::TCHECKER_LABEL);
+        let path = Path::default();
+        let out = Vec::new();
+        let fuel = limits::TCHECKER_LABEL;
         Self {
             program,
             storage,
@@ -279,7 +281,8 @@ impl<'a> Inliner<'a> {
 
     /// A double is carried only while it is a constant. Any other is unknown, and may not steer.
     fn maths(&mut self, maths: Maths, operands: &[Expr], span: Span) -> Lowered<Term> {
-        let (terms, mut values) = (self.values(operands.len(), |this, index| this.value(&operands[index]))?, [0; 3]);
+        let terms = self.values(operands.len(), |this, index| this.value(&operands[index]))?;
+        let mut values = [0; 3];
         if matches!(maths, Maths::ToDouble) && terms.iter().any(|term| term.constant().is_none()) {
             return Ok(Maths::UNKNOWN.into());
         }

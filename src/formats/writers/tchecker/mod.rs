@@ -89,14 +89,18 @@ fn note<T: Default>(result: Lowered<T>, faults: &mut Vec<Fault>) -> Lowered<T> {
 }
 
 fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mut Diagnostics) -> Lowered<Export> {
-    let (system, mut names) = (network.system(), Names::default());
+    let system = network.system();
+    let mut names = Names::default();
     let mut compiled = Compiled::new(system)?;
     if system.program.has_meta_variables() {
         compiled.drop_meta_counters(&network.checked().read_by(&network.setting.queries));
     }
     let storage = Storage::new(&compiled, &mut names);
-    let (model, mut file) = (Model { compiled: &compiled, storage: &storage }, File::new(system, &storage, names));
-    let (mut moves, mut monitors, mut weight) = (Moves::default(), Monitors::default(), 0);
+    let model = Model { compiled: &compiled, storage: &storage };
+    let mut file = File::new(system, &storage, names);
+    let mut moves = Moves::default();
+    let mut monitors = Monitors::default();
+    let mut weight = 0;
     for (id, process) in compiled.processes.pairs() {
         note(monitors.add_invariants(model, &mut file, id), faults)?;
         for transition in process.transitions.iter() {
@@ -119,7 +123,8 @@ fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mu
         diagnostics.warn(span, message);
     }
 
-    let (mut heading, mut goals) = (String::new(), Vec::new());
+    let mut heading = String::new();
+    let mut goals = Vec::new();
     heading.extend(network.setting.comment.lines().map(|line| format!("# {}\n", one_line(line))));
     for (index, query) in network.setting.queries.iter().enumerate().filter(|(_, query)| !query.is_blank()) {
         let formula = one_line(query.formula.as_str());
@@ -150,7 +155,8 @@ fn one_line(text: &str) -> String {
 fn check_initial_state(compiled: &Compiled<'_>) -> Lowered<()> {
     let mut machine = Machine::new(&compiled.program);
     for (id, process) in compiled.processes.pairs() {
-        let (shape, mut asked) = (compiled.system.shape(id), Conjunction::default());
+        let shape = compiled.system.shape(id);
+        let mut asked = Conjunction::default();
         let holds = machine.require(&process.invariants[shape.initial], &mut asked)?;
         if !holds || !asked.constraints.iter().all(|constraint| constraint.holds_at_zero()) {
             return Err(Fault::error(shape.nodes[shape.initial].span, "the initial state breaks this invariant"));

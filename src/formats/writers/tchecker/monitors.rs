@@ -56,10 +56,13 @@ impl Monitors {
 
     /// Gives the process its invariants. The k-th conditional part of each location's goes to its k-th monitor.
     pub fn add_invariants(&mut self, model: Model<'_>, file: &mut File<'_>, process: ProcessId) -> Lowered<()> {
-        let (system, mut watched) = (model.compiled.system, Vec::<(Interest, Vec<Term>, Vec<Case>, Span)>::new());
+        let system = model.compiled.system;
+        let mut watched = Vec::<(Interest, Vec<Term>, Vec<Case>, Span)>::new();
         for (node, invariant) in model.compiled.processes[process].invariants.pairs() {
-            let (span, here) = (system.shape(process).nodes[node].span, model.is_at(process, node));
-            let (mut plain, mut count) = (Case::from(Term::from(true)), 0);
+            let span = system.shape(process).nodes[node].span;
+            let here = model.is_at(process, node);
+            let mut plain = Case::from(Term::from(true));
+            let mut count = 0;
             for part in invariant.conjuncts() {
                 let cases = model.condition(part, span)?.cases(span)?;
                 if cases.len() < 2 {
@@ -91,7 +94,9 @@ impl Monitors {
 
     /// Stops time while a synchronisation on an urgent channel is enabled.
     pub fn add_urgency(&mut self, model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Lowered<()> {
-        let (mut interest, mut enabled, mut span) = (Interest::default(), Vec::new(), Span::default());
+        let mut interest = Interest::default();
+        let mut enabled = Vec::new();
+        let mut span = Span::default();
         for channel in moves.channels.values().filter(|channel| channel.urgent) {
             let receivers = channel.receivers.values().filter(|_| !channel.broadcast);
             for own in channel.senders.values().chain(receivers).flatten() {
@@ -133,7 +138,8 @@ impl Monitors {
     ) -> Lowered<()> {
         let event = file.event("follow");
         for (index, (case, kind)) in cases.iter().enumerate() {
-            let (name, invariant) = (format!("case{index}"), file.case(case, span)?);
+            let name = format!("case{index}");
+            let invariant = file.case(case, span)?;
             file.processes[id].locations.push(Location { name, kind: *kind, invariant, ..Location::default() });
             for target in 0..cases.len() {
                 file.add_edge(id, Edge::plain(NodeId::new(index), NodeId::new(target), &event), span)?;

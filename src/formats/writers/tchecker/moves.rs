@@ -99,7 +99,8 @@ impl<'a> Moves<'a> {
             return Ok(0);
         }
         let update: Rc<[_]> = model.update(&transition.update, span)?.into();
-        let (writes, mut weight) = (model.accesses().exprs([&transition.update]).finish().writes, 1 + update.len());
+        let writes = model.accesses().exprs([&transition.update]).finish().writes;
+        let mut weight = 1 + update.len();
         let own = Move { process, transition, guard, update, writes, priority: model.priority(process), span };
         let Some(sync) = &transition.sync else {
             self.internal.push(own);

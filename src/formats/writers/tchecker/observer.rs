@@ -22,7 +22,8 @@ pub struct Goal {
 
 /// The goal of a query, or why it has none.
 pub fn goal(model: Model<'_>, checked: &Checked, index: usize, query: &Query) -> Result<Goal, String> {
-    let (span, mut diagnostics) = (query.formula.span(query.formula.whole()), Diagnostics::default());
+    let span = query.formula.span(query.formula.whole());
+    let mut diagnostics = Diagnostics::default();
     let Ok(question) = checked.question(query, &mut diagnostics) else {
         return Err(diagnostics.first_error().map(|error| error.message.clone()).unwrap_or_default());
     };
@@ -46,7 +47,8 @@ pub fn add(model: Model<'_>, file: &mut File<'_>, goals: &[Goal]) -> Lowered<()>
     let event = file.event("observe");
     for Goal { carried, cases, span } in goals {
         // Being committed, it keeps the search from going on for long.
-        let (name, kind) = (carried.label(), LocationKind::Committed);
+        let name = carried.label();
+        let kind = LocationKind::Committed;
         let seen = file.processes[observer].locations.push(Location {
             label: name.clone(),
             name,

@@ -86,7 +86,8 @@ pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Low
             }
         }
     }
-    let (mut ranking, mut gate) = (Ranking::new(model), None);
+    let mut ranking = Ranking::new(model);
+    let mut gate = None;
     for ((_, higher), (level, lower)) in levels.iter().rev().zip(levels.iter().rev().skip(1)) {
         for (own, broadcast) in higher {
             let joint = Joint { moves: own.clone(), condition: Term::from(true).into() };
@@ -99,7 +100,8 @@ pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Low
             let location = Location { name: "ready".into(), ..Location::default() };
             file.add_process("Priority", "joins a transition unless a higher one is possible", vec![location])
         });
-        let (event, span) = (file.event(&format!("level {} {}", level.0, level.1)), lower[0].0[0].span);
+        let event = file.event(&format!("level {} {}", level.0, level.1));
+        let span = lower[0].0[0].span;
         let cases = ranking.none_possible().cases_by_clocks(span).map_err(|_| too_many(span))?;
         // An event without an edge blocks its vectors, as it should.
         for case in cases {
@@ -146,7 +148,8 @@ fn audiences<'m>(model: Model<'m>, sent: Joint<'m>, channel: &'m Channel<'m>) ->
 
 impl<'m> Ranking<'m> {
     fn new(model: Model<'m>) -> Self {
-        let (mut invariants, mut committed) = (Vec::new(), Vec::new());
+        let mut invariants = Vec::new();
+        let mut committed = Vec::new();
         for (id, process) in model.compiled.processes.pairs() {
             let bounded = process.invariants.pairs().filter(|(_, invariant)| !invariant.is(true));
             invariants.extend(bounded.map(|(node, own)| (id, node, model.accesses().formula(own).finish().reads)));
@@ -156,7 +159,9 @@ impl<'m> Ranking<'m> {
     }
 
     fn add(&mut self, Joint { moves, condition }: &Joint<'_>) -> Lowered<()> {
-        let (model, compiled, first) = (self.model, self.model.compiled, moves[0]);
+        let model = self.model;
+        let compiled = self.model.compiled;
+        let first = moves[0];
         let mut parts = vec![first.guard.clone()];
         parts.extend(moves[1..].iter().map(|own| model.any_enabled([*own])).chain([condition.clone()]));
         if !moves.iter().any(|own| model.is_committed(own.process, own.transition.source)) {

@@ -62,7 +62,8 @@ pub fn walk<'a>(statements: &'a [Statement], visit: &mut impl FnMut(&'a Statemen
 
 /// The number of term nodes in print, and the depth of the deepest term.
 pub fn measure(statements: &[Statement]) -> (usize, usize) {
-    let (mut size, mut depth) = (0_usize, 0);
+    let mut size = 0_usize;
+    let mut depth = 0;
     walk(statements, &mut |statement| {
         for term in statement.terms() {
             (size, depth) = (size.saturating_add(term.size), depth.max(term.depth));
@@ -83,7 +84,8 @@ pub fn passes(statements: &[Statement]) -> Term {
 /// Drops the temporaries that nothing depends on.
 pub fn prune(statements: &mut Vec<Statement>) {
     loop {
-        let (mut sources, mut needed) = (FxHashMap::<TempId, Vec<&Term>>::default(), Vec::new());
+        let mut sources = FxHashMap::<TempId, Vec<&Term>>::default();
+        let mut needed = Vec::new();
         walk(statements, &mut |statement| match statement.defines() {
             Some(temp) => sources.entry(temp).or_default().extend(statement.terms()),
             None => needed.extend(statement.terms()),

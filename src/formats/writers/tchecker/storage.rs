@@ -62,7 +62,9 @@ pub struct Storage {
 impl Storage {
     /// Has a column for each variable that is written, and after those one for each process's location.
     pub fn new(compiled: &Compiled<'_>, names: &mut Names) -> Self {
-        let (system, program, mut storage) = (compiled.system, &compiled.program, Self::default());
+        let system = compiled.system;
+        let program = &compiled.program;
+        let mut storage = Self::default();
         for variable in &program.variables {
             let mut fields = BTreeMap::<String, Vec<CellId>>::new();
             let owner = variable.owner.map(|owner| format!("{}.", system.processes[owner].name)).unwrap_or_default();
@@ -88,7 +90,8 @@ impl Storage {
         let program = &compiled.system.program;
         let Role::Integer(low, high) = program.roles[cells[0]] else { return };
         self.homes.extend(cells.iter().enumerate().map(|(index, cell)| (*cell, (self.columns.len(), index))));
-        let (range, initial) = (Interval::new(low.into(), high.into()), program.initial[cells[0].index()]);
+        let range = Interval::new(low.into(), high.into());
+        let initial = program.initial[cells[0].index()];
         self.columns.push(Column { name, size: cells.len(), range, initial });
     }
 

@@ -97,7 +97,8 @@ impl<'a> Checkers<'a> {
                 Missing::Unfinished(reason) if job.may_fail(schedule) => reason,
                 missing => missing.record(job.name, report),
             });
-            let (name, description) = (job.name.into(), job.description.into());
+            let name = job.name.into();
+            let description = job.description.into();
             report.sides.push(Side { name, description, outside: true, refused });
         }
     }

@@ -22,7 +22,8 @@ pub fn compare(source: &Subject, schedule: &Schedule<'_>, report: &mut Compariso
         if answer.verdict == Verdict::Unknown {
             report.skip_query(index, Some("saved"), answer.reason.clone().unwrap_or_default());
         } else if let Some(own) = own.filter(|own| contradicts(own, &answer)) {
-            let (ours, theirs) = (own.text(), answer.text());
+            let ours = own.text();
+            let theirs = answer.text();
             let stale = answer.reason.as_deref().unwrap_or_default();
             report.warnings.push(format!("query {index} is `{ours}`, but the file says `{theirs}`: {stale}"));
             answer.differs = true;

@@ -14,7 +14,8 @@ use crate::translate::hybrid::spelling::{joined, operand};
 impl Splitter<'_> {
     /// All edges must have been made.
     pub fn location(&mut self, id: CubeId, diagnostics: &mut Diagnostics) -> Result<Location, Refused> {
-        let (cube, Predicates { inv, flow, .. }) = (&self.automaton.cubes[id], &self.cubes[id]);
+        let cube = &self.automaton.cubes[id];
+        let Predicates { inv, flow, .. } = &self.cubes[id];
         let is_urgent = flow.tests.iter().any(|test| test.expr.constant() == Some(0));
         let (rates, moving) = self.rates(flow, diagnostics)?;
         let mut parts = Vec::new();
@@ -30,7 +31,8 @@ impl Splitter<'_> {
         for test in flow.tests.iter().filter(|test| !is_urgent && !is_true(test)) {
             self.stop_time_unless(test, id, diagnostics)?;
         }
-        let (span, leaves) = (cube.name.span, self.edges.iter().any(|edge| edge.source.0 == id.0));
+        let span = cube.name.span;
+        let leaves = self.edges.iter().any(|edge| edge.source.0 == id.0);
         // Uppaal SMC cannot leave a location that has neither a bound nor a rate.
         let needs_rate = self.purpose == Purpose::Statistical && leaves && !is_bounded && cube.rate.is_none();
         Ok(Location {
@@ -51,7 +53,8 @@ impl Splitter<'_> {
     /// The rates of a flow, and the cells that may change in it.
     fn rates(&self, flow: &Case, diagnostics: &mut Diagnostics) -> Result<(Vec<String>, FxHashSet<CellId>), Refused> {
         let clocks = self.program.roles.pairs().filter(|(_, role)| **role == Role::HybridClock);
-        let (mut moving, mut given): (FxHashSet<_>, _) = (clocks.map(|(cell, _)| cell).collect(), FxHashSet::default());
+        let mut moving: FxHashSet<_> = clocks.map(|(cell, _)| cell).collect();
+        let mut given = FxHashSet::default();
         let mut rates = Vec::new();
         for bound in &flow.bounds {
             let rate = format!("{}' == {}", bound.name, operand(&bound.value.code));
@@ -76,7 +79,9 @@ impl Splitter<'_> {
         cube: CubeId,
         diagnostics: &mut Diagnostics,
     ) -> Result<(), Refused> {
-        let (span, text, at) = (test.code.span(), test.code.text(), LocationId(cube.0));
+        let span = test.code.span();
+        let text = test.code.text();
+        let at = LocationId(cube.0);
         if self.purpose == Purpose::Symbolic {
             return Err(diagnostics.error(span, "a `flow` has a condition"));
         }

@@ -65,12 +65,16 @@ fn is_separable(hdha: &Hdha, purpose: Purpose) -> bool {
 
 /// None if two factors of one automaton need different templates.
 fn network(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Option<Network>, Refused> {
-    let (system, mut setting) = (hdha.frame.system(), hdha.frame.setting.clone());
-    let (mut names, mut templates, mut starting) = (Names::of_hdta(&hdha.frame), List::default(), Vec::new());
+    let system = hdha.frame.system();
+    let mut setting = hdha.frame.setting.clone();
+    let mut names = Names::of_hdta(&hdha.frame);
+    let mut templates = List::default();
+    let mut starting = Vec::new();
     let counter = hdha.frame.restrictions.max_dim.map(|most| Counter { name: names.fresh("running"), most });
     let mut made: List<_, Option<Template>> = hdha.frame.automata.iter().map(|_| None).collect();
     for (id, process) in system.processes.pairs() {
-        let (automaton, mut rated) = (hdha.automaton(id), Vec::new());
+        let automaton = hdha.automaton(id);
+        let mut rated = Vec::new();
         let globals = retyped(hdha, id, None, &hdha.frame.setting.globals, &mut rated, diagnostics)?;
         setting.globals = if rated.is_empty() { setting.globals } else { globals };
         let locals = retyped(hdha, id, Some(id), &automaton.declarations, &mut rated, diagnostics)?;
@@ -92,11 +96,13 @@ fn network(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Resu
             diagnostics
                 .warn(automaton.name.span, format!("`{}` is not a factor, so its template is empty", automaton.name));
             let only = Location { name: automaton.cubes[automaton.initial].name.clone(), ..Location::default() };
-            let (name, parameters) = (automaton.name.clone(), automaton.parameters.clone());
+            let name = automaton.name.clone();
+            let parameters = automaton.parameters.clone();
             Template { name, parameters, locations: [only].into_iter().collect(), ..Template::default() }
         }));
     }
-    let (dim, busy) = (dim(system), format!("({})", starting.join(" || ")));
+    let dim = dim(system);
+    let busy = format!("({})", starting.join(" || "));
     for query in &mut setting.queries {
         if let Some(question) = queries::outline(&hdha.frame, query) {
             let mut edits = queries::observations(&question, system, &dim);
@@ -129,7 +135,8 @@ fn retyped(
     rated: &mut Vec<crate::lang::ir::CellId>,
     diagnostics: &mut Diagnostics,
 ) -> Result<Code<Declarations>, Refused> {
-    let (program, mut edits) = (&hdha.frame.system().program, Vec::new());
+    let program = &hdha.frame.system().program;
+    let mut edits = Vec::new();
     let bounds = hdha.factors[factor].cubes.iter().flat_map(|cube| &cube.flow.bounds);
     let flowing = crate::lang::ir::Cells::union(&bounds.map(|bound| bound.cells(program)).collect::<Vec<_>>());
     for declaration in code.tree() {

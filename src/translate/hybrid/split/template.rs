@@ -49,9 +49,10 @@ fn sort(bound: &ir::Bound) -> Sort {
 
 impl<'m> Splitter<'m> {
     pub fn new(hdha: &'m Hdha, factor: ProcessId, purpose: Purpose, names: Names<'m>, rated: Vec<CellId>) -> Self {
-        let (automaton, cubes) = (hdha.automaton(factor), &hdha.factors[factor].cubes);
-        let (program, in_functions) =
-            (&hdha.frame.system().program, words_in_functions(&hdha.frame.setting, &automaton.declarations));
+        let automaton = hdha.automaton(factor);
+        let cubes = &hdha.factors[factor].cubes;
+        let program = &hdha.frame.system().program;
+        let in_functions = words_in_functions(&hdha.frame.setting, &automaton.declarations);
         let (unguarded, declared, urgent_channel, edges) = Default::default();
         Self {
             hdha,
@@ -72,7 +73,8 @@ impl<'m> Splitter<'m> {
 
     /// The locations have the numbers of the cubes. One more, if there is one, is left at once by the `init` clauses.
     pub fn template(mut self, locals: Code<Declarations>, diagnostics: &mut Diagnostics) -> Result<Template, Refused> {
-        let (automaton, cubes) = (self.automaton, self.cubes);
+        let automaton = self.automaton;
+        let cubes = self.cubes;
         let inits: Vec<_> = cubes.pairs().flat_map(|(id, cube)| cube.init.iter().map(move |case| (id, case))).collect();
         let start = (inits.len() > 1 || !inits.iter().all(|(_, case)| self.is_declared(case)))
             .then_some(LocationId(cubes.len() as u32));
@@ -123,8 +125,8 @@ impl<'m> Splitter<'m> {
     }
 
     fn assignments(&self, setters: &[Setter]) -> Option<Assignments<'_>> {
-        let (mut assignments, none) =
-            (Assignments::new(&self.in_functions, &[]), Assignments::new(&self.in_functions, &[]));
+        let mut assignments = Assignments::new(&self.in_functions, &[]);
+        let none = Assignments::new(&self.in_functions, &[]);
         for Setter { bound, upper } in setters {
             let value = upper.is_none().then(|| bound.value.code.clone());
             assignments.assign(none.path(bound.name.text(), bound.name.tree())?, value, sort(bound))?;
@@ -220,7 +222,8 @@ impl<'m> Splitter<'m> {
         };
         let updates = in_turn(setters, self.program, spare, diagnostics)?;
         let span = self.automaton.cubes.get(source.0 as usize).unwrap_or(&self.automaton.cubes[target]).name.span;
-        let (guard, update) = (joined(&guard, " && ", span, diagnostics)?, joined(&updates, ", ", span, diagnostics)?);
+        let guard = joined(&guard, " && ", span, diagnostics)?;
+        let update = joined(&updates, ", ", span, diagnostics)?;
         self.edges.push(Edge { source, target: LocationId(target.0), guard, update, comment, span, ..Edge::default() });
         Ok(())
     }

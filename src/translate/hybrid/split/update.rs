@@ -21,7 +21,8 @@ impl<'m> Setter<'m> {
         diagnostics: &mut Diagnostics,
     ) -> Result<Vec<Self>, Refused> {
         use Relation::*;
-        let (mut rest, mut setters): (Vec<_>, _) = (bounds.iter().collect(), Vec::new());
+        let mut rest: Vec<_> = bounds.iter().collect();
+        let mut setters = Vec::new();
         while let Some(&first) = rest.first() {
             let mut same: Vec<_> =
                 rest.extract_if(.., |other| other.cells(program).meets(&first.cells(program))).collect();
@@ -79,7 +80,8 @@ pub fn in_turn(
     diagnostics: &mut Diagnostics,
 ) -> Result<Vec<String>, Refused> {
     let mut rest: Vec<_> = setters.iter().map(|s| (s, s.reads(program), s.bound.cells(program))).collect();
-    let (mut updates, mut postponed) = (Vec::new(), Vec::new());
+    let mut updates = Vec::new();
+    let mut postponed = Vec::new();
     while !rest.is_empty() {
         let is_unread = |&at: &usize| (0..rest.len()).all(|other| other == at || !rest[other].1.meets(&rest[at].2));
         if let Some(free) = (0..rest.len()).find(is_unread) {

@@ -160,8 +160,8 @@ impl<'a: 'l, 'l> Finder<'_, 'a, 'l> {
     }
 
     fn comparison(&mut self, at: Extent, relation: Relation, mut sides: [&'a Expr; 2]) -> Result<(), Refused> {
-        let (is_rate, mut clocks) =
-            (sides.iter().any(|side| matches!(side.bare().kind, ExprKind::Rate(_))), Vec::new());
+        let is_rate = sides.iter().any(|side| matches!(side.bare().kind, ExprKind::Rate(_)));
+        let mut clocks = Vec::new();
         if !is_rate {
             self.summands(sides[0], true, &mut clocks)?;
             self.summands(sides[1], false, &mut clocks)?;

@@ -19,7 +19,9 @@ pub fn with_copies(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<
 /// The HDTA with the copies added, and the edits of its system section that put them to use.
 fn copies(hdta: &Valid<Hdta>) -> Option<(Hdta, Vec<Edit>)> {
     hdta.relabellings.iter().find(|rule| rule.factor.is_some())?;
-    let (system, mut names, mut copied) = (&hdta.setting.system, Names::of_hdta(hdta), Hdta::clone(hdta));
+    let system = &hdta.setting.system;
+    let mut names = Names::of_hdta(hdta);
+    let mut copied = Hdta::clone(hdta);
     let instances: FxHashMap<_, _> = (system.tree().declarations.iter())
         .filter_map(|declaration| match &declaration.kind {
             DeclarationKind::Instantiation(instance) => Some((&instance.name.name, instance)),
@@ -27,7 +29,8 @@ fn copies(hdta: &Valid<Hdta>) -> Option<(Hdta, Vec<Edit>)> {
         })
         .collect();
     let entries = hdta.system().processes.chunk_by(|a, b| a.entry == b.entry).map(|processes| {
-        let (process, listed) = (&processes[0], &system.tree().processes[processes[0].entry].0.name);
+        let process = &processes[0];
+        let listed = &system.tree().processes[processes[0].entry].0.name;
         let instance =
             instances.get(listed).filter(|own| own.template.name == hdta.automata[process.template].name.text);
         (process, instance, process.edges.iter().map(|edge| restriction(hdta, edge)).collect::<Vec<_>>())
@@ -35,10 +38,12 @@ fn copies(hdta: &Valid<Hdta>) -> Option<(Hdta, Vec<Edit>)> {
     let mut entries: Vec<_> = entries.collect();
     // An entry that names no instance cannot be led to a copy, so it keeps the original.
     entries.sort_by_key(|(_, instance, _)| instance.is_some());
-    let (mut originals, mut edits) = (FxHashMap::default(), Vec::new());
+    let mut originals = FxHashMap::default();
+    let mut edits = Vec::new();
     for (process, instance, restrictions) in &entries {
         if *originals.entry(process.template).or_insert(restrictions) != restrictions {
-            let (instance, mut copy) = ((*instance)?, hdta.automata[process.template].clone());
+            let instance = (*instance)?;
+            let mut copy = hdta.automata[process.template].clone();
             copy.name.text = names.fresh(&format!("{}_{}", copy.name, instance.name.name));
             edits.push((instance.template.at, copy.name.text.clone()));
             copied.automata.push(copy);

@@ -17,7 +17,8 @@ use crate::translate::unfold::queries::question;
 pub type Noisy = FxHashSet<(TemplateId, CubeId)>;
 
 pub fn noisy(hdta: &Valid<Hdta>) -> Noisy {
-    let (system, questions) = (hdta.system(), hdta.setting.queries.iter().filter_map(|query| question(hdta, query)));
+    let system = hdta.system();
+    let questions = hdta.setting.queries.iter().filter_map(|query| question(hdta, query));
     let questions: Vec<_> = questions.collect();
     let is_watched = |waiting: &WaitingExit| {
         let is_state = system.shape(waiting.process).nodes[waiting.cube].faces.is_empty();
@@ -102,7 +103,8 @@ pub fn check(
     noisy: &Noisy,
     diagnostics: &mut Diagnostics,
 ) -> Result<(), Refused> {
-    let (system, setting) = (hdta.system(), &hdta.setting.system);
+    let system = hdta.system();
+    let setting = &hdta.setting.system;
     let line = setting.text().span(setting.tree().line);
     if system.has_priorities() {
         return Err(diagnostics.error(line, "priorities rank only the starts of events that can also finish"));

@@ -25,7 +25,8 @@ pub fn template(
 ) -> Result<Template, Refused> {
     let automaton = family.automaton;
     let selections = Selections::new(family, &mut names, diagnostics)?;
-    let (checks, cause) = (automaton.cubes.iter().map(|_| BTreeSet::new()).collect(), automaton.name.span);
+    let checks = automaton.cubes.iter().map(|_| BTreeSet::new()).collect();
+    let cause = automaton.name.span;
     let mut writer = Writer { family, needs, protocol, selections, checks, cause, edges: Vec::new(), diagnostics };
     family.moves().try_for_each(|step| writer.halves(step))?;
     automaton
@@ -83,7 +84,8 @@ impl<'a> Writer<'_, 'a> {
 
     /// A move is one edge, or two if this template has both the leader of a team and other members.
     fn halves(&mut self, step: Move) -> Result<(), Refused> {
-        let (family, edge) = (self.family, self.cube(step.edge));
+        let family = self.family;
+        let edge = self.cube(step.edge);
         self.cause = self.cube(step.cube()).name.span;
         let roles: &[bool] = match family.events[&step.edge].company {
             Company::Alone | Company::Sends => &[true],
@@ -101,8 +103,12 @@ impl<'a> Writer<'_, 'a> {
 
     /// A move has one edge that `leads`. It runs first, and keeps the books of the whole move.
     fn half(&mut self, step: Move, leads: bool) -> Result<(), Refused> {
-        let (cube, event, protocol) = (self.cube(step.cube()), self.cube(step.edge), self.protocol);
-        let (mut guard, mut before, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        let cube = self.cube(step.cube());
+        let event = self.cube(step.edge);
+        let protocol = self.protocol;
+        let mut guard = Vec::new();
+        let mut before = Vec::new();
+        let mut after = Vec::new();
         if let Some(running) = protocol.running.as_ref().filter(|_| leads) {
             guard.extend(protocol.limit.filter(|_| step.starts).map(|limit| format!("{running} < {limit}")));
             after.push(format!("{running}{}", if step.starts { "++" } else { "--" }));
@@ -209,9 +215,10 @@ impl<'a> Writer<'_, 'a> {
     /// The part of the target's `inv` that is checked ahead. On a channel a start needs all of it, because Uppaal
     /// reads only guards when it decides urgency and who receives a broadcast.
     fn entry(&mut self, step: Move) -> Result<Vec<Text>, Refused> {
-        let (family, zeroed) = (self.family, self.family.zeroed(step));
-        let (conjuncts, whole) =
-            (&family.timings[step.to].conjuncts, step.starts && self.cube(step.edge).sync.is_some());
+        let family = self.family;
+        let zeroed = self.family.zeroed(step);
+        let conjuncts = &family.timings[step.to].conjuncts;
+        let whole = step.starts && self.cube(step.edge).sync.is_some();
         let is_guarded =
             |place| self.needs.treatments.of(family, step.to, place).is_some_and(|how| how != Treatment::Difference);
         let last_to_fault =
@@ -230,18 +237,23 @@ impl<'a> Writer<'_, 'a> {
 
     /// Loops on which a factor that waits in `cube` resets its exit clocks when others move.
     fn listen(&mut self, cube: CubeId) -> Result<(), Refused> {
-        let (mut resets, protocol, member) = (Vec::new(), self.protocol, self.family.processes[0]);
+        let mut resets = Vec::new();
+        let protocol = self.protocol;
+        let member = self.family.processes[0];
         self.resets(cube, &self.family.exit(cube), false, &mut resets);
         let others = protocol.teams.iter().flatten().filter(|team| !team.members.contains(&member));
         for channel in protocol.moved.iter().chain(others.flat_map(|team| [&team.start, &team.finish])) {
-            let (sync, update) = (Some(self.code(format!("{channel}?"))?), self.updates(&resets, None, &[])?);
+            let sync = Some(self.code(format!("{channel}?"))?);
+            let update = self.updates(&resets, None, &[])?;
             self.edges.push(Edge { sync, update, ..self.edge(cube, cube) });
         }
         Ok(())
     }
 
     fn location(&mut self, id: CubeId) -> Result<Location, Refused> {
-        let (cube, protocol, mut parts) = (self.cube(id), self.protocol, Vec::new());
+        let cube = self.cube(id);
+        let protocol = self.protocol;
+        let mut parts = Vec::new();
         let mut checks = std::mem::take(&mut self.checks[id]);
         for (place, conjunct) in self.family.timings[id].conjuncts.iter().enumerate() {
             let how = self.needs.treatments.of(self.family, id, place);

@@ -86,7 +86,8 @@ pub fn families<'a>(
     system.processes.pairs().for_each(|(id, process)| members[process.template].push(id));
     let mut families = Vec::new();
     for (id, processes) in members.pairs().filter(|(_, processes)| !processes.is_empty()) {
-        let (automaton, mut events) = (&hdta.automata[id], FxHashMap::default());
+        let automaton = &hdta.automata[id];
+        let mut events = FxHashMap::default();
         for (index, edge) in system.processes[processes[0]].edges.iter().enumerate() {
             let edges: Vec<_> = processes.iter().map(|&process| &system.processes[process].edges[index]).collect();
             let (team, is_barred) = restriction(hdta, edge);

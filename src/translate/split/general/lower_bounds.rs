@@ -36,7 +36,8 @@ impl Treatments {
             let resets: Vec<_> = process.edges.iter().map(|edge| effects(system, edge).0).collect();
             Cells::union(resets.iter().chain([&Cells::of(exits)]))
         });
-        let (uneven, mut all) = (unevenly_reset(families), FxHashMap::default());
+        let uneven = unevenly_reset(families);
+        let mut all = FxHashMap::default();
         for family in families {
             let mut entries = FxHashMap::<_, Vec<_>>::default();
             family.moves().for_each(|step| entries.entry(step.to).or_default().push(step));
@@ -119,7 +120,8 @@ fn unevenly_reset(families: &[Family<'_>]) -> FxHashSet<CellId> {
 ///
 /// Unless it is to be `whole`, only the lower bounds count. None if no text says it for all processes.
 pub fn ahead(conjunct: &Conjunct<'_>, zeroed: &[Cells], whole: bool) -> Option<Text> {
-    let (mut edits, mut clocks_left) = (Vec::new(), false);
+    let mut edits = Vec::new();
+    let mut clocks_left = false;
     for atom in &conjunct.atoms {
         if atom.clocks.is_empty() || !(whole || atom.lower().is_some()) {
             edits.push((atom.at, "true".into()));

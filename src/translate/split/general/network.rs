@@ -21,7 +21,9 @@ use crate::translate::split::queries;
 pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let copied = with_copies(hdta, diagnostics)?;
     let hdta = copied.as_ref().unwrap_or(hdta);
-    let (system, teams, noisy) = (hdta.system(), events::teams(hdta), disturbance::noisy(hdta));
+    let system = hdta.system();
+    let teams = events::teams(hdta);
+    let noisy = disturbance::noisy(hdta);
     let families = events::families(hdta, &teams, diagnostics)?;
     disturbance::check(hdta, &families, &noisy, diagnostics)?;
     let treatments = Treatments::new(system, &families, &noisy);
@@ -65,8 +67,8 @@ fn setting(
     protocol: &Protocol,
     diagnostics: &mut Diagnostics,
 ) -> Result<Setting, Refused> {
-    let (used, mut unused): (FxHashSet<_>, _) =
-        (families.iter().map(|family| family.id).collect(), FxHashSet::default());
+    let used: FxHashSet<_> = families.iter().map(|family| family.id).collect();
+    let mut unused = FxHashSet::default();
     for (_, automaton) in hdta.automata.pairs().filter(|(id, _)| !used.contains(id)) {
         diagnostics
             .warn(automaton.name.span, format!("`{}` is no factor of the system, so it is left out", automaton.name));

@@ -53,7 +53,8 @@ fn location(
     id: VertexId,
     diagnostics: &mut Diagnostics,
 ) -> Result<Location, Refused> {
-    let ((name, comment), vertex) = (spelling.cube(graph, id), &graph.vertices[id]);
+    let (name, comment) = spelling.cube(graph, id);
+    let vertex = &graph.vertices[id];
     let upper = vertex.invariant.iter().flatten().filter(|bound| !bounds::is_lower(bound));
     let stopped = vertex.stopped.iter().map(|&clock| format!("{}' == 0", spelling.clock(clock)));
     let invariant: Vec<_> = upper.map(|bound| spelling.constraint(bound)).chain(stopped).collect();

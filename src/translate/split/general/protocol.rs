@@ -57,7 +57,9 @@ pub struct Needs<'n, 'a> {
 
 impl Protocol {
     pub fn new(needs: &Needs<'_, '_>, names: &mut Names<'_>) -> Self {
-        let (hdta, system, mut this) = (needs.hdta, needs.hdta.system(), Self::default());
+        let hdta = needs.hdta;
+        let system = needs.hdta.system();
+        let mut this = Self::default();
         let factors = system.processes.len();
         let room = system.highest_dim();
         this.limit = hdta.restrictions.max_dim.map(|bound| bound as usize).filter(|&bound| bound < room);

@@ -37,7 +37,8 @@ impl Tickets {
     pub fn new(hdta: &Valid<Hdta>, families: &[Family<'_>], names: &mut Names<'_>) -> Option<Self> {
         let edges = hdta.system().processes.iter().flat_map(|process| &process.edges);
         let are_counted = edges.filter_map(|edge| Some(edge.sync.as_ref()?.broadcast)).max()?;
-        let (mut count, mut favourites) = (0, FxHashMap::default());
+        let mut count = 0;
+        let mut favourites = FxHashMap::default();
         for family in families {
             favourites.insert(family.id, favourite(hdta, family, count));
             count += family.processes.len() * most(family, |company| *company == Company::Sends);
@@ -61,7 +62,8 @@ impl Tickets {
         if self.are_needless() {
             return format!("// Edges that started together finish together on this channel.\nchan {done};");
         }
-        let (kind, last) = (if self.are_counted { "broadcast " } else { "" }, count - 1);
+        let kind = if self.are_counted { "broadcast " } else { "" };
+        let last = count - 1;
         format!(
             "// Edges that started together hold one ticket, and finish together on the channel of that number.\n\
              {kind}chan {done}[{count}];\n\

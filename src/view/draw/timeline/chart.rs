@@ -75,7 +75,9 @@ impl<'a> Chart<'a> {
             let stays = vec![(0.0, clipped(&process.location))];
             Lane { name: &process.name, stays, bars: Vec::new(), running: Vec::new(), clear: 0.0 }
         };
-        let (lanes, columns, instants) = (processes.iter().map(lane).collect(), Vec::new(), Vec::new());
+        let lanes = processes.iter().map(lane).collect();
+        let columns = Vec::new();
+        let instants = Vec::new();
         let mut chart = Self { lanes, columns, instants, steps: steps.clone(), premise: None, end: 0.0 };
         let numbers: FxHashMap<_, _> = (0..).zip(processes).map(|(lane, process)| (&process.name, lane)).collect();
         let involved = |step: &'a Step| {

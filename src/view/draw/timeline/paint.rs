@@ -21,7 +21,8 @@ const HUES: usize = 5;
 
 /// `idle` is the number of processes that have no lane because they take no step.
 pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
-    let (mut heights, mut bottom) = (Vec::new(), 0.0);
+    let mut heights = Vec::new();
+    let mut bottom = 0.0;
     for lane in &chart.lanes {
         heights.push(bottom + ABOVE);
         bottom += ABOVE + lane.rows().saturating_sub(1) as f64 * ROW + BELOW;
@@ -30,7 +31,8 @@ pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
     let mut group = Element::group("timeline").child(names(chart, &heights));
     let mut right = chart.end + BAND;
     for instant in &chart.instants {
-        let ([from, to], time) = (instant.span, instant.time.to_string());
+        let [from, to] = instant.span;
+        let time = instant.time.to_string();
         right = right.max((from + to + width(&time)) / 2.0);
         group = group
             .child(Element::rect("band", Xy::new(from - BAND, -2.0), Xy::new(to - from + 2.0 * BAND, bottom + 2.0)))
@@ -100,7 +102,8 @@ fn bar<'a>(bar: &'a Bar, y: f64, texts: &mut Vec<&'a str>) -> Element {
     let name = bar.text.trim_end_matches(['!', '?']);
     let hue = texts.iter().position(|known| *known == name).unwrap_or(texts.len());
     texts.extend((hue == texts.len()).then_some(name));
-    let ([from, to], y) = (bar.span, y + bar.row as f64 * ROW);
+    let [from, to] = bar.span;
+    let y = y + bar.row as f64 * ROW;
     let group = Element::group(&format!("bar hue{}", hue % HUES)).with("data-start", bar.start);
     bar.finish
         .iter()
