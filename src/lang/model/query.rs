@@ -4,6 +4,10 @@ use super::Kept;
 use crate::lang::syntax::{Code, Dialect, ast, tokens};
 use crate::source::{Diagnostics, Refused, Text};
 
+// No file format has a field for a query that a translation left out, so two lines of its comment say so.
+const LEFT_OUT: &str = "Left out:";
+const REASON: &str = "Reason: ";
+
 /// The formula stays text, because a stale or statistical query must survive a translation too.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Query {
@@ -37,7 +41,25 @@ impl Query {
 
     /// An empty query that keeps this one's place, and says in its comment what stood there and why it went.
     pub fn left_out(&self, reason: &str) -> Self {
-        let comment = format!("Left out: {}\nReason: {reason}\n{}", self.formula, self.comment);
+        let comment = format!("{LEFT_OUT} {}\n{REASON}{reason}\n{}", self.formula, self.comment);
         Self { comment: comment.trim_end().into(), ..Self::default() }
+    }
+
+    /// The reason, if this query is one that [`Self::left_out`] made. It survives being written and read back.
+    pub fn why_left_out(&self) -> Option<&str> {
+        let mut notice = self.comment.lines().skip_while(|line| !line.starts_with(LEFT_OUT));
+        notice.find_map(|line| line.strip_prefix(REASON)).filter(|_| self.is_blank())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_query_that_was_left_out_has_a_reason() {
+        let commented = Query { comment: "Reason: the user's own".into(), ..Query::default() };
+        assert_eq!(commented.why_left_out(), None);
+        assert_eq!(commented.left_out("it needs runs").why_left_out(), Some("it needs runs"));
     }
 }
