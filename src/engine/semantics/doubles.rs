@@ -10,7 +10,7 @@ struct WithDoubles<'a> {
     inner: Box<dyn Semantics + 'a>,
 }
 
-/// `inner` itself, if no double ever changes.
+/// Makes `inner` forget all doubles after each move. It is returned as it is if no double ever changes.
 pub fn forgetting<'a>(inner: Box<dyn Semantics + 'a>) -> Box<dyn Semantics + 'a> {
     if inner.compiled().program.roles.contains(&Role::Real) { Box::new(WithDoubles { inner }) } else { inner }
 }

@@ -7,8 +7,9 @@ use crate::lang::model::{Id, List};
 /// A packed discrete state.
 pub type Key = Vec<u64>;
 
+/// The bits of a key that hold one cell, as its distance from `low`.
 #[derive(Clone, Copy, Default)]
-struct Field {
+struct BitField {
     word: u32,
     shift: u8,
     /// 0 for a cell that is no part of the state.
@@ -16,13 +17,14 @@ struct Field {
     low: i32,
 }
 
+/// Where each cell lies in a [`Key`].
 pub struct Layout {
-    fields: List<CellId, Field>,
+    fields: List<CellId, BitField>,
     /// The cells in each word.
     words: Vec<Vec<CellId>>,
 }
 
-impl Field {
+impl BitField {
     #[inline]
     fn mask(self) -> u64 {
         ((1 << self.bits) - 1) << self.shift
@@ -39,16 +41,16 @@ impl Layout {
         let mut layout = Self { fields: List::default(), words: vec![Vec::new()] };
         let mut used = 0;
         for (cell, role) in program.roles.pairs() {
-            let mut field = Field::default();
+            let mut field = BitField::default();
             if let Role::Integer(low, high) = *role
                 && low < high
             {
-                let bits = 32 - high.abs_diff(low).leading_zeros() as u8;
-                if used + bits > 64 {
+                let bits = (u32::BITS - high.abs_diff(low).leading_zeros()) as u8;
+                if used + bits > u64::BITS as u8 {
                     used = 0;
                     layout.words.push(Vec::new());
                 }
-                field = Field { word: layout.words.len() as u32 - 1, shift: used, bits, low };
+                field = BitField { word: layout.words.len() as u32 - 1, shift: used, bits, low };
                 used += bits;
                 layout.words[field.word as usize].push(cell);
             }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Evaluated, State};
-use crate::lang::ir::{CellId, Conjunction, Constraint, Fault, Formula, NodeId, ProcessId, TransitionId};
+use crate::lang::ir::{
+    CellId, Conjunction, Constraint, Evaluated, Fault, Formula, Machine, NodeId, ProcessId, TransitionId,
+};
 use crate::limits;
 use crate::limits::budget;
 use crate::source::Span;
@@ -22,6 +23,7 @@ impl Feasible for Anywhere {
     }
 }
 
+/// How much of an event a move is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MoveKind {
     /// A transition of a network, or an instantaneous event from its start to its finish.
@@ -41,6 +43,7 @@ pub struct Part {
     pub axis: u32,
 }
 
+/// One move. Its guard and its parts are kept in the [`Moves`] that lists it.
 #[derive(Clone, Debug)]
 pub struct Move {
     pub kind: MoveKind,
@@ -49,7 +52,8 @@ pub struct Move {
     pub(super) parts: Range<usize>,
 }
 
-/// One combination of edges can be several moves, with disjoint guards.
+/// The moves of one state, in buffers that are used again for the next. One combination of edges can be several moves,
+/// with disjoint guards.
 #[derive(Clone, Debug, Default)]
 pub struct Moves {
     pub list: Vec<Move>,
@@ -85,13 +89,13 @@ impl Moves {
     #[inline]
     pub(super) fn require(
         &mut self,
-        state: &mut State<'_>,
+        machine: &mut Machine<'_>,
         formula: &Formula,
         clocks: &mut dyn Feasible,
     ) -> Evaluated<bool> {
         self.guard.stopped.clear();
         budget::checkpoint();
-        let holds = state.machine.require(formula, &mut self.guard);
+        let holds = machine.require(formula, &mut self.guard);
         self.excuse_hazards(clocks)?;
         holds.or_else(|fault| self.excuse(fault, clocks).map(|()| false))
     }
@@ -106,6 +110,7 @@ impl Moves {
         met.map_or(Ok(()), |hazard| Err(hazard.fault))
     }
 
+    /// Fails with `fault` if the clocks can satisfy the guard so far. Otherwise its evaluation would never get there.
     #[cold]
     pub(super) fn excuse(&mut self, fault: Box<Fault>, clocks: &mut dyn Feasible) -> Evaluated<()> {
         if clocks.allows(&self.guard.constraints) { Err(fault) } else { Ok(()) }

@@ -10,6 +10,7 @@ use crate::lang::ir::{
 use crate::lang::model::{Id, List, LocationKind};
 use crate::limits::budget;
 
+/// The moves of one network. Its flags spare each state the work for constructs that the model does not use.
 pub struct NetworkSemantics<'a> {
     compiled: Compiled<'a>,
     locations: List<ProcessId, List<NodeId, Location>>,
@@ -27,6 +28,7 @@ struct Location {
     sends_urgently: bool,
 }
 
+/// An edge that may receive on some channel.
 #[derive(Clone, Copy)]
 struct Listener {
     process: ProcessId,
@@ -49,7 +51,9 @@ impl<'a> NetworkSemantics<'a> {
                     Some(Sync { channel, sends: false, .. }) => {
                         for cell in FootprintBuilder::new(&compiled.program).cells(channel).iter() {
                             budget::checkpoint();
-                            (listeners.len()..=cell.index()).for_each(|_| _ = listeners.push(Vec::new()));
+                            while listeners.len() <= cell.index() {
+                                listeners.push(Vec::new());
+                            }
                             listeners[cell].push(Listener { process, source: *source, transition });
                         }
                     }
@@ -90,7 +94,7 @@ impl<'a> NetworkSemantics<'a> {
             return Ok(());
         }
         moves.guard.constraints.clear();
-        if !moves.require(state, &transition.guard, clocks)? {
+        if !moves.require(&mut state.machine, &transition.guard, clocks)? {
             return Ok(());
         }
         moves.chosen.clear();
@@ -115,6 +119,7 @@ impl<'a> NetworkSemantics<'a> {
         Ok(())
     }
 
+    /// Lists in `moves.offers` the edges of other processes that are ready to receive on `channel`.
     fn gather_offers(
         &self,
         state: &mut State<'_>,
@@ -131,7 +136,9 @@ impl<'a> NetworkSemantics<'a> {
                 continue;
             }
             let transition = self.transition(process, id);
-            if let (Some(sync), true) = (&transition.sync, moves.require(state, &transition.guard, clocks)?) {
+            if moves.require(&mut state.machine, &transition.guard, clocks)?
+                && let Some(sync) = &transition.sync
+            {
                 match state.machine.locate(&sync.channel) {
                     Ok(heard) if heard == channel => {
                         let start = moves.offered.len();
@@ -150,6 +157,7 @@ impl<'a> NetworkSemantics<'a> {
         Ok(())
     }
 
+    /// Calls `then` with one offer added to the move being put together.
     #[inline]
     fn with_offer(moves: &mut Moves, index: usize, then: impl FnOnce(&mut Moves) -> Evaluated<()>) -> Evaluated<()> {
         let (part, constraints) = moves.offers[index].clone();
@@ -197,7 +205,7 @@ impl<'a> NetworkSemantics<'a> {
     }
 
     /// Whether an edge can send on an urgent channel. Target invariants are not consulted.
-    fn can_hurry(
+    fn can_send_urgently(
         &self,
         state: &mut State<'_>,
         process: ProcessId,
@@ -207,7 +215,7 @@ impl<'a> NetworkSemantics<'a> {
         for transition in location.initiatives.iter().map(|&id| self.transition(process, id)) {
             if let Some(sync) = transition.sync.as_ref().filter(|sync| sync.urgent) {
                 moves.guard.constraints.clear();
-                if moves.require(state, &transition.guard, &mut Anywhere)? {
+                if moves.require(&mut state.machine, &transition.guard, &mut Anywhere)? {
                     let channel = state.machine.locate(&sync.channel)?;
                     if sync.broadcast
                         || self
@@ -250,9 +258,9 @@ impl Semantics for NetworkSemantics<'_> {
         let mut awake = state.awake();
         let mut moves = state.spare.take().unwrap_or_default();
         let mut urgent = false;
-        while let (false, Some((process, node))) = (urgent, awake.next(state)) {
+        while !urgent && let Some((process, node)) = awake.next(state) {
             let location = &self.locations[process][node];
-            urgent = location.sends_urgently && self.can_hurry(state, process, location, &mut moves)?;
+            urgent = location.sends_urgently && self.can_send_urgently(state, process, location, &mut moves)?;
         }
         state.spare = Some(moves);
         Ok(urgent)

@@ -4,6 +4,8 @@ use super::{Evaluated, Feasible, Move, MoveKind, Moves, State, outside};
 use crate::lang::ir::{Constraint, System};
 use crate::limits::budget;
 
+/// Narrows the guards of `moves`, from the highest priority down.
+///
 /// `completes` adds what a move needs, beyond its guard, to be a real transition.
 pub fn block(
     system: &System,

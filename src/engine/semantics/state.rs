@@ -4,9 +4,11 @@ use super::Moves;
 use crate::lang::ir::{CellId, Compiled, Machine, NodeId, ProcessId};
 use crate::lang::model::Id;
 
+/// The values of all cells, in a machine that can run labels on them and take the changes back.
 #[derive(Clone)]
 pub struct State<'a> {
     pub machine: Machine<'a>,
+    /// The cell that holds the node of the first process. Those of the others follow it.
     locations: CellId,
     /// A bit for each process. It is set at least for those that are not passive, and lets a step
     /// in a system of a thousand mostly idle processes cost as much as in one of ten.
@@ -50,6 +52,7 @@ impl<'a> State<'a> {
     }
 }
 
+/// See [`State::awake`].
 pub struct Awake {
     word: usize,
     bits: u64,

@@ -6,7 +6,7 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::Semantics;
+use super::{Coupling, Semantics};
 use crate::lang::ir::{
     CellId, Cells, ClockId, Compiled, Footprint, FootprintBuilder, Formula, NodeId, ProcessId, Role, Transition,
 };
@@ -15,15 +15,7 @@ use crate::lang::model::{Id, List, LocationKind};
 /// Past this many cells in all footprints together, a model is taken to be tied throughout.
 const SURVEYED_CELLS: usize = 1 << 23;
 
-/// What a successor relation adds to the ties that data and channels make.
-#[derive(Clone, Default)]
-pub struct Coupling {
-    /// Sets of factors that move together.
-    pub teams: Vec<Vec<ProcessId>>,
-    /// Each move takes whole transitions, whatever their labels.
-    pub atomic: bool,
-}
-
+/// What each process reads and writes, and the channels on which it meets others.
 pub struct Ties {
     pub coupling: Coupling,
     pub footprints: List<ProcessId, Footprint>,
@@ -31,17 +23,19 @@ pub struct Ties {
     pub channels: FxHashMap<CellId, Channel>,
     pub has_committed: bool,
     /// For each cell, up to two of the processes that write it, and of those that read or write it.
-    writers: FxHashMap<CellId, Two>,
-    users: FxHashMap<CellId, Two>,
+    writers: FxHashMap<CellId, FirstAndLast>,
+    users: FxHashMap<CellId, FirstAndLast>,
 }
 
+/// The processes that may use one channel, in ascending order.
 #[derive(Default)]
 pub struct Channel {
     pub senders: Vec<ProcessId>,
     pub receivers: Vec<ProcessId>,
 }
 
-type Two = [ProcessId; 2];
+/// The first and the last of some processes. They are equal if there is only one.
+type FirstAndLast = [ProcessId; 2];
 
 impl Ties {
     /// None if everything depends on everything, as it does with priorities. Stopwatches and clock copies
@@ -73,18 +67,22 @@ impl Ties {
                     room = room.checked_sub(1)?;
                     let channel = channels.entry(cell).or_default();
                     let side = if sync.sends { &mut channel.senders } else { &mut channel.receivers };
-                    side.extend((side.last() != Some(&process)).then_some(process));
+                    if side.last() != Some(&process) {
+                        side.push(process);
+                    }
                 }
             }
             compiled.system.processes[process].nodes.iter().for_each(|node| _ = accesses.write_clocks(&node.exit));
             let mut footprint = accesses.exprs([&compiled.before_update, &compiled.after_update]).finish();
             footprint.writes = Cells::union([&footprint.writes, &Cells::of([compiled.system.location(process)])]);
-            let sets = [(&footprint.writes, true), (&footprint.reads, false)];
-            for (cell, writes) in sets.into_iter().flat_map(|(cells, writes)| cells.iter().map(move |c| (c, writes))) {
+            for cell in footprint.writes.iter() {
                 room = room.checked_sub(1)?;
-                for table in [Some(&mut users), writes.then_some(&mut writers)].into_iter().flatten() {
-                    table.entry(cell).or_insert([process; 2])[1] = process;
-                }
+                writers.entry(cell).or_insert([process; 2])[1] = process;
+                users.entry(cell).or_insert([process; 2])[1] = process;
+            }
+            for cell in footprint.reads.iter() {
+                room = room.checked_sub(1)?;
+                users.entry(cell).or_insert([process; 2])[1] = process;
             }
             footprints.push(footprint);
         }
@@ -101,7 +99,8 @@ impl Ties {
 
     /// Whether `footprint`, which is part of that of `process`, conflicts with no other process.
     pub fn is_private(&self, process: ProcessId, footprint: &Footprint) -> bool {
-        let alone = |table: &FxHashMap<CellId, Two>, cell| table.get(&cell).is_none_or(|two| *two == [process; 2]);
+        let alone =
+            |table: &FxHashMap<CellId, FirstAndLast>, cell| table.get(&cell).is_none_or(|two| *two == [process; 2]);
         footprint.reads.iter().all(|cell| alone(&self.writers, cell))
             && footprint.writes.iter().all(|cell| alone(&self.users, cell))
     }

@@ -9,27 +9,29 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::events::Event;
+use super::event::Event;
 use crate::engine::semantics::Part;
 use crate::lang::ir::{CellId, Cells, Compiled, Footprint, FootprintBuilder, NodeId, ProcessId, TransitionId};
 use crate::lang::model::{List, LocationKind};
 
+/// Applies the rule to the events of one model.
 pub struct Conflicts {
     /// Worked out when first needed.
-    traits: List<ProcessId, List<TransitionId, OnceLock<Traits>>>,
-    /// What stands in each invariant of a state.
+    edges: List<ProcessId, List<TransitionId, OnceLock<EdgeFootprint>>>,
+    /// The cells that each invariant of a state reads.
     invariants: Vec<Cells>,
     broadcasts: FxHashMap<CellId, Audience>,
 }
 
 /// One edge's share in the rule.
-struct Traits {
+struct EdgeFootprint {
     footprint: Footprint,
     /// The exit set of its source. Events of one factor share it, and do not conflict over it.
     entry: Footprint,
     committed: bool,
 }
 
+/// Who could receive on one broadcast channel.
 #[derive(Default)]
 struct Audience {
     /// In ascending order.
@@ -64,16 +66,16 @@ impl Conflicts {
                 }
             }
         }
-        let traits = compiled
+        let edges = compiled
             .processes
             .iter()
             .map(|process| process.transitions.iter().map(|_| OnceLock::new()).collect())
             .collect();
-        Self { traits, invariants, broadcasts }
+        Self { edges, invariants, broadcasts }
     }
 
-    fn traits(&self, compiled: &Compiled<'_>, part: &Part) -> &Traits {
-        self.traits[part.process][part.transition].get_or_init(|| {
+    fn edge(&self, compiled: &Compiled<'_>, part: &Part) -> &EdgeFootprint {
+        self.edges[part.process][part.transition].get_or_init(|| {
             let process = &compiled.system.processes[part.process];
             let code = &compiled.processes[part.process];
             let transition = &code.transitions[part.transition];
@@ -91,20 +93,21 @@ impl Conflicts {
             let reads = Cells::union(touched.chain([&reads]));
             let committed =
                 ends.iter().any(|&end| compiled.system.shape(part.process).nodes[end].kind == LocationKind::Committed);
-            Traits { footprint: Footprint { reads, writes }, entry, committed }
+            EdgeFootprint { footprint: Footprint { reads, writes }, entry, committed }
         })
     }
 
+    /// Whether the two events conflict.
     pub fn between(&self, compiled: &Compiled<'_>, a: &Event, b: &Event) -> bool {
-        self.disturbs(compiled, a, b) || self.disturbs(compiled, b, a)
+        self.interferes(compiled, a, b) || self.interferes(compiled, b, a)
     }
 
-    fn disturbs(&self, compiled: &Compiled<'_>, event: &Event, other: &Event) -> bool {
+    fn interferes(&self, compiled: &Compiled<'_>, event: &Event, other: &Event) -> bool {
         let audience = other.channel.and_then(|channel| self.broadcasts.get(&channel));
         event.parts.iter().any(|part| {
-            let own = self.traits(compiled, part);
+            let own = self.edge(compiled, part);
             let against = |theirs: &Part| {
-                let footprint = &self.traits(compiled, theirs).footprint;
+                let footprint = &self.edge(compiled, theirs).footprint;
                 own.footprint.conflicts(footprint) || (theirs.process != part.process && own.entry.conflicts(footprint))
             };
             let spoils = |audience: &Audience| {

@@ -7,6 +7,7 @@ use crate::lang::ir::{CellId, ClockId, Compiled, FootprintBuilder, Formula, Node
 use crate::lang::model::{Cube, CubeId, Hdta, LocationKind, TemplateId};
 use crate::lang::syntax::Code;
 
+/// Judges the squares of one model.
 pub struct Safety<'a> {
     hdta: &'a Hdta,
     compiled: &'a Compiled<'a>,
@@ -28,7 +29,9 @@ impl<'a> Safety<'a> {
 
     /// Whether the square with these faces may stand in the automaton `template`.
     pub fn allows(&self, template: TemplateId, faces: &[[CubeId; 2]]) -> bool {
-        let (&[[b, b_later], [a, a_later]], cubes) = (faces, &self.hdta.automata[template].cubes) else { return false };
+        // `a` and `b` leave the source of the square. `a_later` is `a` after `b`, and `b_later` is `b` after `a`.
+        let &[[b, b_later], [a, a_later]] = faces else { return false };
+        let cubes = &self.hdta.automata[template].cubes;
         let corners = [cubes[a].faces[0][0], cubes[a].faces[0][1], cubes[b].faces[0][1], cubes[a_later].faces[0][1]];
         let is_same = |one: &Cube, other: &Cube| {
             one.inv.iter().map(|inv| inv.spelling()).eq(other.inv.iter().map(|inv| inv.spelling()))
@@ -60,7 +63,7 @@ impl<'a> Safety<'a> {
             && !clash(&a_later)
             && !share_channel
             && self.skips_no_time(process, events, corners)
-            && self.is_undisturbed(process, events, corners)
+            && self.is_hidden_from_others(process, events, corners)
     }
 
     fn event(&self, process: ProcessId, edge: CubeId) -> Option<Event> {
@@ -89,7 +92,7 @@ impl<'a> Safety<'a> {
     }
 
     /// Whether partners and other factors are kept from telling the square from its two paths.
-    fn is_undisturbed(&self, process: ProcessId, events: [&Event; 4], corners: [CubeId; 4]) -> bool {
+    fn is_hidden_from_others(&self, process: ProcessId, events: [&Event; 4], corners: [CubeId; 4]) -> bool {
         let system = self.compiled.system;
         let program = &self.compiled.program;
         let code = &self.compiled.processes[process];

@@ -3,20 +3,23 @@
 use crate::engine::semantics::constraints::before;
 use crate::engine::semantics::{Control, ControlArc, ControlNode};
 use crate::lang::ir::{
-    CellId, Cells, ClockId, Compiled, Constraint, Expr, FootprintBuilder, Formula, NodeId, ProcessId, Reset, Role,
-    Transition, TransitionId,
+    CellId, Cells, ClockId, Compiled, Expr, Formula, Node, NodeId, ProcessId, Reset, Role, ShapeNode, Transition,
+    TransitionId,
 };
-use crate::lang::model::{Id, List, LocationKind, Restrictions};
+use crate::lang::model::{List, LocationKind, Name, Restrictions};
+use crate::lang::valid::ExitReaders;
 
+/// One process of the tensor.
 pub struct Factor {
     pub id: ProcessId,
     pub cubes: List<NodeId, Cube>,
+    /// The highest dimension of its cubes.
     pub dim: usize,
     /// For each transition: its label's place in `restrict together`.
     pub teams: Vec<Option<usize>>,
     /// For each transition: the exit sets of its source and its edge.
     pub exits_passed: List<TransitionId, Vec<ClockId>>,
-    /// Every edge has Proposition 1's shape, and no state's exit is noise.
+    /// Every event takes no time, as in the paper's Proposition 1, and no state has a disturbed exit clock.
     pub instantaneous: bool,
     /// Holds which transition of the current edge is running, if an edge has several.
     pub variant: Option<CellId>,
@@ -24,13 +27,14 @@ pub struct Factor {
     pub links: Vec<[CellId; 2]>,
 }
 
+/// One cube of a factor.
 pub struct Cube {
     pub kind: LocationKind,
     pub dim: usize,
     pub exit: Vec<ClockId>,
-    /// The exit clocks whose reset can be told while this factor stays: those that this cube's
-    /// invariant, another factor or a query reads. The others are reset again before they are read.
-    pub noise: Vec<ClockId>,
+    /// Those of the exit clocks that something reads while this factor waits here: see [`ExitReaders`]. A move of
+    /// another factor has to reset only these.
+    pub disturbed: Vec<ClockId>,
     /// For an edge: its transitions, one for each selected value and branch.
     pub transitions: std::ops::Range<u32>,
     /// The ways up to a cube of which this is a lower face; those that wait for a sender come last.
@@ -39,6 +43,7 @@ pub struct Cube {
     pub initiatives: usize,
 }
 
+/// The start of one event: it leads from a cube up into `to`, along that cube's `axis`.
 pub struct Step {
     pub to: NodeId,
     pub axis: u32,
@@ -55,34 +60,25 @@ impl Cube {
     }
 }
 
-fn clocks_read<'f>(compiled: &Compiled<'_>, formulas: impl IntoIterator<Item = &'f Formula>) -> Vec<ClockId> {
-    let mut accesses = FootprintBuilder::new(&compiled.program);
-    for formula in formulas {
-        formula.leaves(&mut |leaf| _ = (!matches!(leaf, Formula::Data(_))).then(|| accesses.formula(leaf)));
-    }
-    accesses.finish().reads.clocks(&compiled.program).collect()
+/// All factors of a model. `observed` is what the queries read.
+pub fn factors(compiled: &Compiled<'_>, restrictions: &Restrictions, observed: &Cells) -> List<ProcessId, Factor> {
+    let readers = ExitReaders::of_compiled(compiled);
+    let factor = |id| {
+        let is_disturbed = |cube, clock| readers.is_disturbed(id, cube, clock, observed);
+        Factor::new(compiled, id, restrictions, &is_disturbed)
+    };
+    compiled.processes.ids().map(factor).collect()
 }
 
-pub fn factors(compiled: &Compiled<'_>, restrictions: &Restrictions, observed: &Cells) -> List<ProcessId, Factor> {
-    // For each clock: how many read it, counting a query as two, and the last factor among them.
-    let mut readers = vec![(0, ProcessId(0)); compiled.program.clocks.len()];
-    observed.clocks(&compiled.program).for_each(|clock| readers[clock.index()].0 += 2);
-    for (id, code) in compiled.processes.pairs() {
-        let formulas = code.invariants.iter().chain(code.transitions.iter().map(|transition| &transition.guard));
-        let mut clocks = clocks_read(compiled, formulas);
-        if !compiled.clock_copies.is_empty() {
-            let updates = code.transitions.iter().map(|transition| &transition.update);
-            let updates = updates.chain([&compiled.before_update, &compiled.after_update]);
-            clocks.extend(
-                FootprintBuilder::new(&compiled.program).exprs(updates).finish().reads.clocks(&compiled.program),
-            );
-            clocks.sort_unstable();
-            clocks.dedup();
-        }
-        clocks.into_iter().for_each(|clock| readers[clock.index()] = (readers[clock.index()].0 + 1, id));
-    }
-    let shared = |clock: ClockId, id| !matches!(readers[clock.index()], (0, _)) && readers[clock.index()] != (1, id);
-    compiled.processes.ids().map(|id| Factor::new(compiled, id, restrictions, &|clock| shared(clock, id))).collect()
+/// Whether the guard holds only while a clock of `exit`, the exit set of the transition's source, is still 0.
+fn takes_no_time(transition: &Transition, exit: &[ClockId]) -> bool {
+    let guard = &transition.guard;
+    let bounds_by_zero = |part: &Formula| match part {
+        Formula::Fixed(bound) => bound.right == ClockId::ZERO && bound.value <= 0 && exit.contains(&bound.left),
+        _ => false,
+    };
+    let sets_a_rate = || guard.has(|leaf| matches!(leaf, Formula::Rate(..)));
+    guard.is(false) || (guard.conjuncts().iter().any(bounds_by_zero) && !sets_a_rate())
 }
 
 /// `formula` where the clocks of `exit` are 0.
@@ -107,16 +103,16 @@ impl Factor {
         compiled: &Compiled<'_>,
         id: ProcessId,
         restrictions: &Restrictions,
-        is_shared: &dyn Fn(ClockId) -> bool,
+        is_disturbed: &dyn Fn(NodeId, ClockId) -> bool,
     ) -> Self {
         let shape = compiled.system.shape(id);
         let process = &compiled.system.processes[id];
         let code = &compiled.processes[id];
-        let blank = |(node, own): (&crate::lang::ir::ShapeNode, &crate::lang::ir::Node)| Cube {
+        let blank = |(node, own): (&ShapeNode, &Node)| Cube {
             kind: node.kind,
             dim: node.faces.len(),
             exit: own.exit.clone(),
-            noise: Vec::new(),
+            disturbed: Vec::new(),
             transitions: 0..0,
             steps: Vec::new(),
             initiatives: 0,
@@ -125,9 +121,12 @@ impl Factor {
         let edge = |transition: &Transition| &process.edges[transition.edge as usize];
         for (index, transition) in code.transitions.pairs() {
             let range = &mut cubes[NodeId(edge(transition).origin)].transitions;
-            *range = if range.start == range.end { index.0 } else { range.start }..index.0 + 1;
+            if range.start == range.end {
+                range.start = index.0;
+            }
+            range.end = index.0 + 1;
         }
-        let listed = |names: &[crate::lang::model::Name], transition| {
+        let listed = |names: &[Name], transition| {
             names.iter().position(|name| edge(transition).label.as_ref() == Some(&name.text))
         };
         for (to, node) in shape.nodes.pairs() {
@@ -146,25 +145,8 @@ impl Factor {
             let waits = |step: &Step| code.transitions[step.transition].sync.as_ref().is_some_and(|sync| !sync.sends);
             cube.steps.sort_by_key(waits);
             cube.initiatives = cube.steps.partition_point(|step| !waits(step));
-            if !cube.exit.is_empty() {
-                let guards = cube.transitions.clone().map(|index| &code.transitions[TransitionId(index)].guard);
-                let own = clocks_read(compiled, guards.chain([&code.invariants[node]]));
-                cube.noise =
-                    cube.exit.iter().copied().filter(|clock| is_shared(*clock) || own.contains(clock)).collect();
-            }
+            cube.disturbed = cube.exit.iter().copied().filter(|&clock| is_disturbed(node, clock)).collect();
         }
-        let takes_no_time = |transition: &Transition| {
-            let is_zero = |c: &Constraint| {
-                c.right == ClockId::ZERO && c.value <= 0 && cubes[transition.source].exit.contains(&c.left)
-            };
-            let guard = &transition.guard;
-            guard.is(false)
-                || (guard
-                    .conjuncts()
-                    .iter()
-                    .any(|part| matches!(part, Formula::Fixed(constraint) if is_zero(constraint)))
-                    && !guard.has(|leaf| matches!(leaf, Formula::Rate(..))))
-        };
         let exits = |transition: &Transition| {
             [&cubes[transition.source].exit[..], &cubes[NodeId(edge(transition).origin)].exit].concat()
         };
@@ -173,8 +155,11 @@ impl Factor {
             dim: cubes.iter().map(|cube| cube.dim).max().unwrap_or(0),
             teams: code.transitions.iter().map(|transition| listed(&restrictions.together, transition)).collect(),
             exits_passed: code.transitions.iter().map(exits).collect(),
-            instantaneous: code.transitions.iter().all(takes_no_time)
-                && cubes.iter().all(|cube| cube.dim > 0 || cube.noise.is_empty()),
+            instantaneous: code
+                .transitions
+                .iter()
+                .all(|transition| takes_no_time(transition, &cubes[transition.source].exit))
+                && cubes.iter().all(|cube| cube.dim > 0 || cube.disturbed.is_empty()),
             variant: None,
             links: Vec::new(),
             cubes,
@@ -195,6 +180,7 @@ impl Factor {
         self.links = (0..if synchronises { self.dim } else { 0 }).map(|_| [cell(senders), cell(channels)]).collect();
     }
 
+    /// What the factor does with clocks. If events are stepped `whole`, the arcs lead from state to state.
     pub fn control<'c>(&'c self, compiled: &'c Compiled<'_>, whole: bool) -> Control<'c> {
         static ALWAYS: Formula = Formula::TRUE;
         let code = &compiled.processes[self.id];
@@ -206,7 +192,8 @@ impl Factor {
                 let negated = transition.sync.as_ref().is_some_and(|sync| sync.broadcast && !sync.sends);
                 let mut arc = ControlArc { from, to: step.to, guard: &step.guard, negated, resets: cube.exit.clone() };
                 if whole {
-                    (arc.to, arc.resets) = (transition.target, self.exits_passed[step.transition].clone());
+                    arc.to = transition.target;
+                    arc.resets = self.exits_passed[step.transition].clone();
                     compiled.sure_resets(&transition.update, &mut arc.resets);
                 }
                 control.arcs.push(arc);
@@ -225,7 +212,7 @@ impl Factor {
         for (node, cube) in self.cubes.pairs() {
             let guards =
                 cube.transitions.clone().filter(|_| !whole).map(|index| &code.transitions[TransitionId(index)].guard);
-            let idle = cube.dim == 0 && cube.initiatives == 0 && cube.noise.is_empty() && !cube.is_urgent();
+            let idle = cube.dim == 0 && cube.initiatives == 0 && cube.disturbed.is_empty() && !cube.is_urgent();
             let invariants = guards.chain([&code.invariants[node]]).collect();
             control.nodes.push(ControlNode { invariants, passive: idle && code.invariants[node].is(true) });
         }

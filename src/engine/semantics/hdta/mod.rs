@@ -3,20 +3,27 @@
 //! A state is a cube of each factor. A move starts one event or finishes one, and first resets the
 //! exit clocks of all factors' cubes. Edges that synchronise are one event.
 
+mod channels;
 mod conflict;
 mod diamonds;
-mod events;
+mod event;
 mod faces;
 mod factor;
 pub mod idle;
+mod running;
 mod start;
+mod stepping;
 
+use self::channels::Channels;
 pub use self::conflict::Conflicts;
-pub use self::events::Event;
+pub use self::event::Event;
 use self::factor::Factor;
+pub use self::stepping::Depth;
+use self::stepping::{Observation, Stepping};
 use super::constraints::before_some_delay;
 use super::{
-    Anywhere, Control, Evaluated, Feasible, Move, MoveKind, Moves, Part, Semantics, State, before_resets, priority,
+    Anywhere, Control, Coupling, Evaluated, Feasible, Move, MoveKind, Moves, Part, Semantics, State, before_resets,
+    priority,
 };
 use crate::lang::ir::{
     Cells, ClockId, Compiled, Conjunction, Constraint, Fault, Process, ProcessId, Reset, Role, Transition,
@@ -24,57 +31,54 @@ use crate::lang::ir::{
 use crate::lang::model::{Hdta, List, LocationKind, Name};
 use crate::limits::budget;
 
-/// How much of the tensor a question needs. A network has only one answer to that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// The states that queries see. Under `observe states`, cubes that lead to no new 0-cube may be skipped.
-    States,
-    /// The runs that deadlock and liveness see: under `observe states`, one event at a time, and only if it can finish.
-    Runs,
-    /// Every cube up to this dimension, each one observed.
-    Cubes(u32),
-}
-
+/// The moves of one tensor, as far as one [`Depth`] needs them.
 pub struct HdtaSemantics<'a> {
     compiled: Compiled<'a>,
     factors: List<ProcessId, Factor>,
-    channels: start::Channels,
+    channels: Channels,
     /// For each label under `restrict together`, the factors that have it.
     teams: Vec<Vec<ProcessId>>,
-    /// Present under `restrict independent`.
-    conflicts: Option<Conflicts>,
+    /// The most events that run at once.
     max_dim: u32,
-    /// All events are instantaneous and run one at a time, so each is a single move.
-    whole: bool,
-    must_finish: bool,
-    states_only: bool,
-    /// Some exit set holds a clock that matters while its factor waits.
-    has_noise: bool,
-    bars_labels: bool,
-    has_urgent_states: bool,
-    has_urgent_channels: bool,
-    has_priorities: bool,
+    stepping: Stepping,
+    uses: Constructs,
+}
+
+/// The constructs that a model uses. Each costs work in every state, which a model without it is spared.
+struct Constructs {
+    /// Urgent or committed states.
+    urgent_states: bool,
+    urgent_channels: bool,
+    priorities: bool,
+}
+
+impl Constructs {
+    fn new(compiled: &Compiled<'_>, factors: &[Factor]) -> Self {
+        let transitions = compiled.processes.iter().flat_map(|process| process.transitions.iter());
+        Self {
+            urgent_states: factors.iter().any(|factor| factor.cubes.iter().any(factor::Cube::is_urgent)),
+            urgent_channels: transitions.filter_map(|transition| transition.sync.as_ref()).any(|sync| sync.urgent),
+            priorities: compiled.system.has_priorities(),
+        }
+    }
 }
 
 impl<'a> HdtaSemantics<'a> {
+    /// `observed` are the cells, clocks among them, whose values must be exact in every state.
     pub fn new(hdta: &Hdta, mut compiled: Compiled<'a>, depth: Depth, observed: &Cells) -> Self {
         let restrictions = &hdta.restrictions;
         let system = compiled.system;
         let mut factors = factor::factors(&compiled, restrictions, observed);
-        let states_only = hdta.observe_states && !matches!(depth, Depth::Cubes(_));
-        let must_finish = states_only && depth == Depth::Runs;
-        let limit = match depth {
+        let observation = Observation::new(hdta, depth);
+        let needed_dim = match depth {
             Depth::Cubes(limit) => limit,
-            _ if must_finish => 1,
+            _ if observation == Observation::Runs => 1,
             _ => u32::MAX,
         };
-        let max_dim = limit.min(restrictions.max_dim.unwrap_or(u32::MAX)).min(system.highest_dim() as u32);
-        // Squares of the tensor that obey the conflict rule reach no new state, unless they skip one in which an
-        // event of higher priority takes over. A factor's own squares may in any case.
-        let commutes = restrictions.independent && !system.has_priorities();
-        let serial = || max_dim == 1 || (max_dim > 1 && commutes && idle::all_are_idle(hdta, &compiled));
-        let whole = states_only && factors.iter().all(|factor| factor.instantaneous) && serial();
-        if !whole {
+        let max_dim = needed_dim.min(restrictions.max_dim.unwrap_or(u32::MAX)).min(system.highest_dim() as u32);
+        let stepping = Stepping::choose(hdta, &compiled, &factors, observation, max_dim);
+        if !stepping.is_whole() {
+            // A state must now record its running events.
             compiled.program.roles[system.dim] = Role::Integer(0, max_dim as i32);
             factors.iter_mut().for_each(|factor| factor.allocate(&mut compiled));
         }
@@ -84,23 +88,12 @@ impl<'a> HdtaSemantics<'a> {
                 |process: &Process| process.edges.iter().any(|edge| edge.label.as_ref() == Some(&label.text));
             system.processes.ids().filter(|&id| has_label(&system.processes[id])).collect()
         };
-        let transitions = || compiled.processes.iter().flat_map(|process| process.transitions.iter());
         Self {
-            channels: start::Channels::new(&compiled, &factors, whole),
+            channels: Channels::new(&compiled, &factors, stepping.is_whole()),
             teams: restrictions.together.iter().map(team).collect(),
-            conflicts: (restrictions.independent && max_dim > 1 && !whole).then(|| Conflicts::new(&compiled)),
             max_dim,
-            whole,
-            must_finish: must_finish && !whole,
-            states_only,
-            has_noise: factors
-                .iter()
-                .any(|factor| factor.cubes.iter().any(|cube| !cube.noise.is_empty() && (!whole || cube.dim == 0))),
-            bars_labels: !restrictions.without.is_empty(),
-            has_urgent_states: factors.iter().any(|factor| factor.cubes.iter().any(|cube| cube.is_urgent())),
-            has_urgent_channels: transitions()
-                .any(|transition| transition.sync.as_ref().is_some_and(|sync| sync.urgent)),
-            has_priorities: system.has_priorities(),
+            stepping,
+            uses: Constructs::new(&compiled, &factors),
             factors,
             compiled,
         }
@@ -121,16 +114,25 @@ impl<'a> HdtaSemantics<'a> {
     }
 
     fn anyone_is_committed(&self, state: &State<'_>) -> bool {
-        self.has_urgent_states && self.cubes(state).any(|cube| cube.kind == LocationKind::Committed)
+        self.uses.urgent_states && self.cubes(state).any(|cube| cube.kind == LocationKind::Committed)
     }
 
-    /// Resets the union of the exit sets. Of the factors that stay, only the noise can be told.
+    /// Whether a running event can keep one of an unrelated factor from starting: under a limit on the dimension, if
+    /// events must be able to finish, and around committed states.
+    fn events_hold_each_other_up(&self) -> bool {
+        let is_crowded = self.max_dim < self.factors.iter().map(|factor| factor.dim as u32).sum();
+        let has_committed = |factor: &Factor| factor.cubes.iter().any(|cube| cube.kind == LocationKind::Committed);
+        is_crowded || self.stepping.must_finish() || self.factors.iter().any(has_committed)
+    }
+
+    /// Resets the exit clocks of the factors that move. A waiting factor's exit clocks are reset too, but only those
+    /// that something reads.
     fn leave(&self, state: &mut State<'_>, parts: &[Part]) {
         let mut resets = std::mem::take(&mut state.machine.resets);
         let moving = parts.iter().flat_map(|part| &self.factors[part.process].cubes[state.node(part.process)].exit);
         resets.extend(moving.map(|&clock| Reset::to_zero(clock)));
-        if self.has_noise {
-            resets.extend(self.cubes(state).flat_map(|cube| &cube.noise).map(|&clock| Reset::to_zero(clock)));
+        if self.stepping.has_disturbance() {
+            resets.extend(self.cubes(state).flat_map(|cube| &cube.disturbed).map(|&clock| Reset::to_zero(clock)));
         }
         state.machine.resets = resets;
     }
@@ -183,7 +185,7 @@ impl<'a> HdtaSemantics<'a> {
 
     /// Whether one of these starts on urgent channels is possible. No edge there has a clock guard, but the `inv` of a
     /// square is one, and urgency that depends on clocks has no zones.
-    fn are_pressing(&self, state: &mut State<'_>, starts: &Moves) -> Evaluated<bool> {
+    fn has_urgent_start(&self, state: &mut State<'_>, starts: &Moves) -> Evaluated<bool> {
         let Some(first) = starts.list.first() else { return Ok(false) };
         if starts.list.iter().any(|start| starts.guard(start).is_empty()) {
             return Ok(true);
@@ -197,6 +199,7 @@ impl<'a> HdtaSemantics<'a> {
             };
             (asked.left == ClockId::ZERO && asked.holds_at_zero()) || known.constraints.iter().any(implies)
         };
+        // If the invariant lets no time pass anyway, it does not matter whether the start is possible.
         let is_instant = known.constraints.iter().any(|own| own.stops_time() && !known.stopped.contains(&own.left));
         if is_instant || starts.list.iter().any(|start| starts.guard(start).iter().all(follows)) {
             return Ok(true);
@@ -209,6 +212,7 @@ impl<'a> HdtaSemantics<'a> {
         ))
     }
 
+    /// Narrows the guard of each start to the clock values from which its event can finish.
     fn keep_those_that_finish(
         &self,
         state: &mut State<'_>,
@@ -235,7 +239,7 @@ impl Semantics for HdtaSemantics<'_> {
         let mut awake = state.awake();
         while let Some((process, node)) = awake.next(state) {
             let code = &self.compiled.processes[process];
-            let inv = if !self.whole && self.factors[process].cubes[node].dim == 1 {
+            let inv = if !self.stepping.is_whole() && self.factors[process].cubes[node].dim == 1 {
                 &code.transitions[self.running(state, process, 0)].guard
             } else {
                 &code.invariants[node]
@@ -248,15 +252,15 @@ impl Semantics for HdtaSemantics<'_> {
     }
 
     fn is_urgent(&self, state: &mut State<'_>) -> Evaluated<bool> {
-        if self.has_urgent_states && self.cubes(state).any(factor::Cube::is_urgent) {
+        if self.uses.urgent_states && self.cubes(state).any(factor::Cube::is_urgent) {
             return Ok(true);
-        } else if !self.has_urgent_channels {
+        } else if !self.uses.urgent_channels {
             return Ok(false);
         }
         let mut moves = state.spare.take().unwrap_or_default();
         moves.clear();
         self.starts(state, true, &mut Anywhere, &mut moves)?;
-        let urgent = self.are_pressing(state, &moves);
+        let urgent = self.has_urgent_start(state, &moves);
         state.spare = Some(moves);
         urgent
     }
@@ -264,15 +268,15 @@ impl Semantics for HdtaSemantics<'_> {
     fn moves(&self, state: &mut State<'_>, clocks: &mut dyn Feasible, moves: &mut Moves) -> Evaluated<()> {
         moves.clear();
         self.starts(state, false, clocks, moves)?;
-        if self.has_priorities {
+        if self.uses.priorities {
             priority::block(self.compiled.system, state, clocks, moves, |state, moves, of, into| {
                 self.can_finish(state, moves, of, into)
             })?;
         }
-        if self.must_finish {
+        if self.stepping.must_finish() {
             self.keep_those_that_finish(state, clocks, moves)?;
         }
-        if self.whole { Ok(()) } else { self.finishes(state, moves) }
+        if self.stepping.is_whole() { Ok(()) } else { self.finishes(state, moves) }
     }
 
     fn apply(&self, state: &mut State<'_>, moves: &Moves, chosen: &Move) -> Evaluated<()> {
@@ -305,24 +309,26 @@ impl Semantics for HdtaSemantics<'_> {
     }
 
     fn observes_all(&self) -> bool {
-        !self.states_only || self.whole
+        self.stepping.observes_all()
     }
 
     fn negates_constraints(&self) -> bool {
-        self.has_priorities || self.must_finish
+        self.uses.priorities || self.stepping.must_finish()
     }
 
-    fn coupling(&self) -> Option<super::Coupling> {
-        // Running events hold each other up under a dimension limit, and around committed states.
-        let committed = |factor: &Factor| factor.cubes.iter().any(|cube| cube.kind == LocationKind::Committed);
-        let crowded = self.max_dim < self.factors.iter().map(|factor| factor.dim as u32).sum();
-        let apart = self.whole || !(crowded || self.must_finish || self.factors.iter().any(committed));
-        let atomic = self.whole && self.teams.is_empty() && !self.bars_labels;
-        (apart && !self.has_priorities && !self.has_noise)
-            .then(|| super::Coupling { teams: self.teams.clone(), atomic })
+    fn coupling(&self) -> Option<Coupling> {
+        if self.uses.priorities || self.stepping.has_disturbance() {
+            return None;
+        }
+        let atomic = match self.stepping {
+            Stepping::Whole { restricts_labels } => !restricts_labels,
+            Stepping::Split { .. } if self.events_hold_each_other_up() => return None,
+            Stepping::Split { .. } => false,
+        };
+        Some(Coupling { teams: self.teams.clone(), atomic })
     }
 
     fn control(&self, process: ProcessId) -> Control<'_> {
-        self.factors[process].control(&self.compiled, self.whole)
+        self.factors[process].control(&self.compiled, self.stepping.is_whole())
     }
 }

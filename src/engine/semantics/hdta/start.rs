@@ -1,45 +1,20 @@
 //! Which events can start: alone, over a channel, or as a team under `restrict together`.
 
-use rustc_hash::FxHashMap;
-
 use super::HdtaSemantics;
-use super::factor::{Factor, Step};
+use super::factor::Step;
 use crate::engine::semantics::constraints::before;
 use crate::engine::semantics::{Evaluated, Feasible, MoveKind, Moves, Part, State, outside};
-use crate::lang::ir::{CellId, Compiled, Constraint, Fault, FootprintBuilder, NodeId, ProcessId, Reset};
-use crate::lang::model::{List, LocationKind};
+use crate::lang::ir::{CellId, Constraint, Fault, ProcessId, Reset};
+use crate::lang::model::LocationKind;
 use crate::limits;
 use crate::limits::budget;
 use crate::source::Span;
 
-/// For each channel, the steps that may receive on it: factor, lower face, and place among its steps.
-pub struct Channels(FxHashMap<CellId, Vec<(ProcessId, NodeId, usize)>>);
-
-impl Channels {
-    pub fn new(compiled: &Compiled<'_>, factors: &List<ProcessId, Factor>, whole: bool) -> Self {
-        let mut table = FxHashMap::<_, Vec<_>>::default();
-        for (id, factor) in factors.pairs() {
-            for (node, cube) in factor.cubes.pairs().filter(|(_, cube)| cube.dim == 0 || !whole) {
-                for (index, step) in cube.steps.iter().enumerate().skip(cube.initiatives) {
-                    let channel =
-                        compiled.processes[id].transitions[step.transition].sync.iter().map(|sync| &sync.channel);
-                    for cells in channel.map(|channel| FootprintBuilder::new(&compiled.program).cells(channel)) {
-                        for cell in cells.iter() {
-                            budget::checkpoint();
-                            table.entry(cell).or_default().push((id, node, index));
-                        }
-                    }
-                }
-            }
-        }
-        Self(table)
-    }
-}
-
-/// What holds for all starts from one state.
-struct Round<'r> {
+/// What the listing of all starts from one state shares.
+struct Listing<'r> {
     clocks: &'r mut dyn Feasible,
     moves: &'r mut Moves,
+    /// Some factor is in a committed state, so one that is must take part.
     committed: bool,
 }
 
@@ -55,7 +30,7 @@ impl HdtaSemantics<'_> {
         if self.dim(state) >= self.max_dim {
             return Ok(());
         }
-        let round = &mut Round { clocks, moves, committed: self.anyone_is_committed(state) };
+        let listing = &mut Listing { clocks, moves, committed: self.anyone_is_committed(state) };
         let mut awake = state.awake();
         while let Some((process, node)) = awake.next(state) {
             let cube = &self.factors[process].cubes[node];
@@ -65,29 +40,29 @@ impl HdtaSemantics<'_> {
                 let team = self.factors[process].teams[step.transition.0 as usize];
                 let alone = sync.is_none() && team.is_none();
                 if (urgent_only && !sync.as_ref().is_some_and(|sync| sync.urgent))
-                    || (alone && round.committed && cube.kind != LocationKind::Committed)
+                    || (alone && listing.committed && cube.kind != LocationKind::Committed)
                     || team.is_some_and(|team| self.teams[team][0] != process)
                 {
                     continue;
                 }
-                round.moves.guard.constraints.clear();
-                if !self.admits(state, process, step, round)? {
+                listing.moves.guard.constraints.clear();
+                if !self.admits(state, process, step, listing)? {
                     continue;
                 }
-                round.moves.chosen.clear();
-                round.moves.chosen.push(part);
+                listing.moves.chosen.clear();
+                listing.moves.chosen.push(part);
                 match (sync, team) {
                     (Some(sync), _) => match state.machine.locate(&sync.channel) {
-                        Ok(channel) if sync.broadcast && urgent_only && self.whole => {
-                            self.propose(state, Some(channel), round)?
+                        Ok(channel) if sync.broadcast && urgent_only && self.stepping.is_whole() => {
+                            self.propose(state, Some(channel), listing)?
                         }
-                        Ok(channel) => self.send(state, process, channel, sync.broadcast, round)?,
-                        Err(fault) => round.moves.excuse(fault, round.clocks)?,
+                        Ok(channel) => self.send(state, process, channel, sync.broadcast, listing)?,
+                        Err(fault) => listing.moves.excuse(fault, listing.clocks)?,
                     },
-                    (None, Some(team)) => self.team_up(state, team, &self.teams[team][1..], round)?,
-                    (None, None) => self.propose(state, None, round)?,
+                    (None, Some(team)) => self.team_up(state, team, &self.teams[team][1..], listing)?,
+                    (None, None) => self.propose(state, None, listing)?,
                 }
-                if urgent_only && !round.moves.list.is_empty() {
+                if urgent_only && !listing.moves.list.is_empty() {
                     return Ok(());
                 }
             }
@@ -96,121 +71,133 @@ impl HdtaSemantics<'_> {
     }
 
     fn part(&self, process: ProcessId, step: &Step) -> Part {
-        let to =
-            if self.whole { self.compiled.processes[process].transitions[step.transition].target } else { step.to };
+        let to = if self.stepping.is_whole() {
+            self.compiled.processes[process].transitions[step.transition].target
+        } else {
+            step.to
+        };
         Part { process, transition: step.transition, to, axis: step.axis }
     }
 
     /// Adds a step's guard: the invariant of the cube that it enters, read after the exits.
     #[inline]
-    fn admits(&self, state: &mut State<'_>, process: ProcessId, step: &Step, round: &mut Round<'_>) -> Evaluated<bool> {
+    fn admits(
+        &self,
+        state: &mut State<'_>,
+        process: ProcessId,
+        step: &Step,
+        listing: &mut Listing<'_>,
+    ) -> Evaluated<bool> {
         budget::checkpoint();
-        let from = round.moves.guard.constraints.len();
-        if !(self.has_noise || step.indexed) {
-            return round.moves.require(state, &step.guard, round.clocks);
+        let from = listing.moves.guard.constraints.len();
+        if !(self.stepping.has_disturbance() || step.indexed) {
+            return listing.moves.require(&mut state.machine, &step.guard, listing.clocks);
         }
-        let holds = state.machine.require(&step.guard, &mut round.moves.guard);
+        let holds = state.machine.require(&step.guard, &mut listing.moves.guard);
         let exit = &self.factors[process].cubes[state.node(process)].exit;
         let is_reset = |clock| {
-            exit.contains(&clock) || (self.has_noise && self.cubes(state).any(|cube| cube.noise.contains(&clock)))
+            exit.contains(&clock)
+                || (self.stepping.has_disturbance() && self.cubes(state).any(|cube| cube.disturbed.contains(&clock)))
         };
         let set_to = |clock| is_reset(clock).then_some(Reset::to_zero(clock));
-        let hazards = &mut round.moves.guard.hazards;
+        let hazards = &mut listing.moves.guard.hazards;
         hazards.retain_mut(|hazard| before(&mut hazard.constraints, from, set_to));
-        round.moves.excuse_hazards(round.clocks)?;
-        if !before(&mut round.moves.guard.constraints, from, set_to) {
+        listing.moves.excuse_hazards(listing.clocks)?;
+        if !before(&mut listing.moves.guard.constraints, from, set_to) {
             return Ok(false);
         }
-        holds.or_else(|fault| round.moves.excuse(fault, round.clocks).map(|()| false))
+        holds.or_else(|fault| listing.moves.excuse(fault, listing.clocks).map(|()| false))
     }
 
     /// Lists the start that has been put together, unless a committed state or a running event bars it.
     #[inline]
-    fn propose(&self, state: &State<'_>, channel: Option<CellId>, round: &mut Round<'_>) -> Evaluated<()> {
+    fn propose(&self, state: &State<'_>, channel: Option<CellId>, listing: &mut Listing<'_>) -> Evaluated<()> {
         budget::checkpoint();
         let leaves_committed =
             |part: &Part| self.factors[part.process].cubes[state.node(part.process)].kind == LocationKind::Committed;
-        if round.committed && !round.moves.chosen.iter().any(leaves_committed) {
+        if listing.committed && !listing.moves.chosen.iter().any(leaves_committed) {
             Ok(())
-        } else if self.whole {
-            round.moves.emit(MoveKind::Whole, channel)
-        } else if self.may_overlap(state, &round.moves.chosen, channel)? {
-            round.moves.emit(MoveKind::Start, channel)
+        } else if self.stepping.is_whole() {
+            listing.moves.emit(MoveKind::Whole, channel)
+        } else if self.may_overlap(state, &listing.moves.chosen, channel)? {
+            listing.moves.emit(MoveKind::Start, channel)
         } else {
             Ok(())
         }
     }
 
+    /// Adds a step of each `missing` member of a team to the start being put together, in every possible way.
     fn team_up(
         &self,
         state: &mut State<'_>,
         team: usize,
         missing: &[ProcessId],
-        round: &mut Round<'_>,
+        listing: &mut Listing<'_>,
     ) -> Evaluated<()> {
-        let Some((&process, rest)) = missing.split_first() else { return self.propose(state, None, round) };
+        let Some((&process, rest)) = missing.split_first() else { return self.propose(state, None, listing) };
         let factor = &self.factors[process];
-        let mark = round.moves.guard.constraints.len();
+        let guard_length = listing.moves.guard.constraints.len();
         for step in factor.cubes[state.node(process)]
             .steps
             .iter()
             .filter(|step| factor.teams[step.transition.0 as usize] == Some(team))
         {
-            if self.admits(state, process, step, round)? {
-                round.moves.chosen.push(self.part(process, step));
-                self.team_up(state, team, rest, round)?;
-                round.moves.chosen.pop();
+            if self.admits(state, process, step, listing)? {
+                listing.moves.chosen.push(self.part(process, step));
+                self.team_up(state, team, rest, listing)?;
+                listing.moves.chosen.pop();
             }
-            round.moves.guard.constraints.truncate(mark);
+            listing.moves.guard.constraints.truncate(guard_length);
         }
         Ok(())
     }
 
+    /// Completes the start being put together, which sends on `channel`, with each choice of receivers.
     fn send(
         &self,
         state: &mut State<'_>,
         sender: ProcessId,
         channel: CellId,
         broadcast: bool,
-        round: &mut Round<'_>,
+        listing: &mut Listing<'_>,
     ) -> Evaluated<()> {
-        let mark = round.moves.guard.constraints.len();
-        round.moves.offers.clear();
-        round.moves.offered.clear();
-        for &(process, node, index) in self.channels.0.get(&channel).into_iter().flatten() {
+        let guard_length = listing.moves.guard.constraints.len();
+        listing.moves.offers.clear();
+        listing.moves.offered.clear();
+        for &(process, node, index) in self.channels.receivers(channel) {
             if process == sender || state.node(process) != node {
                 continue;
             }
             let step = &self.factors[process].cubes[node].steps[index];
             let part = self.part(process, step);
-            if self.admits(state, process, step, round)? {
+            if self.admits(state, process, step, listing)? {
                 match self.transition(&part).sync.as_ref().map(|sync| state.machine.locate(&sync.channel)) {
-                    Some(Err(fault)) => round.moves.excuse(fault, round.clocks)?,
+                    Some(Err(fault)) => listing.moves.excuse(fault, listing.clocks)?,
                     Some(Ok(own)) if own == channel && broadcast => {
-                        let Moves { offers, offered, guard, .. } = round.moves;
-                        offers.push((part, offered.len()..offered.len() + guard.constraints.len() - mark));
-                        offered.extend(&guard.constraints[mark..]);
+                        let Moves { offers, offered, guard, .. } = listing.moves;
+                        offers.push((part, offered.len()..offered.len() + guard.constraints.len() - guard_length));
+                        offered.extend(&guard.constraints[guard_length..]);
                     }
                     Some(Ok(own)) if own == channel => {
-                        round.moves.chosen.push(part);
-                        self.propose(state, Some(channel), round)?;
-                        round.moves.chosen.pop();
+                        listing.moves.chosen.push(part);
+                        self.propose(state, Some(channel), listing)?;
+                        listing.moves.chosen.pop();
                     }
                     _ => {}
                 }
             }
-            round.moves.guard.constraints.truncate(mark);
+            listing.moves.guard.constraints.truncate(guard_length);
         }
-        if broadcast { self.audiences(state, channel, round) } else { Ok(()) }
+        if broadcast { self.audiences(state, channel, listing) } else { Ok(()) }
     }
 
     /// Proposes a broadcast once for each set of receivers, factor by factor.
-    fn audiences(&self, state: &State<'_>, channel: CellId, round: &mut Round<'_>) -> Evaluated<()> {
-        let Moves { offers, offered, chosen, guard, .. } = round.moves;
+    fn audiences(&self, state: &State<'_>, channel: CellId, listing: &mut Listing<'_>) -> Evaluated<()> {
+        let Moves { offers, offered, chosen, guard, .. } = listing.moves;
         let by_factor = offers.chunk_by(|a, b| a.0.process == b.0.process);
         if offered.is_empty() && by_factor.clone().all(|options| options.len() == 1) {
             chosen.extend(offers.iter().map(|(part, _)| part));
-            return self.propose(state, Some(channel), round);
+            return self.propose(state, Some(channel), listing);
         }
         let mut partial: Vec<(Vec<Part>, Vec<Constraint>)> = vec![(chosen.clone(), guard.constraints.clone())];
         for options in by_factor {
@@ -219,12 +206,12 @@ impl HdtaSemantics<'_> {
                 budget::checkpoint();
                 for ((part, _), own) in options.iter().zip(guards.clone()) {
                     let joined = [&so_far, own].concat();
-                    if own.is_empty() || round.clocks.allows(&joined) {
+                    if own.is_empty() || listing.clocks.allows(&joined) {
                         partial.push(([&parts[..], &[*part]].concat(), joined));
                     }
                 }
                 partial.extend(
-                    outside(&so_far, guards.clone(), round.clocks).into_iter().map(|deaf| (parts.clone(), deaf)),
+                    outside(&so_far, guards.clone(), listing.clocks).into_iter().map(|deaf| (parts.clone(), deaf)),
                 );
                 if partial.len() * parts.len() > limits::MOVES {
                     return Err(Fault::limit(Span::default(), "a broadcast has too many sets of receivers"));
@@ -232,8 +219,8 @@ impl HdtaSemantics<'_> {
             }
         }
         for (parts, constraints) in partial {
-            (round.moves.chosen, round.moves.guard.constraints) = (parts, constraints);
-            self.propose(state, Some(channel), round)?;
+            (listing.moves.chosen, listing.moves.guard.constraints) = (parts, constraints);
+            self.propose(state, Some(channel), listing)?;
         }
         Ok(())
     }

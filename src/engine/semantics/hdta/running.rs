@@ -1,13 +1,17 @@
 //! The running events of a state: how they are recorded, found again and finished.
 
 use super::HdtaSemantics;
+use super::event::Event;
 use crate::engine::semantics::{Evaluated, MoveKind, Moves, Part, State};
 use crate::lang::ir::{CellId, Fault, ProcessId, TransitionId, Value};
 
-/// A running event, with the parts that would finish it.
-pub struct Event {
-    pub parts: Vec<Part>,
-    pub channel: Option<CellId>,
+/// One axis of a factor's current cube: that factor's share in a running event.
+struct Axis {
+    part: Part,
+    /// See [`HdtaSemantics::link`].
+    link: [Value; 2],
+    /// The place of its label in `restrict together`.
+    team: Option<usize>,
 }
 
 impl HdtaSemantics<'_> {
@@ -34,6 +38,7 @@ impl HdtaSemantics<'_> {
         Part { process, transition, to, axis }
     }
 
+    /// Names the event along `axis` if it synchronises: 1 + the sender, and the channel. Otherwise both are 0.
     fn link(&self, state: &State<'_>, process: ProcessId, axis: usize) -> [Value; 2] {
         self.factors[process].links.get(axis).map_or([0; 2], |cells| cells.map(|cell| state.machine.get(cell)))
     }
@@ -52,11 +57,13 @@ impl HdtaSemantics<'_> {
         }
     }
 
+    /// Changes the number of running events, which is the dimension of the state.
     pub(super) fn count_event(&self, state: &mut State<'_>, change: Value) {
         let dim = self.compiled.system.dim;
         state.machine.set(dim, state.machine.get(dim) + change);
     }
 
+    /// Makes the move that starts an event.
     pub(super) fn start(&self, state: &mut State<'_>, parts: &[Part], channel: Option<CellId>) {
         self.leave(state, parts);
         let link = channel.map_or([0; 2], |channel| [Value::from(parts[0].process.0) + 1, channel.0.into()]);
@@ -71,6 +78,7 @@ impl HdtaSemantics<'_> {
         self.count_event(state, 1);
     }
 
+    /// Makes the move that finishes an event, and runs its updates.
     pub(super) fn finish(&self, state: &mut State<'_>, parts: &[Part]) -> Evaluated<()> {
         self.leave(state, parts);
         for part in parts {
@@ -89,38 +97,38 @@ impl HdtaSemantics<'_> {
         while let Some((process, node)) = awake.next(state) {
             for axis in 0..self.factors[process].cubes[node].dim {
                 let part = self.finishing(state, process, axis as u32);
-                axes.push((
-                    part,
-                    self.link(state, process, axis),
-                    self.factors[process].teams[part.transition.0 as usize],
-                ));
+                let link = self.link(state, process, axis);
+                let team = self.factors[process].teams[part.transition.0 as usize];
+                axes.push(Axis { part, link, team });
             }
         }
+        // Each event is listed by one of its parts: the first member of its team, its sender, or its only part.
         let mut events = Vec::new();
-        for &(part, link, team) in &axes {
+        for &Axis { part, link, team } in &axes {
+            let [sender, channel] = link;
             if let Some(team) = team.filter(|&team| self.teams[team][0] == part.process) {
                 let pairings = self.teams[team][1..].iter().fold(vec![vec![part]], |pairings, &member| {
-                    let own = || axes.iter().filter(move |other| other.0.process == member && other.2 == Some(team));
+                    let own = || axes.iter().filter(move |axis| axis.part.process == member && axis.team == Some(team));
                     pairings
                         .iter()
-                        .flat_map(|so_far| own().map(move |other| [&so_far[..], &[other.0]].concat()))
+                        .flat_map(|so_far| own().map(move |axis| [&so_far[..], &[axis.part]].concat()))
                         .collect()
                 });
                 events.extend(pairings.into_iter().map(|parts| Event { parts, channel: None }));
-            } else if link[0] == Value::from(part.process.0) + 1 {
-                let receivers =
-                    axes.iter().filter(|other| other.1 == link && other.0.process != part.process).map(|other| other.0);
+            } else if sender == Value::from(part.process.0) + 1 {
+                let receivers = axes.iter().filter(|axis| axis.link == link && axis.part.process != part.process);
                 events.push(Event {
-                    parts: std::iter::once(part).chain(receivers).collect(),
-                    channel: Some(CellId(link[1] as u32)),
+                    parts: std::iter::once(part).chain(receivers.map(|axis| axis.part)).collect(),
+                    channel: Some(CellId(channel as u32)),
                 });
-            } else if link[0] == 0 && team.is_none() {
+            } else if sender == 0 && team.is_none() {
                 events.push(Event { parts: vec![part], channel: None });
             }
         }
         events
     }
 
+    /// Lists the moves that finish a running event. They have no guard.
     pub(super) fn finishes(&self, state: &State<'_>, moves: &mut Moves) -> Evaluated<()> {
         moves.guard.constraints.clear();
         self.events(state).into_iter().try_for_each(|event| {
@@ -131,15 +139,13 @@ impl HdtaSemantics<'_> {
 
     /// Whether the tensor has a cube for this event together with all that are running.
     pub(super) fn may_overlap(&self, state: &State<'_>, parts: &[Part], channel: Option<CellId>) -> Evaluated<bool> {
-        if self.dim(state) == 0 || (self.conflicts.is_none() && channel.is_none()) {
+        if self.dim(state) == 0 || (self.stepping.conflicts().is_none() && channel.is_none()) {
             return Ok(true);
         }
         let running = self.events(state);
         let new = Event { parts: parts.to_vec(), channel };
-        if self
-            .conflicts
-            .as_ref()
-            .is_some_and(|rule| running.iter().any(|event| rule.between(&self.compiled, event, &new)))
+        if let Some(conflicts) = self.stepping.conflicts()
+            && running.iter().any(|event| conflicts.between(&self.compiled, event, &new))
         {
             return Ok(false);
         }
