@@ -8,7 +8,7 @@ use ivp::methods::DOPRI5;
 use ivp::solout::{ControlFlag, SolOut};
 use ivp::status::Status;
 
-use super::values::{Grouped, Values};
+use super::values::{Grouped, Variables};
 use crate::engine::semantics::Evaluated;
 use crate::lang::ir::{Bound, CellId, Fault, Role};
 use crate::limits;
@@ -18,7 +18,8 @@ use crate::source::Span;
 /// The error allowed in one step, both absolute and relative.
 const ACCURACY: f64 = 1e-11;
 
-/// The solver shortens it as needed. Its own guess is so timid that most steps between two moves would be spent growing.
+/// The length of the solver's first step, which it shortens as needed.
+/// Its own guess is so timid that most steps between two moves would be spent growing.
 const FIRST_STEP: f64 = 0.02;
 
 /// The values of the variables that change, as a function of the time since the last move.
@@ -35,7 +36,7 @@ impl Curve {
     }
 
     /// Gives the variables their values at `time`. Without a segment, they stay as they are.
-    pub fn load(&mut self, time: f64, values: &mut Values) {
+    pub fn load(&mut self, time: f64, values: &mut Variables) {
         budget::checkpoint();
         let later = self.segments.partition_point(|segment| segment.xold <= time);
         if let Some(segment) = self.segments.get(later.saturating_sub(1)) {
@@ -46,19 +47,19 @@ impl Curve {
 }
 
 /// The derivatives in one cube of the tensor. A clock that no flow speaks of has 1, and any other variable 0.
-pub struct Field<'a> {
+pub struct VectorField<'a> {
     /// A clock with the usual rate has no bounds.
     rates: Grouped<'a>,
     shares: Vec<f64>,
-    values: RefCell<Values<'a>>,
+    values: RefCell<Variables<'a>>,
     /// Why the latest derivative that failed has no value.
     failure: RefCell<Option<Box<Fault>>>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> VectorField<'a> {
     pub fn new(
         bounds: impl IntoIterator<Item = &'a Bound>,
-        values: &Values<'a>,
+        values: &Variables<'a>,
         share: &mut impl FnMut() -> f64,
     ) -> Evaluated<Self> {
         let mut values = values.clone();
@@ -100,8 +101,8 @@ impl<'a> Field<'a> {
             stiff_test: usize::MAX,
             ..DOPRI5::default()
         };
-        let mut follower = Follower { curve, go_on };
-        let result = solver.solve(self, 0.0, &start, until, ACCURACY.into(), ACCURACY.into(), Some(&mut follower));
+        let mut recorder = StepRecorder { curve, go_on };
+        let result = solver.solve(self, 0.0, &start, until, ACCURACY.into(), ACCURACY.into(), Some(&mut recorder));
         let span = self.rates.iter().flat_map(|rate| &rate.1).next().map_or(Span::default(), |b| b.name.span());
         match result.map(|result| result.status) {
             Ok(Status::Success | Status::UserInterrupt) => Ok(()),
@@ -116,7 +117,7 @@ impl<'a> Field<'a> {
     }
 }
 
-impl FirstOrderSystem for Field<'_> {
+impl FirstOrderSystem for VectorField<'_> {
     /// A derivative without a value is NaN, which makes the solver try a shorter step.
     fn derivative(&self, _: f64, point: &[f64], slopes: &mut [f64]) {
         budget::checkpoint();
@@ -138,12 +139,13 @@ impl FirstOrderSystem for Field<'_> {
     }
 }
 
-struct Follower<'c, F> {
+/// Adds each step of the solver to the curve, and asks whether to go on.
+struct StepRecorder<'c, F> {
     curve: &'c mut Curve,
     go_on: F,
 }
 
-impl<F: FnMut(&mut Curve, [f64; 2]) -> bool> SolOut for Follower<'_, F> {
+impl<F: FnMut(&mut Curve, [f64; 2]) -> bool> SolOut for StepRecorder<'_, F> {
     fn solout(&mut self, from: f64, to: &mut f64, _: &mut [f64], step: Option<&StepInterpolant<'_>>) -> ControlFlag {
         let Some(step) = step else { return ControlFlag::Continue };
         self.curve.segments.push(step.to_segment());

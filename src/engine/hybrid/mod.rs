@@ -11,13 +11,13 @@ mod values;
 
 use fastrand::Rng;
 
-use self::curve::{Curve, Field};
-use self::moves::{Cubes, Move, Tensor};
-use self::outlook::{Outlook, Scout, Wall};
+use self::curve::{Curve, VectorField};
+use self::moves::{Cubes, HybridTensor, Move};
+use self::outlook::{Lookahead, Outlook, TimeBarrier};
 pub use self::record::{End, Ending, Run, Sample, Step};
 pub use self::report::{Report, rounded};
 pub use self::switches::unwatched;
-use self::values::Values;
+use self::values::Variables;
 use crate::engine::semantics::Evaluated;
 use crate::lang::ir::{Case, Expr, Fault, FaultKind, Predicates, Role};
 use crate::lang::model::CubeId;
@@ -32,7 +32,19 @@ const DRAWS: usize = 64;
 /// So many moves for each factor, within [`ZENO_SPAN`], count as Zeno behaviour.
 const ZENO_MOVES: usize = 2_000;
 const ZENO_SPAN: f64 = 1e-6;
+/// How long a run may go on waiting once a move is possible, unless it is told otherwise. Some bound is needed where
+/// no invariant forces a move.
+const DEFAULT_PATIENCE: f64 = 10.0;
+/// The solver takes at least so many steps over a whole run. Where a flow is simple its steps would otherwise grow so
+/// long that they pass over a condition that holds only briefly.
+const FEWEST_SOLVER_STEPS: f64 = 50.0;
+/// One move in so many is made as early as possible, and one as late. The ends of a window are where models tend to go
+/// wrong, and chance alone would never meet them.
+const ONE_IN_AT_EACH_END: u8 = 8;
+/// What a sample takes besides its variables and cubes, counted in values: its time and the heads of its lists.
+const SAMPLE_OVERHEAD: usize = 4;
 
+/// How long a run is, and how its choices are made.
 #[derive(Clone, Copy)]
 pub struct Plan<'p> {
     pub seed: u64,
@@ -51,7 +63,7 @@ pub struct Plan<'p> {
 
 impl Plan<'_> {
     pub fn new(seed: u64, until: f64, steps: usize) -> Self {
-        Self { seed, until, steps, interval: f64::INFINITY, patience: 10.0, extremes: false, goal: None }
+        Self { seed, until, steps, interval: f64::INFINITY, patience: DEFAULT_PATIENCE, extremes: false, goal: None }
     }
 }
 
@@ -63,7 +75,7 @@ pub fn simulate(hdha: &Hdha, plan: Plan) -> Evaluated<Run> {
     }
     let system = hdha.frame.system();
     let mut rng = Rng::with_seed(plan.seed);
-    let tensor = Tensor::new(hdha);
+    let tensor = HybridTensor::new(hdha);
     let (cubes, values) = start(&tensor, &mut rng, plan.extremes)?;
     let is_variable = |role: &Role| matches!(role, Role::Integer(..) | Role::Real | Role::HybridClock);
     let cells = system
@@ -74,14 +86,14 @@ pub fn simulate(hdha: &Hdha, plan: Plan) -> Evaluated<Run> {
     let ending = Ending { kind: End::Time, time: 0.0, reason: String::new(), span: Span::default() };
     let run =
         Run { cells: cells.map(|(cell, _)| cell).collect(), samples: Vec::new(), steps: Vec::new(), ending, work: 0 };
-    let mut runner = Runner { tensor, plan, rng, cubes, values, now: 0.0, run };
-    runner.arrive();
+    let mut simulator = Simulator { tensor, plan, rng, cubes, values, now: 0.0, run };
+    simulator.arrive();
     let (kind, span, reason) = loop {
-        if let Err(ending) = runner.step() {
+        if let Err(ending) = simulator.step() {
             break ending;
         }
     };
-    Ok(Run { ending: Ending { kind, time: runner.now, reason, span }, ..runner.run })
+    Ok(Run { ending: Ending { kind, time: simulator.now, reason, span }, ..simulator.run })
 }
 
 /// A place in an interval, from 0 to 1.
@@ -89,7 +101,8 @@ fn share(rng: &mut Rng, extremes: bool) -> f64 {
     if extremes && rng.bool() { rng.u8(..2).into() } else { rng.f64() }
 }
 
-fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(Cubes, Values<'a>)> {
+/// Draws an initial state.
+fn start<'a>(tensor: &HybridTensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(Cubes, Variables<'a>)> {
     let hdha = tensor.hdha;
     let mut blame = Span::default();
     let options = hdha.factors.pairs().map(|(id, factor)| {
@@ -103,7 +116,7 @@ fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(C
         let Some(chosen) = chosen else { break };
         let cubes: Cubes = chosen.iter().map(|pair| pair.0).collect();
         let cases = chosen.iter().map(|pair| pair.1);
-        let mut values = Values::new(hdha.frame.system());
+        let mut values = Variables::new(hdha.frame.system());
         let bounds = cases.clone().flat_map(|case| &case.bounds);
         let shares: Vec<_> = bounds.clone().map(|_| share(rng, extremes || draw >= DRAWS)).collect();
         let Some(first) = values.determine(bounds, &shares)? else { continue };
@@ -118,20 +131,21 @@ fn start<'a>(tensor: &Tensor<'a>, rng: &mut Rng, extremes: bool) -> Evaluated<(C
     Err(Fault::error(blame, "no initial state was found that meets every `init`, `inv` and restriction"))
 }
 
-struct Runner<'a, 'p> {
-    tensor: Tensor<'a>,
+/// A run that is under way.
+struct Simulator<'a, 'p> {
+    tensor: HybridTensor<'a>,
     plan: Plan<'p>,
     rng: Rng,
     cubes: Cubes,
-    values: Values<'a>,
+    values: Variables<'a>,
     now: f64,
     run: Run,
 }
 
-/// Ends the run with its kind, place and reason.
-type Going = Result<(), (End, Span, String)>;
+/// `Ok` if the run goes on. An error ends it, with its kind, place and reason.
+type StepResult = Result<(), (End, Span, String)>;
 
-fn end(kind: End, reason: impl Into<String>) -> Going {
+fn end(kind: End, reason: impl Into<String>) -> StepResult {
     Err((kind, Span::default(), reason.into()))
 }
 
@@ -144,9 +158,9 @@ fn faulted(fault: Fault) -> (End, Span, String) {
     (kind, fault.span, fault.message)
 }
 
-impl<'a> Runner<'a, '_> {
+impl<'a> Simulator<'a, '_> {
     /// Lets time pass, and makes one move.
-    fn step(&mut self) -> Going {
+    fn step(&mut self) -> StepResult {
         budget::checkpoint();
         if self.run.steps.len() >= self.plan.steps {
             return end(End::Steps, format!("{} moves were made", self.plan.steps));
@@ -154,22 +168,26 @@ impl<'a> Runner<'a, '_> {
         let cases = self.tensor.predicates(&self.cubes).flat_map(|cube| cube.exit.iter().chain([&cube.flow]));
         let is_sampled = cases.flat_map(|case| &case.bounds).any(|bound| bound.relation != Relation::Equal);
         let (mut moves, mut outlook) = self.look(self.plan.extremes);
+        // If time is locked only by the values that were drawn, others may let it pass.
         for _ in 1..DRAWS {
-            let is_locked = matches!(outlook.wall, Some(Wall::Lock(..))) && outlook.windows.iter().all(Vec::is_empty);
+            let is_locked =
+                matches!(outlook.barrier, Some(TimeBarrier::Lock(..))) && outlook.windows.iter().all(Vec::is_empty);
             if is_sampled && is_locked && !outlook.found {
                 (moves, outlook) = self.look(true);
             }
         }
         let left = self.plan.until - self.now;
-        let is_faulty = matches!(outlook.wall, Some(Wall::Fault(_)));
+        let is_faulty = matches!(outlook.barrier, Some(TimeBarrier::Fault(_)));
         let choice = if outlook.found || is_faulty { None } else { self.choose(&moves, &mut outlook) };
         let delay = choice.map_or(outlook.reached, |(_, delay)| delay);
         self.wait(&mut outlook.curve, delay.min(left))?;
-        match (choice, outlook.wall) {
+        match (choice, outlook.barrier) {
             _ if outlook.found && delay <= left => end(End::Goal, "the goal holds"),
             (Some((step, _)), _) if delay <= left => self.take(step),
-            (None, Some(Wall::Fault(fault) | Wall::Stall(fault))) if delay <= left => Err(faulted(*fault)),
-            (None, Some(Wall::Lock(span, why))) if delay < left => {
+            (None, Some(TimeBarrier::Fault(fault) | TimeBarrier::Stall(fault))) if delay <= left => {
+                Err(faulted(*fault))
+            }
+            (None, Some(TimeBarrier::Lock(span, why))) if delay < left => {
                 let drawn = if is_sampled { " with the values that were drawn" } else { "" };
                 Err((End::TimeLock, span, format!("time-lock: {why}, and no move is possible{drawn}")))
             }
@@ -177,11 +195,12 @@ impl<'a> Runner<'a, '_> {
         }
     }
 
+    /// Draws the moves and flows of the current cubes, and finds when each move is possible.
     fn look(&mut self, extremes: bool) -> (Vec<Move<'a>>, Outlook) {
         let mut share = || share(&mut self.rng, extremes);
         let moves = self.tensor.moves(&self.cubes, &mut share);
         let cubes = self.tensor.predicates(&self.cubes);
-        let scout = Scout {
+        let lookahead = Lookahead {
             values: self.values.clone(),
             inv: cubes.clone().flat_map(|cube| &cube.inv).collect(),
             proviso: cubes.clone().flat_map(|cube| &cube.flow.tests).collect(),
@@ -190,8 +209,9 @@ impl<'a> Runner<'a, '_> {
             horizon: (self.plan.until - self.now).max(0.0),
             patience: self.plan.patience,
         };
-        let field = |values: &Values<'a>| Field::new(cubes.flat_map(|cube| &cube.flow.bounds), values, &mut share);
-        let outlook = scout.look(field, self.plan.until.max(self.plan.patience) / 50.0);
+        let field =
+            |values: &Variables<'a>| VectorField::new(cubes.flat_map(|cube| &cube.flow.bounds), values, &mut share);
+        let outlook = lookahead.look(field, self.plan.until.max(self.plan.patience) / FEWEST_SOLVER_STEPS);
         self.run.work += 1 + outlook.curve.steps();
         (moves, outlook)
     }
@@ -205,8 +225,7 @@ impl<'a> Runner<'a, '_> {
             rest -= to - from;
             rest < 0.0
         });
-        // The ends of a window are where models tend to go wrong, and chance alone would never meet them.
-        let (piece, delay) = match (self.rng.u8(..8), inside) {
+        let (piece, delay) = match (self.rng.u8(..ONE_IN_AT_EACH_END), inside) {
             (0, _) => (windows.first()?, None),
             (1, _) => (windows.last()?, None),
             (_, Some(piece)) => (piece, Some(piece[1] + rest)),
@@ -220,7 +239,8 @@ impl<'a> Runner<'a, '_> {
         Some((step, delay.unwrap_or(piece[0].midpoint(piece[1]))))
     }
 
-    fn wait(&mut self, curve: &mut Curve, delay: f64) -> Going {
+    /// Lets time pass along `curve`, and takes the samples on the way.
+    fn wait(&mut self, curve: &mut Curve, delay: f64) -> StepResult {
         let start = self.now;
         let interval = self.plan.interval;
         let ticks = ((start / interval) as u64 + 1..).map(|tick| tick as f64 * interval);
@@ -230,14 +250,16 @@ impl<'a> Runner<'a, '_> {
             curve.load(delay, &mut self.values);
             self.now = time;
             self.sample();
-            if self.run.samples.len() * (4 + self.run.cells.len() + self.cubes.len()) > limits::SAMPLED_VALUES {
+            if self.run.samples.len() * (SAMPLE_OVERHEAD + self.run.cells.len() + self.cubes.len())
+                > limits::SAMPLED_VALUES
+            {
                 return end(End::Limit, format!("the samples hold the limit of {} values", limits::SAMPLED_VALUES));
             }
         }
         Ok(())
     }
 
-    fn take(&mut self, step: &Move) -> Going {
+    fn take(&mut self, step: &Move) -> StepResult {
         let changes = step.effect(&mut self.values).map_err(|fault| faulted(*fault))?;
         let Some(changes) = changes else { return end(End::Limit, "a move is possible too briefly to be located") };
         changes.into_iter().for_each(|(cell, value)| self.values.put(cell, value));

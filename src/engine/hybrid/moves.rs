@@ -1,6 +1,6 @@
 //! The discrete side of a run: the cube of each factor, and the moves out of it.
 
-use super::values::Values;
+use super::values::Variables;
 use crate::engine::semantics::Evaluated;
 use crate::lang::ir::{Case, CellId, Cells, Predicates, ProcessId, WrittenExpr};
 use crate::lang::model::{CubeId, List, TemplateId};
@@ -24,7 +24,7 @@ pub struct Move<'a> {
 
 impl Move<'_> {
     /// The values that the move sets, unless it is barred.
-    pub fn effect(&self, values: &mut Values) -> Evaluated<Option<Vec<(CellId, f64)>>> {
+    pub fn effect(&self, values: &mut Variables) -> Evaluated<Option<Vec<(CellId, f64)>>> {
         if values.first_failing(&self.case.tests)?.is_some() {
             return Ok(None);
         }
@@ -35,14 +35,14 @@ impl Move<'_> {
 }
 
 /// The tensor product, explored as a run goes.
-pub struct Tensor<'a> {
+pub struct HybridTensor<'a> {
     pub hdha: &'a Hdha,
     /// For each cube, those whose lower face it is, with the axis.
     cofaces: List<TemplateId, List<CubeId, Vec<(CubeId, usize)>>>,
     inv_reads: List<ProcessId, List<CubeId, Cells>>,
 }
 
-impl<'a> Tensor<'a> {
+impl<'a> HybridTensor<'a> {
     pub fn new(hdha: &'a Hdha) -> Self {
         let cofaces = hdha.frame.automata.iter().map(|automaton| {
             let mut cofaces: List<CubeId, _> = automaton.cubes.iter().map(|_| Vec::new()).collect();

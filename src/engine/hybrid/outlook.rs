@@ -1,10 +1,10 @@
 //! Looks ahead from a state: how long time can pass, and when each move is possible meanwhile.
 
-use super::curve::{Curve, Field};
+use super::curve::{Curve, VectorField};
 use super::moves::Move;
 use super::roots;
 use super::switches::{Atom, atoms};
-use super::values::Values;
+use super::values::Variables;
 use crate::engine::semantics::Evaluated;
 use crate::lang::ir::{Expr, Fault, WrittenExpr};
 use crate::source::Span;
@@ -13,7 +13,7 @@ use crate::source::Span;
 const SIMULTANEOUS: f64 = 1e-13;
 
 /// Why time goes no further.
-pub enum Wall {
+pub enum TimeBarrier {
     /// A condition would fail: its place, and what to say.
     Lock(Span, String),
     /// The solver can go no further, as where a flow ends at the edge of its domain. A move may still lead on.
@@ -22,7 +22,7 @@ pub enum Wall {
     Fault(Box<Fault>),
 }
 
-/// All times count from the state.
+/// What a look ahead has found. All times count from the state.
 #[derive(Default)]
 pub struct Outlook {
     pub curve: Curve,
@@ -30,13 +30,14 @@ pub struct Outlook {
     pub windows: Vec<Vec<[f64; 2]>>,
     /// How far the look went.
     pub reached: f64,
-    pub wall: Option<Wall>,
+    pub barrier: Option<TimeBarrier>,
     /// The goal holds at `reached`.
     pub found: bool,
 }
 
-pub struct Scout<'s, 'a> {
-    pub values: Values<'a>,
+/// One look ahead: the conditions of a state, and how far to follow them.
+pub struct Lookahead<'s, 'a> {
+    pub values: Variables<'a>,
     pub inv: Vec<&'a WrittenExpr>,
     /// The tests of the flows: they hold at each instant from which time goes on.
     pub proviso: Vec<&'a WrittenExpr>,
@@ -49,14 +50,18 @@ pub struct Scout<'s, 'a> {
 }
 
 /// A condition to watch: on the present values, or on those after the move with this number.
-type Gauge<'e> = (Option<usize>, Atom<'e>);
+type WatchedAtom<'e> = (Option<usize>, Atom<'e>);
 
-impl<'s, 'a> Scout<'s, 'a> {
+impl<'s, 'a> Lookahead<'s, 'a> {
     /// `field` is asked for only if time may pass.
-    pub fn look(mut self, field: impl FnOnce(&Values<'a>) -> Evaluated<Field<'a>>, longest_step: f64) -> Outlook {
+    pub fn look(
+        mut self,
+        field: impl FnOnce(&Variables<'a>) -> Evaluated<VectorField<'a>>,
+        longest_step: f64,
+    ) -> Outlook {
         let mut outlook = Outlook { windows: vec![Vec::new(); self.moves.len()], ..Outlook::default() };
         if let Err(fault) = self.follow(&mut outlook, field, longest_step) {
-            outlook.wall = Some(Wall::Fault(fault));
+            outlook.barrier = Some(TimeBarrier::Fault(fault));
         }
         outlook
     }
@@ -64,7 +69,7 @@ impl<'s, 'a> Scout<'s, 'a> {
     fn follow(
         &mut self,
         outlook: &mut Outlook,
-        field: impl FnOnce(&Values<'a>) -> Evaluated<Field<'a>>,
+        field: impl FnOnce(&Variables<'a>) -> Evaluated<VectorField<'a>>,
         longest_step: f64,
     ) -> Evaluated<()> {
         if !self.visit([0.0, 0.0], outlook)? {
@@ -73,37 +78,37 @@ impl<'s, 'a> Scout<'s, 'a> {
         let field = field(&self.values)?;
         if let Some(bound) = field.contradiction()? {
             let message = format!("the bounds on `der({})` exclude each other", bound.name);
-            outlook.wall = Some(Wall::Lock(bound.name.span(), message));
+            outlook.barrier = Some(TimeBarrier::Lock(bound.name.span(), message));
             return Ok(());
         }
-        let gauges = self.gauges();
+        let watched = self.watched();
         let mut curve = Curve::default();
         let mut result = Ok(true);
         let solved = field.follow(&mut curve, self.horizon + self.patience, longest_step, |curve, step| {
-            result = self.walk(curve, step, &gauges, outlook);
+            result = self.walk(curve, step, &watched, outlook);
             matches!(result, Ok(true))
         });
         outlook.curve = curve;
         if let Err(fault) = solved {
-            outlook.wall = Some(Wall::Stall(fault));
+            outlook.barrier = Some(TimeBarrier::Stall(fault));
         }
         result.map(drop)
     }
 
-    fn gauges(&self) -> Vec<Gauge<'s>> {
-        let mut gauges = Vec::new();
+    fn watched(&self) -> Vec<WatchedAtom<'s>> {
+        let mut watched = Vec::new();
         let tests = self.moves.iter().flat_map(|step| &step.case.tests);
         let present = self.inv.iter().chain(&self.proviso).copied().chain(tests).map(|test| &test.expr);
-        gauges.extend(present.chain(self.goal).flat_map(atoms).map(|atom| (None, atom)));
+        watched.extend(present.chain(self.goal).flat_map(atoms).map(|atom| (None, atom)));
         for (index, step) in self.moves.iter().enumerate() {
-            gauges.extend(step.entry.iter().flat_map(|inv| atoms(&inv.expr)).map(|atom| (Some(index), atom)));
+            watched.extend(step.entry.iter().flat_map(|inv| atoms(&inv.expr)).map(|atom| (Some(index), atom)));
         }
-        gauges
+        watched
     }
 
-    fn margins(&mut self, gauges: &[Gauge]) -> Vec<f64> {
-        let mut margins = Vec::with_capacity(gauges.len());
-        for run in gauges.chunk_by(|a, b| a.0 == b.0) {
+    fn margins(&mut self, watched: &[WatchedAtom]) -> Vec<f64> {
+        let mut margins = Vec::with_capacity(watched.len());
+        for run in watched.chunk_by(|a, b| a.0 == b.0) {
             let step = run[0].0.map(|index| &self.moves[index]);
             let changes = step.and_then(|step| self.values.determine(&step.case.bounds, &step.shares).ok().flatten());
             self.values.supposing(&changes.unwrap_or_default(), |values| {
@@ -114,10 +119,16 @@ impl<'s, 'a> Scout<'s, 'a> {
     }
 
     /// Goes through one step of the solver, and tells whether the look goes on.
-    fn walk(&mut self, curve: &mut Curve, step: [f64; 2], gauges: &[Gauge], outlook: &mut Outlook) -> Evaluated<bool> {
-        let instants = roots::instants(step, gauges.len(), |time, which| {
+    fn walk(
+        &mut self,
+        curve: &mut Curve,
+        step: [f64; 2],
+        watched: &[WatchedAtom],
+        outlook: &mut Outlook,
+    ) -> Evaluated<bool> {
+        let instants = roots::instants(step, watched.len(), |time, which| {
             curve.load(time, &mut self.values);
-            self.margins(&gauges[which])
+            self.margins(&watched[which])
         });
         for instant in instants {
             let first = outlook.windows.iter().filter_map(|windows| Some(windows.first()?[0])).reduce(f64::min);
@@ -141,16 +152,17 @@ impl<'s, 'a> Scout<'s, 'a> {
     fn visit(&mut self, mut piece: [f64; 2], outlook: &mut Outlook) -> Evaluated<bool> {
         let lock = |test: &WrittenExpr, word| {
             let text = test.code.as_str().split_whitespace().collect::<Vec<_>>().join(" ");
-            Some(Wall::Lock(test.code.span(), format!("`{word} {text}` lets no more time pass")))
+            Some(TimeBarrier::Lock(test.code.span(), format!("`{word} {text}` lets no more time pass")))
         };
         if let Some(inv) = self.values.first_failing(self.inv.iter().copied())? {
             // Under a strict bound, time comes as near to this instant as one likes.
-            (outlook.wall, outlook.reached) = (lock(inv, "inv"), piece[0]);
+            outlook.barrier = lock(inv, "inv");
+            outlook.reached = piece[0];
             return Ok(false);
         }
-        outlook.wall = self.values.first_failing(self.proviso.iter().copied())?.and_then(|test| lock(test, "flow"));
+        outlook.barrier = self.values.first_failing(self.proviso.iter().copied())?.and_then(|test| lock(test, "flow"));
         let middle = piece[0].midpoint(piece[1]);
-        if outlook.wall.is_some() && piece[0] < piece[1] {
+        if outlook.barrier.is_some() && piece[0] < piece[1] {
             // A test that fails only by the tolerance is about to fail, so this is the instant at which time stops.
             if !self.values.hold_exactly(self.proviso.iter().copied())? {
                 return Ok(false);
@@ -164,6 +176,6 @@ impl<'s, 'a> Scout<'s, 'a> {
                 windows.push(piece);
             }
         }
-        Ok(outlook.wall.is_none() && !outlook.found)
+        Ok(outlook.barrier.is_none() && !outlook.found)
     }
 }

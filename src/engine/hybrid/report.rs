@@ -14,43 +14,43 @@ const VERSION: u32 = 1;
 /// A numerical run of a hybrid model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
-    version: u32,
+    pub version: u32,
     /// Tells this from a trace with exact delays.
-    numerical: bool,
-    variables: Vec<String>,
-    factors: Vec<String>,
-    moves: Vec<Move>,
-    samples: Vec<Row>,
-    end: Close,
+    pub numerical: bool,
+    pub variables: Vec<String>,
+    pub factors: Vec<String>,
+    pub moves: Vec<MoveRecord>,
+    pub samples: Vec<SampleRecord>,
+    pub end: EndRecord,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Move {
-    time: f64,
-    factor: String,
+pub struct MoveRecord {
+    pub time: f64,
+    pub factor: String,
     /// `start` or `finish`.
-    action: String,
+    pub action: String,
     /// The label, or the name of a silent edge.
-    event: String,
-    from: String,
-    to: String,
+    pub event: String,
+    pub from: String,
+    pub to: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Row {
-    time: f64,
-    values: Vec<f64>,
-    cubes: Vec<String>,
+pub struct SampleRecord {
+    pub time: f64,
+    pub values: Vec<f64>,
+    pub cubes: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Close {
-    kind: End,
-    time: f64,
-    reason: String,
+pub struct EndRecord {
+    pub kind: End,
+    pub time: f64,
+    pub reason: String,
     /// For a run that violates `A[] p`: the text of p.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    violated: Option<String>,
+    pub violated: Option<String>,
 }
 
 /// Nine significant digits, and no exponent where a reader needs none.
@@ -64,7 +64,7 @@ impl Report {
     pub(crate) fn new(hdha: &Hdha, run: &Run, sources: &Sources) -> Self {
         let system = hdha.frame.system();
         let cube = |factor, cube| hdha.automaton(factor).cubes[cube].name.text.clone();
-        let moves = run.steps.iter().map(|step| Move {
+        let moves = run.steps.iter().map(|step| MoveRecord {
             time: step.time,
             factor: system.processes[step.factor].name.clone(),
             action: if step.starts { "start" } else { "finish" }.into(),
@@ -72,7 +72,7 @@ impl Report {
             from: cube(step.factor, step.from),
             to: cube(step.factor, step.to),
         });
-        let row = |Sample { time, cubes, values }: &Sample| Row {
+        let row = |Sample { time, cubes, values }: &Sample| SampleRecord {
             time: *time,
             values: values.clone(),
             cubes: cubes.pairs().map(|(factor, &at)| cube(factor, at)).collect(),
@@ -85,7 +85,7 @@ impl Report {
             factors: system.processes.iter().map(|process| process.name.clone()).collect(),
             moves: moves.collect(),
             samples: run.samples.iter().map(row).collect(),
-            end: Close {
+            end: EndRecord {
                 kind: ending.kind,
                 time: ending.time,
                 reason: sources.placed(&ending.reason, ending.span),
@@ -106,7 +106,7 @@ impl Report {
         let time =
             if self.variables.iter().chain(&self.factors).any(|name| name == "time") { "time@run" } else { "time" };
         table.write_record([time].into_iter().chain(self.variables.iter().chain(&self.factors).map(String::as_str)))?;
-        for Row { time, values, cubes } in &self.samples {
+        for SampleRecord { time, values, cubes } in &self.samples {
             let numbers = [time].into_iter().chain(values).map(|value| format!("{:?}", value + 0.0));
             table.write_record(numbers.chain(cubes.iter().cloned()))?;
         }
@@ -114,7 +114,7 @@ impl Report {
         Ok(String::from_utf8_lossy(table.get_ref()).into_owned())
     }
 
-    fn state(&self, row: &Row) -> String {
+    fn state(&self, row: &SampleRecord) -> String {
         let cubes = self.factors.iter().zip(&row.cubes).map(|(factor, cube)| format!("{factor}.{cube}"));
         let values =
             self.variables.iter().zip(&row.values).map(|(name, &value)| format!("{name} = {}", rounded(value)));
@@ -127,7 +127,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut line = |time: f64, text: &str| writeln!(f, "{time:>14.6}  {text}");
         self.samples.first().map_or(Ok(()), |row| line(row.time, &self.state(row)))?;
-        for Move { time, factor, action, event, from, to } in &self.moves {
+        for MoveRecord { time, factor, action, event, from, to } in &self.moves {
             line(*time, &format!("{factor}: {action} {event} ({from} -> {to})"))?;
         }
         self.samples.last().map_or(Ok(()), |row| line(row.time, &self.state(row)))?;

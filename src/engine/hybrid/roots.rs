@@ -5,7 +5,13 @@ use super::values::TOLERANCE;
 /// A step is looked at in so many parts. In each, a margin may turn once and still have all its roots found.
 const PARTS: usize = 4;
 /// A difference of two margins that is no greater may be rounding alone.
-const NOISE: f64 = 1e-15;
+const ROUNDING_ERROR: f64 = 1e-15;
+/// A slope is measured over this part of a step: small against the step, but far above rounding.
+const NUDGE: f64 = 1e-5;
+/// The search for a root bisects in one round of so many, so that it ends whatever the function.
+const ROUNDS_PER_BISECTION: usize = 4;
+/// Enough rounds for 64 bisections, which narrow an interval to the precision of a double.
+const MOST_ROUNDS: usize = 64 * ROUNDS_PER_BISECTION;
 
 /// The ends of the parts of the step, and the roots and turning points of `count` margins, in order.
 ///
@@ -15,7 +21,7 @@ pub fn instants(
     count: usize,
     mut read: impl FnMut(f64, std::ops::Range<usize>) -> Vec<f64>,
 ) -> Vec<f64> {
-    let nudge = (to - from) * 1e-5;
+    let nudge = (to - from) * NUDGE;
     let mut found: Vec<_> =
         (0..PARTS).map(|part| from + (to - from) * part as f64 / PARTS as f64).chain([to]).collect();
     let readings: Vec<_> =
@@ -26,7 +32,7 @@ pub fn instants(
         let slopes = [&ends[0], &ends[1]].map(|(_, [before, _, after])| after[which] - before[which]);
         let mut cuts = vec![first, last];
         // A margin that turns may touch zero, or cross it twice.
-        if crosses(slopes, NOISE) {
+        if crosses(slopes, ROUNDING_ERROR) {
             let ends = [(first.0, slopes[0]), (last.0, slopes[1])];
             let [_, turn] = root(ends, |time| margin(time + nudge) - margin(time - nudge));
             cuts.insert(1, (turn, margin(turn)));
@@ -47,16 +53,16 @@ fn crosses([a, b]: [f64; 2], least: f64) -> bool {
 
 /// Narrows two instants with values of opposite signs down to a root, or to the two sides of a jump.
 ///
-/// This is regula falsi in its Illinois form. Every fourth round bisects, so that it ends whatever the function.
+/// This is regula falsi in its Illinois form.
 fn root(mut ends: [(f64, f64); 2], mut value: impl FnMut(f64) -> f64) -> [f64; 2] {
     let mut moved = None;
-    for round in 1..=256 {
+    for round in 1..=MOST_ROUNDS {
         let [(early, a), (late, b)] = ends;
         let is_inside = |time: &f64| early < *time && *time < late;
-        let secant = (round % 4 != 0).then(|| early + (late - early) * a / (a - b));
+        let secant = (round % ROUNDS_PER_BISECTION != 0).then(|| early + (late - early) * a / (a - b));
         let Some(time) = secant.into_iter().chain([early.midpoint(late)]).find(is_inside) else { break };
         let here = value(time);
-        if here.abs() <= NOISE {
+        if here.abs() <= ROUNDING_ERROR {
             return [time, time];
         }
         let side = usize::from((here > 0.0) != (a > 0.0));

@@ -71,19 +71,20 @@ pub fn unwatched(hdha: &Hdha) -> Option<Span> {
     let clocks = program.roles.pairs().filter(|(_, role)| **role == Role::HybridClock).map(|(cell, _)| cell);
     let rated = cubes().flat_map(|cube| &cube.flow.bounds).map(|bound| bound.cells(program));
     let flowing = Cells::union(&rated.chain([Cells::of(clocks)]).collect::<Vec<_>>());
-    let mut search = Search { program, called: FxHashSet::default() };
+    let mut finder = HiddenSwitchFinder { program, called: FxHashSet::default() };
     let mut tests = cubes().flat_map(|cube| cube.inv.iter().chain(&cube.flow.tests));
-    let test = tests.find(|test| test.reads(program).meets(&flowing) && search.hides(&test.expr, Some(COPIES)))?;
+    let test = tests.find(|test| test.reads(program).meets(&flowing) && finder.hides(&test.expr, Some(COPIES)))?;
     Some(test.code.span())
 }
 
-struct Search<'p> {
+/// Looks through expressions and the functions that they call for a switch that is no atom.
+struct HiddenSwitchFinder<'p> {
     program: &'p Program,
     /// The functions that have been searched. The first find ends the search, so these hide nothing.
     called: FxHashSet<FunctionId>,
 }
 
-impl Search<'_> {
+impl HiddenSwitchFinder<'_> {
     /// There is no `room` where [`atoms`] does not look.
     fn hides(&mut self, expr: &Expr, mut room: Option<usize>) -> bool {
         let program = self.program;

@@ -32,14 +32,15 @@ fn compare(relation: Relation, a: f64, b: f64, tolerance: f64) -> bool {
 /// The bounds on each variable.
 pub type Grouped<'b> = Vec<(CellId, Vec<&'b Bound>)>;
 
+/// The value of every variable at one instant of a run.
 #[derive(Clone)]
-pub struct Values<'a> {
+pub struct Variables<'a> {
     pub system: &'a System,
     machine: Machine<'a>,
     tolerance: f64,
 }
 
-impl<'a> Values<'a> {
+impl<'a> Variables<'a> {
     /// The declared values.
     pub fn new(system: &'a System) -> Self {
         Self { system, machine: Machine::over(&system.program, system.program.initial.clone()), tolerance: TOLERANCE }

@@ -6,16 +6,18 @@ use petgraph::visit::NodeFiltered;
 use rustc_hash::FxHashSet;
 
 use super::equivalence::Measured;
-use super::graph::{Graph, Request};
-use super::stepper::Stepper;
+use super::graph::{Graph, GraphRequest};
+use super::stepper::RegionStepper;
 use crate::engine::finding::{Extremum, Finding, Sighted};
 use crate::engine::semantics::Semantics;
 use crate::lang::ir::{ClockId, Expr, Fault, Formula, Point, Quantity, Value, Values};
 use crate::limits::budget::Budget;
 
+/// The place of the condition among the formulas of the graph.
 const CONDITION: usize = 0;
 
-struct Question<'q> {
+/// What all measures of one query share.
+struct BoundQuery<'q> {
     semantics: &'q dyn Semantics,
     upper: bool,
     condition: &'q Formula,
@@ -30,11 +32,11 @@ pub fn extrema(
     measures: &[Quantity],
     budget: &Budget,
 ) -> Finding {
-    let question = Question { semantics, upper, condition, budget };
+    let query = BoundQuery { semantics, upper, condition, budget };
     let values = measures.iter().filter_map(|measure| {
         match measure {
-            Quantity::Integer(expr) => question.of_integer(expr),
-            Quantity::Clock(clock) => question.of_clock(*clock),
+            Quantity::Integer(expr) => query.of_integer(expr),
+            Quantity::Clock(clock) => query.of_clock(*clock),
         }
         .transpose()
     });
@@ -50,12 +52,12 @@ pub fn values(
     horizon: Value,
     budget: &Budget,
 ) -> Result<Sighted, Finding> {
-    let question = Question { semantics, upper: true, condition, budget };
+    let query = BoundQuery { semantics, upper: true, condition, budget };
     let mut values = Values::default();
     match *quantity {
-        Quantity::Integer(ref expr) => question.integers(expr)?.into_iter().for_each(|n| values.insert_integer(n)),
+        Quantity::Integer(ref expr) => query.integers(expr)?.into_iter().for_each(|n| values.insert_integer(n)),
         Quantity::Clock(clock) => {
-            let graph = question.graph(Some(Measured { clock, ceiling: horizon }))?;
+            let graph = query.graph(Some(Measured { clock, ceiling: horizon }))?;
             // Each node has a valuation that a run reaches, also beyond the ceiling.
             for node in graph.satisfying(CONDITION) {
                 let reading = graph.nodes[node].valuation.0[clock];
@@ -67,10 +69,11 @@ pub fn values(
     Ok(Sighted { values, approximate: false })
 }
 
-impl Question<'_> {
+impl BoundQuery<'_> {
     fn graph(&self, measured: Option<Measured>) -> Result<Graph, Finding> {
         let formulas = [self.condition];
-        let graph = Graph::explore(self.semantics, &Request { measured, ..Request::all(&formulas) }, self.budget);
+        let graph =
+            Graph::explore(self.semantics, &GraphRequest { measured, ..GraphRequest::all(&formulas) }, self.budget);
         graph.complete(&[CONDITION]).map(|()| graph)
     }
 
@@ -80,7 +83,7 @@ impl Question<'_> {
 
     fn integers(&self, expr: &Expr) -> Result<Vec<Value>, Finding> {
         let graph = self.graph(None)?;
-        let mut stepper = Stepper::new(self.semantics);
+        let mut stepper = RegionStepper::new(self.semantics);
         let values = graph.satisfying(CONDITION).map(|node| {
             stepper.go_to(&graph.nodes[node].key);
             stepper.state.machine.run(expr).map_err(|fault| Finding::Faulted(fault, graph.path_to(node)))

@@ -20,6 +20,7 @@ pub struct Measured {
     pub ceiling: i64,
 }
 
+/// The constants that decide which valuations are equivalent.
 #[derive(Debug, Default, PartialEq)]
 pub struct Equivalence {
     /// The greatest constant of each clock; -1 for one that nothing reads.
@@ -28,6 +29,7 @@ pub struct Equivalence {
     measured: Option<ClockId>,
 }
 
+/// A class of equivalent valuations.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Region {
     readings: Vec<Reading>,

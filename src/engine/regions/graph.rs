@@ -6,7 +6,7 @@ use petgraph::graph::{DiGraph, Edge, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::equivalence::{Equivalence, Measured, Region};
-use super::stepper::{Delay, Stepper};
+use super::stepper::{Delay, RegionStepper};
 use super::valuation::Valuation;
 use crate::engine::finding::{Ending, Finding};
 use crate::engine::semantics::{Key, Semantics};
@@ -17,16 +17,17 @@ use crate::source::Span;
 /// About what it takes to free one node. Where more than reachability is asked, the search for cycles takes as much again.
 const FREEING_A_NODE: Duration = Duration::from_nanos(1_000);
 
-pub struct Request<'r> {
+/// What to build a graph for.
+pub struct GraphRequest<'r> {
     /// Evaluated in each observed node, and named by their places here.
     pub formulas: &'r [&'r Formula],
-    pub extent: Extent,
+    pub extent: GraphExtent,
     pub measured: Option<Measured>,
 }
 
 /// How much of the graph a question needs.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
+pub enum GraphExtent {
     All,
     /// Stop once each formula has held somewhere.
     UntilAllHold,
@@ -35,16 +36,17 @@ pub enum Extent {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum EdgeKind {
     Delay,
     Action,
 }
 
+/// One discrete state with one region.
 pub struct Node {
     pub key: Key,
     /// The first valuation of the region that was reached. It stands for all others.
     pub valuation: Valuation,
-    parent: Option<(NodeIndex, Step)>,
+    parent: Option<(NodeIndex, EdgeKind)>,
     pub unobserved: bool,
     /// Whether each formula holds. Empty until the node is expanded, and if it is unobserved.
     truths: Vec<bool>,
@@ -52,8 +54,9 @@ pub struct Node {
     pub ending: Option<Ending>,
 }
 
+/// As much of the region graph as was asked for, or as the budget allowed.
 pub struct Graph {
-    pub nodes: DiGraph<Node, Step>,
+    pub nodes: DiGraph<Node, EdgeKind>,
     pub equivalence: Equivalence,
     known: FxHashMap<(Key, Region), NodeIndex>,
     /// The first fault of the model, and that of each formula.
@@ -62,9 +65,9 @@ pub struct Graph {
     spent: Option<Spent>,
 }
 
-impl<'r> Request<'r> {
+impl<'r> GraphRequest<'r> {
     pub fn all(formulas: &'r [&'r Formula]) -> Self {
-        Self { formulas, extent: Extent::All, measured: None }
+        Self { formulas, extent: GraphExtent::All, measured: None }
     }
 }
 
@@ -74,12 +77,12 @@ impl Graph {
     }
 
     /// Starts again whenever it meets a constant that its regions are too coarse for.
-    pub fn explore(semantics: &dyn Semantics, request: &Request<'_>, budget: &Budget) -> Self {
+    pub fn explore(semantics: &dyn Semantics, request: &GraphRequest<'_>, budget: &Budget) -> Self {
         let compiled = semantics.compiled();
-        let mut stepper = Stepper::new(semantics);
+        let mut stepper = RegionStepper::new(semantics);
         let start = stepper.key();
         let zero = Valuation::zero(compiled.program.clocks.len());
-        let equivalence = |stepper: &Stepper<'_>| {
+        let equivalence = |stepper: &RegionStepper<'_>| {
             Equivalence::new(compiled, request.formulas, request.measured, &stepper.state.machine.seen)
         };
         'again: loop {
@@ -101,7 +104,7 @@ impl Graph {
                 return graph;
             }
             let mut open: Vec<usize> = (0..request.formulas.len()).collect();
-            let seeking = request.extent == Extent::UntilAllHold;
+            let seeking = request.extent == GraphExtent::UntilAllHold;
             let holdings = budget.holdings(if seeking { FREEING_A_NODE } else { 2 * FREEING_A_NODE });
             for node in (0..).map(NodeIndex::new) {
                 if node.index() == graph.nodes.node_count() || (seeking && open.is_empty()) {
@@ -128,10 +131,10 @@ impl Graph {
         }
     }
 
-    fn intern(&mut self, key: Key, valuation: Valuation, parent: Option<(NodeIndex, Step)>) {
+    fn intern(&mut self, key: Key, valuation: Valuation, parent: Option<(NodeIndex, EdgeKind)>) {
         let (node_slots, edge_slots) = self.nodes.capacity();
         budget::reserve_slots::<Node>(self.nodes.node_count() + 1, node_slots);
-        budget::reserve_slots::<Edge<Step>>(self.nodes.edge_count() + 1, edge_slots);
+        budget::reserve_slots::<Edge<EdgeKind>>(self.nodes.edge_count() + 1, edge_slots);
         budget::reserve_growth(&self.known);
         let entry = self.known.entry((key.clone(), self.equivalence.region(&valuation)));
         let node = *entry.or_insert_with(|| {
@@ -142,7 +145,7 @@ impl Graph {
         }
     }
 
-    fn expand(&mut self, node: NodeIndex, request: &Request<'_>, stepper: &mut Stepper<'_>) {
+    fn expand(&mut self, node: NodeIndex, request: &GraphRequest<'_>, stepper: &mut RegionStepper<'_>) {
         stepper.go_to(&self.nodes[node].key);
         let valuation = self.nodes[node].valuation.clone();
         let observed = stepper.is_observed();
@@ -151,14 +154,14 @@ impl Graph {
             let truth = truth.map_err(|fault| first_fault.get_or_insert((fault, node)));
             self.nodes[node].truths.push(truth.unwrap_or(false));
         }
-        if request.extent == Extent::WhileAllHold && self.nodes[node].truths.contains(&false) {
+        if request.extent == GraphExtent::WhileAllHold && self.nodes[node].truths.contains(&false) {
             return;
         }
         let actions = stepper.actions(&valuation);
         let mut ending = actions.is_empty().then_some(Ending::Stuck);
         for action in actions {
             match action {
-                Ok((key, next)) => self.intern(key, next, Some((node, Step::Action))),
+                Ok((key, next)) => self.intern(key, next, Some((node, EdgeKind::Action))),
                 Err(fault) => _ = self.model_fault.get_or_insert((fault, node)),
             }
         }
@@ -167,14 +170,15 @@ impl Graph {
             Ok(Delay::Endless) => ending = Some(Ending::Idle),
             Ok(Delay::To(later)) => {
                 ending = None;
-                self.intern(self.nodes[node].key.clone(), later, Some((node, Step::Delay)));
+                self.intern(self.nodes[node].key.clone(), later, Some((node, EdgeKind::Delay)));
             }
             Err(fault) => {
                 ending = None;
                 self.model_fault.get_or_insert((fault, node));
             }
         }
-        (self.nodes[node].unobserved, self.nodes[node].ending) = (!observed, ending.filter(|_| observed));
+        self.nodes[node].unobserved = !observed;
+        self.nodes[node].ending = ending.filter(|_| observed);
     }
 
     /// Whether the node is observed, and the formula is known to hold in it.
@@ -191,7 +195,7 @@ impl Graph {
     pub fn path_to(&self, mut node: NodeIndex) -> Vec<Key> {
         let mut path = vec![self.nodes[node].key.clone()];
         while let Some((parent, step)) = self.nodes[node].parent {
-            path.extend((step == Step::Action).then(|| self.nodes[parent].key.clone()));
+            path.extend((step == EdgeKind::Action).then(|| self.nodes[parent].key.clone()));
             node = parent;
         }
         path.reverse();
@@ -210,7 +214,7 @@ impl Graph {
 
     /// What it means that the graph holds no witness for a question about these formulas.
     pub fn absent(&self, formulas: &[usize], premise_unreachable: bool) -> Finding {
-        let stuck_at_start = self.nodes.edge_weights().all(|step| *step == Step::Delay)
+        let stuck_at_start = self.nodes.edge_weights().all(|step| *step == EdgeKind::Delay)
             && self.nodes.node_weights().any(|node| node.ending.is_some());
         self.complete(formulas).err().unwrap_or(Finding::Absent { premise_unreachable, stuck_at_start })
     }

@@ -8,19 +8,23 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::{EdgeRef, NodeFiltered};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Extent, Graph, Request, Step};
+use super::graph::{EdgeKind, Graph, GraphExtent, GraphRequest};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::semantics::Semantics;
 use crate::lang::ir::Formula;
 use crate::limits::budget::Budget;
 
+// The places of the two formulas among those of the graph.
 const KEEP: usize = 0;
 const PREMISE: usize = 1;
 
 /// Looks for a maximal run on which `keep` always holds.
 pub fn persists(semantics: &dyn Semantics, keep: &Formula, budget: &Budget) -> Finding {
-    let graph =
-        Graph::explore(semantics, &Request { formulas: &[keep], extent: Extent::WhileAllHold, measured: None }, budget);
+    let graph = Graph::explore(
+        semantics,
+        &GraphRequest { formulas: &[keep], extent: GraphExtent::WhileAllHold, measured: None },
+        budget,
+    );
     let lasting = lasting(&graph);
     if lasting.contains(&Graph::initial()) {
         return Finding::Found(witness(&graph, &lasting, Graph::initial()));
@@ -30,7 +34,7 @@ pub fn persists(semantics: &dyn Semantics, keep: &Formula, budget: &Budget) -> F
 
 /// Looks for a state that satisfies `premise`, and a maximal run from it on which `response` never holds.
 pub fn leads_to(semantics: &dyn Semantics, premise: &Formula, response: &Formula, budget: &Budget) -> Finding {
-    let graph = Graph::explore(semantics, &Request::all(&[&response.negated(), premise]), budget);
+    let graph = Graph::explore(semantics, &GraphRequest::all(&[&response.negated(), premise]), budget);
     let lasting = lasting(&graph);
     let start = graph.satisfying(PREMISE).find(|node| lasting.contains(node));
     match start {
@@ -73,7 +77,7 @@ fn witness(graph: &Graph, lasting: &FxHashSet<NodeIndex>, start: NodeIndex) -> W
         let edge =
             onward.min_by_key(|edge| edge.target()).expect("a lasting node ends a run or has a lasting successor");
         node = edge.target();
-        path.extend((*edge.weight() == Step::Action).then(|| graph.nodes[node].key.clone()));
+        path.extend((*edge.weight() == EdgeKind::Action).then(|| graph.nodes[node].key.clone()));
     };
     Witness { path, premise, ending, approximate: false }
 }

@@ -7,12 +7,14 @@ use crate::lang::ir::{Conjunction, Fault, Formula};
 use crate::limits::budget;
 use crate::source::Span;
 
-pub struct Stepper<'a> {
+/// Stands in one discrete state, and follows single valuations from there.
+pub struct RegionStepper<'a> {
     semantics: &'a dyn Semantics,
     layout: Layout,
     pub state: State<'a>,
 }
 
+/// Where waiting leads from a region.
 pub enum Delay {
     /// Time cannot leave this region.
     Barred,
@@ -21,7 +23,7 @@ pub enum Delay {
     Endless,
 }
 
-impl<'a> Stepper<'a> {
+impl<'a> RegionStepper<'a> {
     pub fn new(semantics: &'a dyn Semantics) -> Self {
         let compiled = semantics.compiled();
         Self { semantics, layout: Layout::new(&compiled.program), state: State::initial(compiled) }

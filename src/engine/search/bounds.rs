@@ -12,6 +12,7 @@ use crate::lang::ir::{ClockId, ClockRef, ClockSetting, FootprintBuilder, Formula
 use crate::lang::model::{Id, List};
 use crate::limits::budget;
 
+/// The greatest constants in the lower and in the upper bounds on a live clock, or `NO_BOUND` for none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ClockBound {
     pub clock: ClockId,
@@ -19,14 +20,15 @@ pub struct ClockBound {
     pub upper: i64,
 }
 
-pub struct Analysis<'a> {
+/// Finds the bounds of the clocks in formulas and processes.
+pub struct BoundAnalysis<'a> {
     pub program: &'a Program,
     pub seen: &'a Seen,
-    /// Lower and upper bounds are not told apart.
+    /// Lower and upper bounds are not told apart, as deadlock and negated guards require.
     pub symmetric: bool,
 }
 
-impl Analysis<'_> {
+impl BoundAnalysis<'_> {
     /// Appends the bounds in `formula`, and in its negation if `negated`.
     pub fn gather(&self, formula: &Formula, negated: bool, into: &mut Vec<ClockBound>) {
         let clocks = |clock: &ClockRef| -> Vec<ClockId> {

@@ -8,6 +8,7 @@ use crate::lang::model::Id;
 use crate::limits::budget;
 use crate::source::Span;
 
+/// Stands in the discrete state `key`, which `state` holds unpacked. The private fields are buffers for one move.
 pub struct Explorer<'a> {
     pub space: &'a Space<'a>,
     pub state: State<'a>,
@@ -20,6 +21,7 @@ pub struct Explorer<'a> {
     guarded: Zone,
 }
 
+/// Where the move that is being followed leads.
 #[derive(Default)]
 struct Target {
     key: Key,
@@ -48,13 +50,14 @@ pub struct Arrival<'v, 'a> {
     pub by: &'v Move,
 }
 
-struct Among<'v> {
+/// Tells the semantics which constraints some valuation of `zones` satisfies.
+struct FeasibleInZones<'v> {
     frame: &'v Frame,
     zones: &'v [Zone],
     scratch: &'v mut Zone,
 }
 
-impl Feasible for Among<'_> {
+impl Feasible for FeasibleInZones<'_> {
     fn allows(&mut self, constraints: &[Constraint]) -> bool {
         budget::checkpoint();
         let differences = constraints.iter().map(|constraint| self.frame.difference(constraint));
@@ -75,8 +78,17 @@ impl<'a> Explorer<'a> {
         for (process, sites) in space.sites.pairs() {
             state.set_awake(process, sites[state.node(process)].awake);
         }
-        let (frame, moves, target, guard, guarded) = Default::default();
-        Self { space, state, initial: key.clone(), key, frame, moves, target, guard, guarded }
+        Self {
+            space,
+            state,
+            initial: key.clone(),
+            key,
+            frame: Frame::default(),
+            moves: Moves::default(),
+            target: Target::default(),
+            guard: Vec::new(),
+            guarded: Zone::default(),
+        }
     }
 
     /// Goes to the initial state, and returns its zone before any delay.
@@ -100,6 +112,7 @@ impl<'a> Explorer<'a> {
             .map_or(Span::default(), |shape| shape.nodes[shape.initial].span)
     }
 
+    /// The process whose node `cell` holds, if it holds one.
     #[inline]
     fn process_of(space: &Space<'_>, locations: CellId, cell: CellId) -> Option<ProcessId> {
         Some(ProcessId(cell.0.wrapping_sub(locations.0))).filter(|process| process.index() < space.sites.len())
@@ -133,8 +146,8 @@ impl<'a> Explorer<'a> {
     }
 
     fn list_moves(&mut self, zones: &[Zone]) -> Evaluated<()> {
-        let among = &mut Among { frame: &self.frame, zones, scratch: &mut self.guarded };
-        self.space.semantics.moves(&mut self.state, among, &mut self.moves)
+        let feasible = &mut FeasibleInZones { frame: &self.frame, zones, scratch: &mut self.guarded };
+        self.space.semantics.moves(&mut self.state, feasible, &mut self.moves)
     }
 
     /// Visits the successors of `zones`. A move that faults does not stop the others: the first
@@ -183,6 +196,7 @@ impl<'a> Explorer<'a> {
         Ok(key)
     }
 
+    /// Takes back what following the move at `index` has done to the state.
     #[inline]
     fn undo(&mut self, index: usize) {
         self.state.machine.rollback();
@@ -191,6 +205,8 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Visits what the move at `index` makes of each of `zones`. The work on the discrete state is done only once, and
+    /// only if some zone gets that far.
     #[inline]
     fn follow(
         &mut self,
@@ -202,8 +218,8 @@ impl<'a> Explorer<'a> {
         let by = &moves.list[index];
         guard.clear();
         guard.extend(moves.guard(by).iter().map(|constraint| frame.difference(constraint)));
-        let mut applied = false;
-        let mut entered = false;
+        let mut is_applied = false;
+        let mut is_entered = false;
         for (from, mut zone) in zones.iter().enumerate() {
             budget::checkpoint();
             if !guard.iter().all(|&constraint| zone.meets(constraint)) {
@@ -217,7 +233,7 @@ impl<'a> Explorer<'a> {
                 }
                 zone = guarded;
             }
-            if !std::mem::replace(&mut applied, true) {
+            if !std::mem::replace(&mut is_applied, true) {
                 let cost = |part: &Part| {
                     let sites = &space.sites[part.process];
                     sites[state.node(part.process)].rank.distance(sites[part.to].rank)
@@ -230,12 +246,12 @@ impl<'a> Explorer<'a> {
                 target.frame.origin(frame, &state.machine.resets, &mut target.origin);
             }
             zone.project(&target.origin, &mut target.zone);
-            let mut broken = target.frame.invariant.iter().copied();
-            let first = broken.find(|&constraint| !target.zone.satisfies(constraint));
-            if !target.zone.constrain_all(first.into_iter().chain(broken)) {
+            let mut invariant = target.frame.invariant.iter().copied();
+            let first_broken = invariant.find(|&constraint| !target.zone.satisfies(constraint));
+            if !target.zone.constrain_all(first_broken.into_iter().chain(invariant)) {
                 continue;
             }
-            if !std::mem::replace(&mut entered, true) {
+            if !std::mem::replace(&mut is_entered, true) {
                 target.frame.urgent = space.semantics.is_urgent(state).map_err(|fault| (from, fault))?;
                 target.key.clone_from(&self.key);
                 state
@@ -252,7 +268,7 @@ impl<'a> Explorer<'a> {
                 cost: target.cost,
                 zone: &mut target.zone,
                 from,
-                unhindered: unguarded && first.is_none(),
+                unhindered: unguarded && first_broken.is_none(),
                 moves,
                 by,
             });

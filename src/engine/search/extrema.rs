@@ -15,10 +15,15 @@ use crate::lang::ir::{ClockId, Formula, Quantity, Value};
 use crate::limits;
 use crate::limits::budget::{Budget, Spent};
 
+/// The round in which a clock whose bound keeps rising is tested for growing for ever. The test is costly, and most
+/// bounds are found in the two rounds before.
+const ROUND_OF_GROWTH_TEST: usize = 2;
+
 /// Grows with the quality of a value: for `sup`, twice the value, plus 1 if it is taken. For `inf`, that of its negation.
 type Score = Value;
 
-struct Gauge<'a> {
+/// Keeps the best value of each measure among the states that satisfy `condition`.
+struct ExtremumObserver<'a> {
     upper: bool,
     condition: &'a Formula,
     measures: &'a [Quantity],
@@ -26,7 +31,7 @@ struct Gauge<'a> {
     best: Mutex<Vec<Score>>,
 }
 
-impl Observer for Gauge<'_> {
+impl Observer for ExtremumObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.condition).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
@@ -60,6 +65,7 @@ impl Observer for Gauge<'_> {
     }
 }
 
+/// The least upper, or greatest lower, bound of each measure over the observed states that satisfy `condition`.
 pub fn extrema(
     semantics: &dyn Semantics,
     upper: bool,
@@ -82,6 +88,7 @@ fn measure(
         .enumerate()
         .filter_map(|(index, m)| if let Quantity::Clock(clock) = m { Some((index, *clock)) } else { None })
         .collect();
+    // For each clock, the value up to which the abstraction keeps it exact.
     let mut horizons = vec![0; measures.len()];
     let mut unbounded = vec![false; measures.len()];
     for round in 0.. {
@@ -95,10 +102,10 @@ fn measure(
             clocks: clocks.iter().map(bound).collect(),
         };
         let (best, approximate, widened, greatest) = Space::search(semantics, &precision, |space| {
-            let gauge = Gauge { upper, condition, measures, best: Mutex::default() };
+            let observer = ExtremumObserver { upper, condition, measures, best: Mutex::default() };
             let mut search = Search::new(space, budget);
-            search.run(&gauge)?;
-            let best = gauge.best.into_inner().unwrap_or_else(PoisonError::into_inner);
+            search.run(&observer)?;
+            let best = observer.best.into_inner().unwrap_or_else(PoisonError::into_inner);
             Ok((best, search.is_approximate(), search.is_widened(), space.greatest))
         })?;
         let mut settled = true;
@@ -113,7 +120,7 @@ fn measure(
                 continue;
             }
             if upper
-                && (round == 2 || best[index] == Score::MAX)
+                && (round == ROUND_OF_GROWTH_TEST || best[index] == Score::MAX)
                 && grows_for_ever(semantics, condition, clock, budget)?
             {
                 unbounded[index] = true;
@@ -125,7 +132,8 @@ fn measure(
                 .into());
             } else {
                 let wanted = if upper || blurred { 2 * seen.max(greatest).max(1) } else { seen + 1 };
-                (horizons[index], settled) = (wanted.min(limits::CLOCK_VALUE), false);
+                horizons[index] = wanted.min(limits::CLOCK_VALUE);
+                settled = false;
             }
         }
         if settled {

@@ -12,12 +12,14 @@ use crate::source::Span;
 /// The bytes that one step may allocate for each bound of a zone before the next checkpoint: some three copies.
 const STEP_BYTES_PER_BOUND: usize = 12;
 
+/// The zones of a state have a row and a column only for its live clocks. The frame says which those are.
 #[derive(Clone, Default)]
 pub struct Frame {
     /// The clock at each place of a zone, from the zero clock on.
     pub clocks: Vec<ClockId>,
     /// The place of each clock; 0 if it is not live.
     places: Vec<u32>,
+    /// The greatest constants that the clock at each place can still be compared with.
     pub(super) bounds: Bounds,
     /// In a widened search: the bounds that zones are widened by. `bounds` then has the greater of each two.
     loose: Option<Bounds>,
@@ -25,8 +27,11 @@ pub struct Frame {
     pub urgent: bool,
     /// The places of the clocks with rate 0.
     pub stopped: Vec<u32>,
+    /// The diagonal constraints of the space whose clocks are both live.
     diagonals: Vec<Difference>,
+    /// Room for the invariant, as the semantics gives it.
     required: Conjunction,
+    /// Room for whether a zone satisfies each of `diagonals`.
     sides: Vec<bool>,
     /// As [`Space::exact_up_to`].
     exact_up_to: i64,
@@ -143,7 +148,9 @@ impl Frame {
     #[inline]
     pub fn delay(&self, zone: &mut Zone) {
         if self.urgent {
-        } else if self.stopped.is_empty() {
+            return;
+        }
+        if self.stopped.is_empty() {
             zone.delay(&self.invariant);
         } else {
             zone.delay_stopped(&self.stopped);
@@ -156,7 +163,7 @@ impl Frame {
     #[inline]
     pub(super) fn widen(&self, zone: &mut Zone) {
         if let Some(loose) = &self.loose {
-            zone.extrapolate(loose);
+            zone.extrapolate(loose.lower(), loose.upper());
             _ = zone.constrain_all(self.invariant.iter().copied());
         }
     }
@@ -189,14 +196,14 @@ impl Frame {
 
     /// Zones stay exact as long as their numbers are far from overflow. This widens one that is not, and says so.
     pub fn tame(&self, zone: &mut Zone, magnitude: i64) -> bool {
-        let wild = magnitude > self.exact_up_to;
-        if wild {
+        let is_too_large = magnitude > self.exact_up_to;
+        if is_too_large {
             let sides: Vec<_> =
                 self.diagonals.iter().map(|&side| if zone.satisfies(side) { side } else { side.negated() }).collect();
-            zone.extrapolate(&self.bounds);
+            zone.extrapolate(self.bounds.lower(), self.bounds.upper());
             _ = zone.constrain_all(sides.into_iter().chain(self.invariant.iter().copied()));
         }
-        wild
+        is_too_large
     }
 }
 

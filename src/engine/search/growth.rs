@@ -34,37 +34,45 @@ pub fn grows_for_ever(
     let timer = ClockId::new(semantics.compiled().program.clocks.len());
     precision.clocks = vec![(clock, NO_BOUND, NO_BOUND), (timer, unit, NO_BOUND)];
     Space::search(semantics, &precision, |space| {
-        let (graph, known, pending) = Default::default();
-        Ticks { space, clock, timer, unit, graph, known, pending }.cycle_reaches(condition, budget)
+        let ticks = TickGraph {
+            space,
+            clock,
+            timer,
+            unit,
+            graph: DiGraph::new(),
+            known: FxHashMap::default(),
+            pending: Vec::new(),
+        };
+        ticks.cycle_reaches(condition, budget)
     })
 }
 
 /// The zone graph without inclusion, less the moves that reset the clock.
-struct Ticks<'a> {
+struct TickGraph<'a> {
     space: &'a Space<'a>,
     clock: ClockId,
     /// How long the clock has run since the last tick.
     timer: ClockId,
     unit: Value,
-    graph: DiGraph<(), Progress>,
+    graph: DiGraph<(), ClockChange>,
     known: FxHashMap<(Key, Vec<u8>), NodeIndex>,
     pending: Vec<(NodeIndex, Key, Zone)>,
 }
 
 /// What an edge of the graph says of the clock.
 #[derive(Clone, Copy, PartialEq)]
-enum Progress {
+enum ClockChange {
     Keeps,
     Gains,
 }
 
-impl Ticks<'_> {
+impl TickGraph<'_> {
     /// None if `resets` may make the clock smaller.
-    fn progress(&self, resets: &[Reset]) -> Option<Progress> {
+    fn progress(&self, resets: &[Reset]) -> Option<ClockChange> {
         match resets.iter().rfind(|reset| reset.clock == self.clock) {
             Some(reset) if reset.from != self.clock => None,
-            Some(reset) if reset.value > 0 => Some(Progress::Gains),
-            _ => Some(Progress::Keeps),
+            Some(reset) if reset.value > 0 => Some(ClockChange::Gains),
+            _ => Some(ClockChange::Keeps),
         }
     }
 
@@ -75,7 +83,7 @@ impl Ticks<'_> {
         }
     }
 
-    fn add(&mut self, key: &[u64], frame: &mut Frame, mut zone: Zone, from: Option<(NodeIndex, Progress)>) {
+    fn add(&mut self, key: &[u64], frame: &mut Frame, mut zone: Zone, from: Option<(NodeIndex, ClockChange)>) {
         self.stop_timer_with_clock(frame);
         frame.delay(&mut zone);
         for mut piece in frame.split(zone) {
@@ -119,10 +127,10 @@ impl Ticks<'_> {
             if self.space.semantics.is_observed(&explorer.state)
                 && !satisfying(condition, &mut explorer.state, &explorer.frame, &zone, &live)?.is_empty()
             {
-                self.graph.add_edge(node, goal, Progress::Keeps);
+                self.graph.add_edge(node, goal, ClockChange::Keeps);
             }
             if let Some(ticked) = self.ticked(&explorer.frame, &zone) {
-                self.add(&key, &mut explorer.frame, ticked, Some((node, Progress::Gains)));
+                self.add(&key, &mut explorer.frame, ticked, Some((node, ClockChange::Gains)));
             }
             let listed = explorer.successors(std::slice::from_ref(&zone), |arrival| {
                 let from = self.progress(&arrival.state.machine.resets).map(|progress| (node, progress));
@@ -141,7 +149,7 @@ impl Ticks<'_> {
             members.iter().for_each(|member| component[member.index()] = index);
         }
         let gains_on_a_cycle = |node: NodeIndex| {
-            let mut gaining = self.graph.edges(node).filter(|edge| *edge.weight() == Progress::Gains);
+            let mut gaining = self.graph.edges(node).filter(|edge| *edge.weight() == ClockChange::Gains);
             gaining.any(|edge| component[edge.target().index()] == component[node.index()])
         };
         let mut before_goal = Dfs::new(Reversed(&self.graph), goal);

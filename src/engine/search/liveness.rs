@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::persistence::Persistence;
+use super::persistence::MaximalRunSearch;
 use super::reduce::{Mode, Symmetry};
 use super::{Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
 use crate::engine::finding::{Ending, Finding, Witness};
@@ -37,7 +37,7 @@ fn roughly_first(
 /// Looks for a maximal run from the initial state on which `keep` always holds.
 pub fn persists(semantics: &dyn Semantics, keep: &Formula, reductions: &Reductions, budget: &Budget) -> Finding {
     roughly_first(semantics, vec![keep], reductions, budget, |space, symmetry| {
-        let mut persistence = Persistence::new(space, symmetry, keep, budget);
+        let mut persistence = MaximalRunSearch::new(space, symmetry, keep, budget);
         let zone = persistence.explorer.start()?;
         Ok(match persistence.run_from(&persistence.explorer.key.clone(), &zone)? {
             Some((path, ending)) => {
@@ -48,14 +48,16 @@ pub fn persists(semantics: &dyn Semantics, keep: &Formula, reductions: &Reductio
     })
 }
 
-struct Obligations<'a> {
+/// Starts a search for a run without the response from each zone that satisfies the premise.
+struct PremiseObserver<'a> {
     premise: &'a Formula,
-    persistence: Mutex<Persistence<'a>>,
+    persistence: Mutex<MaximalRunSearch<'a>>,
+    /// Set once some state has satisfied the premise.
     met: OnceLock<()>,
     witness: OnceLock<Witness>,
 }
 
-impl Observer for Obligations<'_> {
+impl Observer for PremiseObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.premise).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             _ = self.met.set(());
@@ -98,13 +100,13 @@ pub fn leads_to(
 ) -> Finding {
     let keep = response.negated();
     roughly_first(semantics, vec![premise, &keep], reductions, budget, |space, symmetry| {
-        let persistence = Mutex::new(Persistence::new(space, symmetry, &keep, budget));
-        let obligations = Obligations { premise, persistence, met: OnceLock::new(), witness: OnceLock::new() };
+        let persistence = Mutex::new(MaximalRunSearch::new(space, symmetry, &keep, budget));
+        let observer = PremiseObserver { premise, persistence, met: OnceLock::new(), witness: OnceLock::new() };
         let mut search = Search::reduced(space, budget, symmetry.map_or(Mode::Plain, Mode::Symmetric));
-        search.run(&obligations)?;
-        let premise_unreachable = obligations.met.get().is_none();
+        search.run(&observer)?;
+        let premise_unreachable = observer.met.get().is_none();
         let stuck_at_start = !search.has_moved();
         let absent = Finding::Absent { premise_unreachable, stuck_at_start };
-        Ok(obligations.witness.into_inner().map_or(absent, Finding::Found))
+        Ok(observer.witness.into_inner().map_or(absent, Finding::Found))
     })
 }

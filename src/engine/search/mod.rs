@@ -1,11 +1,17 @@
 //! The zone engine. It knows a successor relation, and nothing of Uppaal or of cubes.
+//!
+//! A [`Space`] is a successor relation under an abstraction of the clocks. An [`Explorer`] lists the successors of
+//! zones in it, and a [`Search`] visits them all and shows them to an [`Observer`]. Each kind of query is such an
+//! observer: see `reachability`, `liveness`, `extrema` and `values`. `reduce` has the ways to avoid work, and `race`
+//! picks among them.
 
 mod bounds;
 mod chains;
+mod exhaustive;
 mod explorer;
 mod extrema;
 mod frame;
-mod goals;
+mod goal;
 mod growth;
 mod liveness;
 mod observer;
@@ -14,22 +20,22 @@ mod persistence;
 mod predicate;
 mod queue;
 mod race;
-mod reach;
+mod reachability;
 mod reduce;
 mod space;
 mod store;
 mod values;
 
 pub use chains::{Chain, chains};
+pub use exhaustive::Search;
 pub use explorer::{Arrival, Explorer};
 pub use extrema::extrema;
 pub use frame::Frame;
-pub use goals::{Goal, count_states, reach_goals};
+pub use goal::Goal;
 pub use liveness::{leads_to, persists};
-use observer::Past;
 pub use observer::{Observer, Sight};
 pub use predicate::satisfying;
-pub use reach::Search;
+pub use reachability::{count_states, reach_goals};
 pub use reduce::{DeadVariables, Reduction, Reductions};
 pub use space::{Halt, Precision, Space};
 pub use values::values;

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::reduce::Strand;
+use super::reduce::PartialRun;
 use super::store::Visit;
-use super::{Frame, Halt, Search, satisfying};
+use super::{Frame, Halt, satisfying};
 use crate::engine::semantics::{Evaluated, Key, State};
 use crate::engine::zone::Zone;
 use crate::lang::ir::Formula;
 
+/// What one kind of query does with the zones of a search. All threads of the search call it.
 pub trait Observer: Sync {
     /// Is shown zones that together simulate all reachable, observed states.
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt>;
@@ -30,14 +31,28 @@ pub struct Sight<'v, 'a> {
     pub key: &'v [u64],
     pub frame: &'v Frame,
     pub zone: &'v Zone,
+    /// If the observer needs deadlock: the parts of `zone` from which some move is possible.
     pub(super) live: &'v [Zone],
-    pub(super) past: Past<'v, 'a>,
+    pub(super) provenance: Provenance<'v>,
 }
 
 /// How a zone was reached.
-pub(super) enum Past<'v, 'a> {
-    Stored(&'v Search<'a>, Visit),
+pub(super) enum Provenance<'v> {
+    /// By an exhaustive search, which has stored it as this visit.
+    Stored(&'v dyn History, Visit),
+    /// By a random run, whose keys stand one after the other in `keys`.
     Walked { keys: &'v [u64], approximate: bool },
+}
+
+/// What a search can tell of the way to a zone that it has stored. The methods of [`Sight`] say what each means.
+pub(super) trait History {
+    fn path(&self, visit: Visit) -> Vec<Key>;
+
+    fn partial_run(&self, visit: Visit, goal: &Formula) -> Option<PartialRun>;
+
+    fn is_widened(&self) -> bool;
+
+    fn is_approximate(&self) -> bool;
 }
 
 impl<'v> Sight<'v, '_> {
@@ -49,28 +64,28 @@ impl<'v> Sight<'v, '_> {
 
     /// The discrete states of a run to here. It is empty if the search's own steps are no run.
     pub fn path(&self) -> Vec<Key> {
-        match self.past {
-            Past::Stored(search, visit) => search.path(visit),
-            Past::Walked { keys, .. } => keys.chunks(self.key.len()).map(<[u64]>::to_vec).collect(),
+        match self.provenance {
+            Provenance::Stored(search, visit) => search.path(visit),
+            Provenance::Walked { keys, .. } => keys.chunks(self.key.len()).map(<[u64]>::to_vec).collect(),
         }
     }
 
     /// The moves of a run into `goal`, which holds here.
-    pub(super) fn strand(&self, goal: &Formula) -> Option<Strand> {
-        let Past::Stored(search, visit) = self.past else { return None };
-        search.strand(visit, goal)
+    pub(super) fn partial_run(&self, goal: &Formula) -> Option<PartialRun> {
+        let Provenance::Stored(search, visit) = self.provenance else { return None };
+        search.partial_run(visit, goal)
     }
 
     /// Whether some zone has been extrapolated, so that its bounds beyond the constants mean nothing.
     pub(super) fn is_widened(&self) -> bool {
-        matches!(self.past, Past::Stored(search, _) if search.is_widened())
+        matches!(self.provenance, Provenance::Stored(search, _) if search.is_widened())
     }
 
     /// Whether stopwatches have been over-approximated so far.
     pub fn is_approximate(&self) -> bool {
-        match self.past {
-            Past::Stored(search, _) => search.is_approximate(),
-            Past::Walked { approximate, .. } => approximate,
+        match self.provenance {
+            Provenance::Stored(search, _) => search.is_approximate(),
+            Provenance::Walked { approximate, .. } => approximate,
         }
     }
 }

@@ -16,42 +16,44 @@ use crate::engine::zone::{Antichain, Bound, Zone};
 use crate::lang::ir::Formula;
 use crate::limits::budget::{self, Budget, Holdings, Spent};
 
-/// About what it takes to free the key and the marks of one state, or one level of the stack.
+/// About what it takes to free the key and the visited zones of one state, or one entry of the stack.
 const FREEING_A_STATE: Duration = Duration::from_nanos(500);
 
 /// A depth-first search among the states that satisfy `keep`.
-pub struct Persistence<'a> {
+pub struct MaximalRunSearch<'a> {
     pub explorer: Explorer<'a>,
     keep: &'a Formula,
     /// `keep` depends on more than the discrete state.
     timed: bool,
     budget: &'a Budget,
-    states: FxHashMap<Key, Marks>,
+    states: FxHashMap<Key, VisitedZones>,
     holdings: Holdings,
     pub approximate: bool,
     representative: Option<Representative<'a>>,
     signature: Vec<u8>,
-    /// A run was cut short in the middle of a step, so the marks and the explorer are of no further use.
+    /// A run was cut short in the middle of a step, so the visited zones and the explorer are of no further use.
     spent: Option<Spent>,
 }
 
+/// What the search knows of the zones of one discrete state.
 #[derive(Default)]
-struct Marks {
+struct VisitedZones {
     /// The zones in which no such run starts.
     done: Antichain,
     /// The depths at which the state is on the stack.
     open: Vec<usize>,
 }
 
+/// One zone on the stack.
 #[derive(Default)]
-struct Level {
+struct StackEntry {
     key: Key,
     signature: Vec<u8>,
     /// The successors left to try, with their zones packed.
     pending: Vec<(Key, Vec<u8>)>,
 }
 
-impl<'a> Persistence<'a> {
+impl<'a> MaximalRunSearch<'a> {
     pub fn new(space: &'a Space<'a>, symmetry: Option<&'a Symmetry>, keep: &'a Formula, budget: &'a Budget) -> Self {
         let timed = keep.has_clocks() || keep.has_deadlock();
         let states = FxHashMap::default();
@@ -138,9 +140,9 @@ impl<'a> Persistence<'a> {
             if !at_once {
                 return postponed.push((key.to_vec(), zone.clone()));
             }
-            let is_done = states.get(key).is_some_and(|marks| {
+            let is_done = states.get(key).is_some_and(|visited| {
                 frame.sign(space, zone, signature);
-                marks.done.covers(signature, space.scale())
+                visited.done.covers(signature, space.scale())
             });
             into.extend((!is_done).then(|| (key.to_vec(), packed(frame, zone))));
         });
@@ -185,40 +187,41 @@ impl<'a> Persistence<'a> {
     }
 
     fn search_from(&mut self, key: &[u64], zone: &Zone) -> Result<Option<(Vec<Key>, Ending)>, Halt> {
-        let mut stack = vec![Level::default()];
+        let mut stack = vec![StackEntry::default()];
         let result =
             self.enter(key, zone, &mut stack[0].pending).map_err(Halt::from).and_then(|()| self.descend(&mut stack));
         if !matches!(result, Ok(None)) {
-            // The marks of the abandoned stack would look like cycles to the next run.
+            // The zones of the abandoned stack would look like cycles to the next run.
             self.states.clear();
         }
         self.explorer.still_sound()?;
-        let path = stack.into_iter().skip(1).map(|level| level.key).collect();
+        let path = stack.into_iter().skip(1).map(|entry| entry.key).collect();
         match result {
             Err(Halt::Fault(fault, _)) => Err(Halt::Fault(fault, path)),
             result => Ok(result?.map(|ending| (path, ending))),
         }
     }
 
-    fn descend(&mut self, stack: &mut Vec<Level>) -> Result<Option<Ending>, Halt> {
+    /// The depth-first search itself. If it finds a run, `stack` is left holding it.
+    fn descend(&mut self, stack: &mut Vec<StackEntry>) -> Result<Option<Ending>, Halt> {
         let space = self.explorer.space;
         let mut zone = Zone::default();
         let mut signature = Vec::new();
         while let Some(top) = stack.last_mut() {
             budget::checkpoint();
             let Some((key, packed)) = top.pending.pop() else {
-                if let Some((marks, level)) =
-                    stack.pop().and_then(|level| Some((self.states.get_mut(&level.key)?, level)))
+                if let Some((visited, entry)) =
+                    stack.pop().and_then(|entry| Some((self.states.get_mut(&entry.key)?, entry)))
                 {
-                    marks.open.pop();
-                    marks.done.insert(&level.signature, 0, space.scale(), drop);
+                    visited.open.pop();
+                    visited.done.insert(&entry.signature, 0, space.scale(), drop);
                 }
                 continue;
             };
             self.explorer.load(&key)?;
             zone.unpack(self.explorer.frame.dim(), &packed);
             self.explorer.frame.sign(space, &zone, &mut signature);
-            if self.states.get(&key).is_some_and(|marks| marks.done.covers(&signature, space.scale())) {
+            if self.states.get(&key).is_some_and(|visited| visited.done.covers(&signature, space.scale())) {
                 continue;
             }
             budget::reserve_growth(&self.states);
@@ -227,7 +230,7 @@ impl<'a> Persistence<'a> {
             let cycle =
                 open.iter().copied().find(|depth| space.width.compare(&signature, &stack[depth + 1].signature).above);
             open.push(stack.len() - 1);
-            stack.push(Level { key, signature: signature.clone(), pending: Vec::new() });
+            stack.push(StackEntry { key, signature: signature.clone(), pending: Vec::new() });
             if let Some(depth) = cycle {
                 return Ok(Some(Ending::Loop(depth)));
             }
@@ -248,6 +251,7 @@ impl<'a> Persistence<'a> {
     }
 }
 
+/// The zone in its packed form. It is extrapolated first if its numbers have grown too large.
 fn packed(frame: &Frame, zone: &mut Zone) -> Vec<u8> {
     budget::checkpoint();
     let mut magnitude = zone.magnitude();

@@ -5,14 +5,20 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::store::Discrete;
 
+/// A thread takes half of the cheapest states, but at most so many: enough to make the lock rare, and few enough to
+/// keep to the order of costs.
+const LARGEST_BATCH: usize = 32;
+/// Sleeping threads are woken only once more states than this wait. Waking one costs more than a few states do.
+const STATES_WORTH_WAKING: usize = 16;
+
 #[derive(Default)]
 pub struct Queue {
-    inner: Mutex<Inner>,
+    inner: Mutex<QueueState>,
     changed: Condvar,
 }
 
 #[derive(Default)]
-struct Inner {
+struct QueueState {
     /// The cheapest go first; among those, the oldest.
     costs: BTreeMap<u32, VecDeque<Discrete>>,
     len: usize,
@@ -24,7 +30,7 @@ struct Inner {
 
 impl Queue {
     /// Hands in the states in `found`, and replaces the finished `batch` by a new one, whose cost it returns.
-    /// That is empty only when the search is over, or if the thread does not go on.
+    /// The new batch is empty only when the search is over, or if the thread does not go on.
     pub fn exchange(&self, found: &mut Vec<(u32, Discrete)>, batch: &mut Vec<Discrete>, goes_on: bool) -> u32 {
         let mut inner = self.inner.lock().unwrap_or_else(PoisonError::into_inner);
         inner.len += found.len();
@@ -37,9 +43,12 @@ impl Queue {
             inner = self.changed.wait(inner).unwrap_or_else(PoisonError::into_inner);
             inner.sleeping -= 1;
         }
-        if let (false, Some(mut lowest)) = (inner.closed || !goes_on, inner.costs.first_entry()) {
+        if goes_on
+            && !inner.closed
+            && let Some(mut lowest) = inner.costs.first_entry()
+        {
             cost = *lowest.key();
-            let count = lowest.get().len().div_ceil(2).min(32);
+            let count = lowest.get().len().div_ceil(2).min(LARGEST_BATCH);
             batch.extend(lowest.get_mut().drain(..count));
             if lowest.get().is_empty() {
                 lowest.remove();
@@ -47,8 +56,8 @@ impl Queue {
             inner.len -= count;
             inner.busy += 1;
         }
-        // Waking a thread costs more than a few states do.
-        if inner.sleeping > 0 && (inner.len > 16 || batch.is_empty()) {
+
+        if inner.sleeping > 0 && (inner.len > STATES_WORTH_WAKING || batch.is_empty()) {
             self.changed.notify_all();
         }
         cost

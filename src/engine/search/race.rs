@@ -1,6 +1,10 @@
 //! Picks the reductions for one search, and lets those whose gain cannot be foreseen compete.
+//!
+//! The *leader* is the search that is expected to finish: a plain one, or one up to symmetry. Its *rival* searches in
+//! local time. Both expand as many zones, in rounds that double in length, until one is clearly ahead. Between the
+//! rounds, random runs look for a witness.
 
-use super::reduce::{Mode, Persistent, RandomWalker, Symmetry, Timelines};
+use super::reduce::{Mode, PersistentSets, RandomWalker, Symmetry, Timelines};
 use super::{Halt, Observer, Precision, Reduction, Reductions, Search, Space};
 use crate::engine::semantics::{Semantics, Ties};
 use crate::lang::ir::ProcessId;
@@ -8,22 +12,36 @@ use crate::limits::budget::Budget;
 
 /// Zones that a plain search expands before anything else is tried. Most models have no more.
 pub const PROBE: u64 = 256;
-/// If local time has not won by this many zones, it is dropped.
-const LAST_HEAT: u64 = 8_192;
-/// The exhaustive search expands so many zones for each step of a random run.
+/// The length of the first round, in zones. It must go further than the probe, which has just failed.
+const FIRST_ROUND: u64 = 2 * PROBE;
+/// Before this many zones, the numbers are too small to drop the rival for being behind.
+const SHORTEST_RACE: u64 = 4 * PROBE;
+/// If the rival has not won by this many zones, it is dropped: running both searches doubles the work.
+const LONGEST_RACE: u64 = 8_192;
+/// A symmetry with this many permutations is taken to save more than local time would, so there is no race.
+const DECISIVE_SYMMETRY: f64 = 10.0;
+/// The rival wins once it has found so many times the leader's discrete states. The margin pays for its larger zones.
+const WINNING_LEAD: f64 = 1.4;
+/// With this lead the rival stays in the race, since an early lead tends to grow.
+const PROMISING_LEAD: f64 = 1.05;
+/// The exhaustive search expands so many zones for each step of a random run, which bounds what the runs cost when
+/// there is nothing to find.
 const ZONES_PER_STEP: u64 = 2;
-/// The most zones between two turns of the random runs.
+/// The most zones between two turns of the random runs. Longer rounds would put off a witness that they find.
 const LONGEST_ROUND: u64 = 1 << 18;
 
+/// What one search may use, and what is wanted of it.
 #[derive(Clone, Copy)]
-pub struct Plan<'a> {
+pub struct SearchPlan<'a> {
     pub reductions: &'a Reductions,
     pub budget: &'a Budget,
+    /// None if the moves of all processes may depend on each other. Then only random runs can help.
     pub ties: Option<&'a Ties>,
     /// The processes that move.
     pub members: &'a [ProcessId],
     /// The observer wants no more than a state in which each of the formulas holds.
     pub goals_only: bool,
+    /// Random runs may go beside the search.
     pub walks: bool,
     /// The observer will ask how it got there.
     pub paths: bool,
@@ -33,7 +51,7 @@ pub struct Plan<'a> {
 pub fn explore<T>(
     semantics: &dyn Semantics,
     precision: &Precision<'_>,
-    plan: &Plan<'_>,
+    plan: &SearchPlan<'_>,
     observer: &dyn Observer,
     finish: impl Fn(&Search<'_>) -> T,
 ) -> Result<T, Halt> {
@@ -47,54 +65,70 @@ pub fn explore<T>(
     // Which process goes first depends on its name, so a run could not be retraced among the images of a state.
     let persistent = ties(Reduction::PartialOrder)
         .filter(|_| plan.goals_only && !(plan.paths && symmetry.is_some()))
-        .and_then(|ties| Persistent::new(semantics, ties, members, formulas));
+        .and_then(|ties| PersistentSets::new(semantics, ties, members, formulas));
     let reduced = persistent.as_ref().map_or(semantics, |persistent| persistent);
     Space::search(reduced, precision, |space| {
-        let symmetry = symmetry.as_ref();
-        let timelines = timelines.as_ref();
-        let (symmetry, timelines) = if space.diagonals.is_empty() { (symmetry, timelines) } else { (None, None) };
+        // Neither reduction can split zones along diagonal constraints.
+        let symmetry = symmetry.as_ref().filter(|_| space.diagonals.is_empty());
+        let timelines = timelines.as_ref().filter(|_| space.diagonals.is_empty());
+
         race(space, symmetry, timelines, plan, observer).map(|search| finish(&search))
     })
 }
 
+/// Runs the leader, its rival and the random runs by turns, and returns the search that finishes.
 fn race<'a>(
     space: &'a Space<'a>,
     symmetry: Option<&'a Symmetry>,
     timelines: Option<&'a Timelines>,
-    plan: &Plan<'a>,
+    plan: &SearchPlan<'a>,
     observer: &dyn Observer,
 ) -> Result<Search<'a>, Halt> {
-    let gain = symmetry.map_or(1.0, Symmetry::order);
+    // Each state of a search up to symmetry stands for at most so many.
+    let permutations = symmetry.map_or(1.0, Symmetry::order);
     let start = |mode| Search::reduced(space, plan.budget, mode);
     let mut leader = start(symmetry.map_or(Mode::Plain, Mode::Symmetric));
-    let mut rival = timelines.filter(|_| gain < 10.0).map(|timelines| start(Mode::Local(timelines)));
+    let mut rival =
+        timelines.filter(|_| permutations < DECISIVE_SYMMETRY).map(|timelines| start(Mode::Local(timelines)));
     let mut walker =
         (plan.walks && plan.reductions.uses(Reduction::RandomRuns)).then(|| RandomWalker::new(space, plan.budget));
     if plan.reductions.eager {
         leader = rival.take().filter(|_| symmetry.is_none()).unwrap_or(leader);
-        walker.iter_mut().for_each(|walker| walker.walk(PROBE, observer));
+        if let Some(walker) = &mut walker {
+            walker.walk(PROBE, observer);
+        }
     }
+    // The zones that each search may have expanded by the end of the round.
     let mut limit = 0;
-    let mut round = 2 * PROBE;
+    let mut round = FIRST_ROUND;
     loop {
         limit += round;
         if leader.advance(observer, limit)? {
             return Ok(leader);
         }
         // Local time saves zones, not discrete states: the better search finds more of those with as many zones.
-        if let Some(mut local) = rival.take_if(|_| 2 * leader.zones() > 3 * leader.states()) {
+        if let Some(mut local) = rival.take_if(|_| has_zones_to_save(&leader)) {
             if local.advance(observer, limit)? {
                 return Ok(local);
             }
-            let lead = local.states() as f64 / (leader.states() as f64 * gain);
-            if lead > 1.4 {
+            let lead = local.states() as f64 / (leader.states() as f64 * permutations);
+            if lead > WINNING_LEAD {
                 leader = local;
-            } else if limit < LAST_HEAT && (lead > 1.05 || limit < 4 * PROBE) {
+            } else if limit < LONGEST_RACE && (lead > PROMISING_LEAD || limit < SHORTEST_RACE) {
                 rival = Some(local);
             }
         }
-        rival = rival.filter(|_| limit < LAST_HEAT);
-        walker.iter_mut().for_each(|walker| walker.walk(round / ZONES_PER_STEP, observer));
-        round = if rival.is_none() && walker.is_none() { u64::MAX - limit } else { limit.min(LONGEST_ROUND) };
+        rival = rival.filter(|_| limit < LONGEST_RACE);
+        if let Some(walker) = &mut walker {
+            walker.walk(round / ZONES_PER_STEP, observer);
+        }
+        let is_alone = rival.is_none() && walker.is_none();
+        round = if is_alone { u64::MAX - limit } else { limit.min(LONGEST_ROUND) };
     }
+}
+
+/// Whether a search has stored more than one and a half zones for each discrete state. With fewer, even a rival that
+/// needed only one zone for each could hardly reach the [`WINNING_LEAD`].
+fn has_zones_to_save(search: &Search<'_>) -> bool {
+    2 * search.zones() > 3 * search.states()
 }

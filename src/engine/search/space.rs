@@ -1,9 +1,9 @@
 //! A successor relation together with the abstraction under which it is searched.
 
-use super::bounds::{Analysis, ClockBound};
+use super::bounds::{BoundAnalysis, ClockBound};
 use super::order;
 use crate::engine::finding::Finding;
-use crate::engine::semantics::{Evaluated, Key, Layout, Semantics};
+use crate::engine::semantics::{ControlNode, Evaluated, Key, Layout, Semantics};
 use crate::engine::zone::{NARROW_MAGNITUDE, Scale, WIDE_MAGNITUDE, Width, Zone};
 use crate::lang::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, Seen, diagonals_before};
 use crate::lang::model::List;
@@ -33,11 +33,14 @@ pub enum Halt {
     Spent(Spent),
 }
 
+/// What a search needs to know before it starts. All its threads share it.
 pub struct Space<'a> {
     pub semantics: &'a dyn Semantics,
     pub layout: Layout,
+    /// The clock constants that depend on data, as far as the abstraction covers them.
     pub(super) seen: Seen,
     pub(super) sites: List<ProcessId, List<NodeId, Site>>,
+    /// The bounds of the clocks that are live in every state.
     pub(super) everywhere: Vec<ClockBound>,
     /// Zones are split along these, since the aLU test alone is unsound for them (Bouyer 2004).
     pub(super) diagonals: Vec<Constraint>,
@@ -53,6 +56,7 @@ pub struct Space<'a> {
 pub(super) struct Site {
     pub bounds: Vec<ClockBound>,
     pub rank: order::Rank,
+    /// The process has to be looked at here: it is not passive, or it keeps some clock live.
     pub awake: bool,
 }
 
@@ -90,7 +94,7 @@ impl<'a> Space<'a> {
         let implied = diagonals_before(&compiled.clock_copies, seen.diagonals.iter().copied())?;
         seen.grew = false;
         let widened = precision.widened && seen.diagonals.is_empty();
-        let analysis = Analysis {
+        let analysis = BoundAnalysis {
             program: &compiled.program,
             seen: &seen,
             symmetric: (precision.runs && !widened) || semantics.negates_constraints(),
@@ -102,20 +106,21 @@ impl<'a> Space<'a> {
         let mut bounds: List<ProcessId, _> = controls.iter().map(|control| analysis.process(control)).collect();
         if !compiled.clock_copies.is_empty() {
             let known = bounds.iter().flat_map(|nodes| nodes.iter()).flatten().chain(&everywhere);
-            everywhere.extend(Analysis::cover_copies(&compiled.clock_copies, known));
+            everywhere.extend(BoundAnalysis::cover_copies(&compiled.clock_copies, known));
         }
         everywhere.sort_unstable_by_key(|bound| bound.clock);
         everywhere.dedup_by(|next, kept| {
             let same = next.clock == kept.clock;
             if same {
-                (kept.lower, kept.upper) = (kept.lower.max(next.lower), kept.upper.max(next.upper));
+                kept.lower = kept.lower.max(next.lower);
+                kept.upper = kept.upper.max(next.upper);
             }
             same
         });
         let sites = controls.pairs().map(|(process, control)| {
             budget::checkpoint();
             let ranks = order::ranks(control, compiled.system.shape(process).initial);
-            let site = |(id, node): (NodeId, &crate::engine::semantics::ControlNode<'_>)| {
+            let site = |(id, node): (NodeId, &ControlNode<'_>)| {
                 let bounds = std::mem::take(&mut bounds[process][id]);
                 Site { awake: !node.passive || !bounds.is_empty(), bounds, rank: ranks[id] }
             };

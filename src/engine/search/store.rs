@@ -10,8 +10,17 @@ use crate::engine::semantics::Key;
 use crate::engine::zone::{Antichain, Scale, Zone};
 use crate::limits::budget;
 
+/// The store has 2 to this power shards, each with its own lock, so that threads seldom wait for each other. The low
+/// bits of a [`Discrete`] or a [`Visit`] name the shard, and the others the place in it.
 const SHARD_BITS: u32 = 6;
+/// The shard is picked by the bits of a hash from here up. A shard's table uses the lowest and the highest bits.
+const SHARD_HASH_SHIFT: u32 = 40;
+/// A buffer for waiting zones is used again if it is no larger. Larger ones would hold memory that few states need.
 const KEPT_BYTES: usize = 512;
+/// What stands before each waiting zone: its visit and its length, in four bytes each.
+const HEADER_BYTES: usize = 8;
+/// A packed zone is taken to be at most so many times as long as its signature.
+const PACKED_PER_SIGNATURE_BYTE: usize = 8;
 const NONE: u32 = u32::MAX;
 
 /// A stored discrete state.
@@ -23,35 +32,40 @@ pub struct Discrete(u32);
 pub struct Visit(u32);
 
 pub struct Store {
-    shards: Vec<Aligned>,
+    shards: Vec<AlignedShard>,
     scale: Scale,
 }
 
 /// Keeps the locks of different shards out of each other's cache lines.
 #[repr(align(128))]
-struct Aligned(Mutex<Shard>);
+struct AlignedShard(Mutex<Shard>);
 
 #[derive(Default)]
 pub struct Shard {
     number: u32,
+    /// The length of a key.
     words: usize,
+    /// Finds the place of a state in `keys` and `entries`.
     table: HashTable<u32>,
     keys: Vec<u64>,
-    entries: Vec<Entry>,
-    trail: Vec<Step>,
+    entries: Vec<StateEntry>,
+    /// One item for each zone that was ever stored.
+    trail: Vec<TrailItem>,
     /// Each holds the waiting zones of one entry: visit, length, then the packed zone.
     waiting: Vec<Vec<u8>>,
+    /// The places in `waiting` that no entry uses.
     free: Vec<u32>,
 }
 
-struct Entry {
+struct StateEntry {
     /// Each is tagged with its visit.
     signatures: Antichain,
+    /// Its place in the shard's `waiting`, or `NONE` if no zone of it waits.
     waiting: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct TrailItem {
     parent: Visit,
     /// Its entry; the top bit says that a later zone covers it.
     entry: u32,
@@ -63,10 +77,12 @@ impl Visit {
     pub const NONE: Self = Self(NONE);
 }
 
+/// The shard that an id names, and the place in it.
 fn split(id: u32) -> (usize, usize) {
     ((id & ((1 << SHARD_BITS) - 1)) as usize, (id >> SHARD_BITS) as usize)
 }
 
+/// Reads one of the two numbers of a header.
 fn number(bytes: &[u8]) -> usize {
     bytes.first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes) as usize)
 }
@@ -75,7 +91,7 @@ impl Store {
     pub fn new(words: usize, scale: Scale) -> Self {
         Self {
             shards: (0..1 << SHARD_BITS)
-                .map(|number| Aligned(Mutex::new(Shard { number, words, ..Shard::default() })))
+                .map(|number| AlignedShard(Mutex::new(Shard { number, words, ..Shard::default() })))
                 .collect(),
             scale,
         }
@@ -96,7 +112,7 @@ impl Store {
         pack: impl FnOnce(&mut Vec<u8>),
     ) -> Option<(Visit, Option<Discrete>)> {
         let hash = FxBuildHasher.hash_one(key);
-        let mut guard = self.shard((hash >> 40) as usize % self.shards.len());
+        let mut guard = self.shard((hash >> SHARD_HASH_SHIFT) as usize % self.shards.len());
         let shard = &mut *guard;
         let index = shard.intern(key, hash);
         let entry = &mut shard.entries[index];
@@ -104,9 +120,9 @@ impl Store {
         if !entry.signatures.insert(signature, visit, self.scale, |old| shard.trail[old as usize].entry |= COVERED) {
             return None;
         }
-        shard.trail.push(Step { parent, entry: index as u32 });
-        let newly = entry.waiting == NONE;
-        if newly {
+        shard.trail.push(TrailItem { parent, entry: index as u32 });
+        let is_newly_waiting = entry.waiting == NONE;
+        if is_newly_waiting {
             entry.waiting = shard.free.pop().unwrap_or_else(|| {
                 shard.waiting.push(Vec::new());
                 shard.waiting.len() as u32 - 1
@@ -114,14 +130,14 @@ impl Store {
         }
         let waiting = &mut shard.waiting[entry.waiting as usize];
         let start = waiting.len();
-        // A packed zone is at most a few times as long as its signature.
-        budget::reserve_slots::<u8>(start + 8 * signature.len(), waiting.capacity());
+
+        budget::reserve_slots::<u8>(start + PACKED_PER_SIGNATURE_BYTE * signature.len(), waiting.capacity());
         waiting.extend_from_slice(&u64::from(visit).to_le_bytes());
         pack(waiting);
-        let length = (waiting.len() - start - 8) as u32;
-        waiting[start + 4..start + 8].copy_from_slice(&length.to_le_bytes());
+        let length = (waiting.len() - start - HEADER_BYTES) as u32;
+        waiting[start + 4..start + HEADER_BYTES].copy_from_slice(&length.to_le_bytes());
         let id = |index: u32| index << SHARD_BITS | shard.number;
-        Some((Visit(id(visit)), newly.then(|| Discrete(id(index as u32)))))
+        Some((Visit(id(visit)), is_newly_waiting.then(|| Discrete(id(index as u32)))))
     }
 
     /// Takes the waiting zones of a state that no later zone covers.
@@ -141,11 +157,11 @@ impl Store {
         let mut at = 0;
         while at < into.bytes.len() {
             let visit = number(&into.bytes[at..]);
-            let end = at + 8 + number(&into.bytes[at + 4..]);
+            let end = at + HEADER_BYTES + number(&into.bytes[at + 4..]);
             // A zone is missing if another thread was stopped before packing it. The search is about to end then.
-            if shard.trail[visit].entry & COVERED == 0 && end > at + 8 {
+            if shard.trail[visit].entry & COVERED == 0 && end > at + HEADER_BYTES {
                 into.visits.push(Visit((visit as u32) << SHARD_BITS | shard.number));
-                into.places.push(at + 8..end);
+                into.places.push(at + HEADER_BYTES..end);
             }
             at = end;
         }
@@ -197,7 +213,7 @@ impl Shard {
         }
         self.table.insert_unique(hash, self.entries.len() as u32, |index| FxBuildHasher.hash_one(stored(index)));
         self.keys.extend_from_slice(key);
-        self.entries.push(Entry { signatures: Antichain::default(), waiting: NONE });
+        self.entries.push(StateEntry { signatures: Antichain::default(), waiting: NONE });
         self.entries.len() - 1
     }
 }

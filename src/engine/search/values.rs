@@ -16,13 +16,14 @@ pub fn clock_range(zone: &Zone, place: usize) -> (Point, Point) {
     (Point::from(-lower.value(), lower.is_strict()), last)
 }
 
-struct Collector<'a> {
+/// Collects the values of `quantity` in the states that satisfy `condition`.
+struct ValueObserver<'a> {
     condition: &'a Formula,
     quantity: &'a Quantity,
     values: Mutex<Values>,
 }
 
-impl Observer for Collector<'_> {
+impl Observer for ValueObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.condition).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             let values = || self.values.lock().unwrap_or_else(PoisonError::into_inner);
@@ -59,10 +60,10 @@ pub fn values(
         precision.clocks.push((*clock, horizon, horizon));
     }
     Space::search(semantics, &precision, |space| {
-        let collector = Collector { condition, quantity, values: Mutex::default() };
+        let observer = ValueObserver { condition, quantity, values: Mutex::default() };
         let mut search = Search::new(space, budget);
-        search.run(&collector)?;
-        let mut values = collector.values.into_inner().unwrap_or_else(PoisonError::into_inner);
+        search.run(&observer)?;
+        let mut values = observer.values.into_inner().unwrap_or_else(PoisonError::into_inner);
         // Beyond the horizon, an extrapolated zone holds values that no run reaches.
         if search.is_widened() && matches!(quantity, Quantity::Clock(_)) {
             values = values.and(&Values::between(Point::at(0), Point::at(horizon)));

@@ -6,10 +6,18 @@
 use super::Width;
 use super::vector::{self, Sketch};
 
-/// Shorter lists have no sketches.
+/// A shorter list has no sketches: comparing its signatures directly is cheaper than making a sketch.
 const SKETCHED: usize = 12;
+/// The bytes of the number that the caller stores with each signature.
 const TAG: usize = size_of::<u32>();
+/// The sums in a sketch.
+const SUMS: usize = size_of::<Sketch>() / size_of::<i16>();
+/// Entries are scaled down until the magnitude of a sum has so many bits, which fit an `i16` with room to spare.
+const SUM_BITS: u32 = 14;
+/// Entries of eight bytes are first scaled down until this is their highest bit, so that they fit an `i32`.
+const HIGHEST_SHORTENED_BIT: u32 = 28;
 
+/// Signatures of which none is below another, each with a tag.
 #[derive(Default)]
 pub struct Antichain {
     /// Signatures of one length, each followed by its tag.
@@ -30,16 +38,17 @@ impl Scale {
     fn sketch(self, signature: &[u8]) -> Sketch {
         fn sums<const N: usize>(signature: &[u8], limit: i32, read: impl Fn([u8; N]) -> i32) -> Sketch {
             let entries = signature.as_chunks::<N>().0;
-            let bits = (limit as u64 * entries.len().div_ceil(16) as u64).ilog2() + 1;
-            let shift = bits.saturating_sub(14).min(31);
-            let mut sums = [0i16; 16];
-            for block in entries.chunks(16) {
+            let bits = (limit as u64 * entries.len().div_ceil(SUMS) as u64).ilog2() + 1;
+            let shift = bits.saturating_sub(SUM_BITS).min(i32::BITS - 1);
+            let mut sums = [0i16; SUMS];
+            for block in entries.chunks(SUMS) {
                 for (sum, &entry) in sums.iter_mut().zip(block) {
                     *sum = sum.saturating_add((read(entry).clamp(-limit, limit) >> shift) as i16);
                 }
             }
             sums
         }
+        // Just beyond the code of the greatest finite bound. Entries past it are cut, which keeps their order.
         let limit = 2 * self.greatest + 3;
         match self.width {
             Width::One => sums(signature, limit as i32, |bytes| i8::from_le_bytes(bytes).into()),
@@ -47,7 +56,7 @@ impl Scale {
             Width::Four => sums(signature, limit as i32, i32::from_le_bytes),
             Width::Eight => {
                 // Dropping the low bits keeps the order too, and leaves numbers of 32 bits.
-                let shift = limit.ilog2().saturating_sub(28);
+                let shift = limit.ilog2().saturating_sub(HIGHEST_SHORTENED_BIT);
                 let shortened = |entry: i64| (entry.clamp(-limit, limit) >> shift) as i32;
                 sums(signature, shortened(limit), |bytes| shortened(i64::from_le_bytes(bytes)))
             }

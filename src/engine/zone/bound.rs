@@ -1,6 +1,10 @@
 //! An upper bound on a difference of clocks.
 
-use super::entry::{Entry, NARROW_MAGNITUDE};
+/// The greatest magnitude that entries of 32 bits are meant to hold. They have room for four times as much, which
+/// is what one step of a search may add up before it looks at the magnitude again.
+pub const NARROW_MAGNITUDE: i64 = 1 << 27;
+/// The same for entries of 64 bits. It leaves room for a chain of thousands of such bounds.
+pub const WIDE_MAGNITUDE: i64 = 1 << 46;
 
 /// `< value` or `<= value`, coded so that a tighter bound is a smaller number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,8 +19,8 @@ pub struct Difference {
 }
 
 impl Bound {
-    /// No bound.
-    pub const INFINITE: Self = Self(i64::INFINITE);
+    /// No bound. Twice this still fits the type, so sums need no check for overflow.
+    pub const INFINITE: Self = Self(i64::MAX / 2 - 1);
     /// `<= 0`
     pub const ZERO: Self = Self(1);
 
@@ -38,6 +42,7 @@ impl Bound {
         Self(1 - self.0)
     }
 
+    /// The same bound, but not strict.
     pub fn weakened(self) -> Self {
         if self == Self::INFINITE { self } else { Self(self.0 | 1) }
     }
@@ -46,15 +51,6 @@ impl Bound {
     #[inline]
     pub(super) fn is_wide(self) -> bool {
         self.value().abs() > NARROW_MAGNITUDE
-    }
-}
-
-impl std::ops::Add for Bound {
-    type Output = Self;
-
-    #[inline]
-    fn add(self, other: Self) -> Self {
-        if self == Self::INFINITE { self } else { Self(self.0.sum(other.0)) }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The zone and its operations.
 
-use super::entry::NARROW_MAGNITUDE;
+use super::bound::NARROW_MAGNITUDE;
 use super::matrix::{Matrix, positions};
-use super::{Bound, Bounds, Difference, Origin};
+use super::{Bound, Difference, Origin};
 use crate::limits::budget;
 
 /// A convex set of clock valuations.
@@ -254,8 +254,9 @@ impl Zone {
         with_matrix!(self, matrix => matrix.magnitude())
     }
 
-    /// Extra⁺_LU (Behrmann, Bouyer, Larsen, Pelánek 2006): forgets what no bound can tell apart.
-    pub fn extrapolate(&mut self, bounds: &Bounds) {
-        with_matrix!(self, matrix => matrix.extrapolate(bounds));
+    /// Extra⁺_LU (Behrmann, Bouyer, Larsen, Pelánek 2006): forgets what no constraint can tell apart, given the
+    /// greatest constant in a `lower` and in an `upper` bound of each clock.
+    pub fn extrapolate(&mut self, lower: &[i64], upper: &[i64]) {
+        with_matrix!(self, matrix => matrix.extrapolate(lower, upper));
     }
 }

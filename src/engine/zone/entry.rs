@@ -3,13 +3,6 @@
 //! Entries of 32 bits serve nearly every model, and have vector code. Entries of 64 bits serve large clock constants.
 
 use super::Bound;
-use super::vector::{self, portable};
-
-/// The greatest magnitude that entries of 32 bits are meant to hold. They have room for four times as much, which
-/// is what one step of a search may add up before it looks at the magnitude again.
-pub const NARROW_MAGNITUDE: i64 = 1 << 27;
-/// The same for entries of 64 bits. It leaves room for a chain of thousands of such bounds.
-pub const WIDE_MAGNITUDE: i64 = 1 << 46;
 
 /// A [`Bound`] in the same coding, as a matrix stores it.
 pub trait Entry: Copy + Ord + Default {
@@ -25,22 +18,13 @@ pub trait Entry: Copy + Ord + Default {
 
     /// The sum of this finite bound and any other.
     fn sum(self, other: Self) -> Self;
-
-    /// See [`vector::tighten`].
-    fn tighten(cells: &mut [Self], stride: usize, i: usize, j: usize, bound: Self);
-
-    /// See [`vector::close`].
-    fn close(cells: &mut [Self], stride: usize);
-
-    /// See [`vector::select`].
-    fn select(from: &[Self], stride: usize, picks: &[i32], dim: usize, to: &mut [Self]);
 }
 
-/// Implements [`Entry`] for an integer type, with the inner loops of the module `$kernels`.
+/// Implements [`Entry`] for an integer type.
 macro_rules! entry {
-    ($integer:ty, $kernels:ident) => {
+    ($integer:ty, $infinite:expr) => {
         impl Entry for $integer {
-            const INFINITE: Self = Self::MAX / 2 - 1;
+            const INFINITE: Self = $infinite;
 
             #[inline(always)]
             fn of(bound: Bound) -> Self {
@@ -65,24 +49,18 @@ macro_rules! entry {
                     (self + other - ((self | other) & 1)).clamp(-Self::INFINITE, Self::INFINITE)
                 }
             }
-
-            #[inline]
-            fn tighten(cells: &mut [Self], stride: usize, i: usize, j: usize, bound: Self) {
-                $kernels::tighten(cells, stride, i, j, bound)
-            }
-
-            #[inline]
-            fn close(cells: &mut [Self], stride: usize) {
-                $kernels::close(cells, stride)
-            }
-
-            #[inline]
-            fn select(from: &[Self], stride: usize, picks: &[i32], dim: usize, to: &mut [Self]) {
-                $kernels::select(from, stride, picks, dim, to)
-            }
         }
     };
 }
 
-entry!(i32, vector);
-entry!(i64, portable);
+entry!(i32, i32::MAX / 2 - 1);
+entry!(i64, Bound::INFINITE.0);
+
+impl std::ops::Add for Bound {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        if self == Self::INFINITE { self } else { Self(self.0.sum(other.0)) }
+    }
+}

@@ -1,8 +1,11 @@
 //! The operations of a zone on a matrix with entries of one size. [`Zone`](super::Zone) says what each of them does.
 
-use super::entry::Entry;
+use super::kernels::Kernels;
 use super::vector::LANES;
-use super::{Bound, Bounds, Difference, Origin};
+use super::{Bound, Difference, Origin};
+
+/// Debug builds check that matrices up to this size are closed. The test is cubic, and would slow larger ones too much.
+const LARGEST_CHECKED: usize = 5;
 
 /// A closed difference-bound matrix.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +21,7 @@ pub fn positions(dim: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..dim).flat_map(move |i| (0..dim).map(move |j| (i, j)))
 }
 
-impl<E: Entry> Matrix<E> {
+impl<E: Kernels> Matrix<E> {
     pub fn filled(dim: usize, bound: impl Fn(usize, usize) -> Bound) -> Self {
         let stride = dim.next_multiple_of(LANES);
         let cell = |at: usize| if at % stride < dim { E::of(bound(at / stride, at % stride)) } else { E::INFINITE };
@@ -147,9 +150,9 @@ impl<E: Entry> Matrix<E> {
         finite.max().unwrap_or_default().bound().value()
     }
 
-    pub fn extrapolate(&mut self, bounds: &Bounds) {
+    pub fn extrapolate(&mut self, lower: &[i64], upper: &[i64]) {
         let stride = self.stride();
-        let (lower, upper) = (bounds.lower(), bounds.upper());
+
         let (floors, rows) = self.cells.split_at_mut(stride);
         let least = |floors: &[E], clock: usize| -floors[clock].bound().value();
         let mut changed = false;
@@ -172,9 +175,9 @@ impl<E: Entry> Matrix<E> {
         debug_assert!(self.is_closed());
     }
 
-    /// The invariant of the type. Only small matrices are checked, as the test is cubic.
+    /// The invariant of the type.
     fn is_closed(&self) -> bool {
         let is_tight = |(i, j)| (0..self.dim).all(|k| self.get(i, j) <= self.get(i, k) + self.get(k, j));
-        self.dim > 5 || positions(self.dim).all(is_tight)
+        self.dim > LARGEST_CHECKED || positions(self.dim).all(is_tight)
     }
 }

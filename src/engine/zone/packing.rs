@@ -1,7 +1,9 @@
 //! Zones that wait to be expanded, stored in as few bytes as their bounds allow.
 
+use super::bound::NARROW_MAGNITUDE;
 use super::dbm::Zone;
-use super::entry::{Entry, NARROW_MAGNITUDE};
+use super::entry::Entry;
+use super::kernels::Kernels;
 use super::matrix::Matrix;
 
 /// Bounds of a smaller magnitude fit two bytes, with their strictness and a code for infinity.
@@ -38,7 +40,7 @@ impl Zone {
     }
 }
 
-impl<E: Entry> Matrix<E> {
+impl<E: Kernels> Matrix<E> {
     #[inline]
     fn pack<const SIZE: usize>(&self, into: &mut Vec<u8>, write: impl Fn(E) -> [u8; SIZE]) {
         let start = into.len();

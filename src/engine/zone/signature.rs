@@ -9,55 +9,16 @@
 //! bound, and its entries lie between -U and L. A search therefore keeps signatures of one or two
 //! bytes an entry in place of zones, and never has to extrapolate to terminate.
 
-use super::entry::{Entry, NARROW_MAGNITUDE};
+use super::entry::Entry;
 use super::matrix::Matrix;
-use super::vector::{self, LANES};
-use super::{Bound, Zone};
+use super::vector::{self, COMPARED_BYTES, LANES};
+use super::{Bound, Order, Width, Zone};
 
 /// The bound of a clock that is never compared in that direction.
 pub const NO_BOUND: i64 = -1;
 
-/// The bytes of one entry of a signature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Width {
-    One = 1,
-    Two = 2,
-    Four = 4,
-    Eight = 8,
-}
-
-/// How one signature stands to another. Both hold if they are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Order {
-    /// The first zone is simulated by the second.
-    pub below: bool,
-    pub above: bool,
-}
-
 impl Width {
-    /// The narrowest width for bounds up to `greatest`.
-    pub fn holding(greatest: i64) -> Self {
-        match greatest {
-            ..=62 => Self::One,
-            63..=16_382 => Self::Two,
-            16_383..=NARROW_MAGNITUDE => Self::Four,
-            _ => Self::Eight,
-        }
-    }
-
-    pub(super) fn write(self, entry: i64, bytes: &mut [u8]) {
-        let least = i64::MIN >> (64 - 8 * self as u32);
-        bytes.copy_from_slice(&entry.clamp(least, !least).to_le_bytes()[..self as usize]);
-    }
-
-    pub(super) fn read(self, bytes: &[u8]) -> i64 {
-        bytes
-            .iter()
-            .rev()
-            .skip(1)
-            .fold(i64::from(bytes[bytes.len() - 1] as i8), |entry, &byte| entry << 8 | i64::from(byte))
-    }
-
+    /// Compares two signatures whose entries have this width.
     #[inline]
     pub fn compare(self, a: &[u8], b: &[u8]) -> Order {
         vector::compare(a, b, self)
@@ -69,10 +30,13 @@ impl Width {
 pub struct Bounds {
     lower: Vec<i64>,
     upper: Vec<i64>,
-    /// The rows and columns of a signature; empty until first needed.
+    /// The rows of a signature: each clock that has a lower bound, with twice that bound. Empty until first needed.
     rows: Vec<(u32, i32)>,
+    /// The columns of a signature: the clocks that have an upper bound, padded to whole vectors.
     columns: Vec<i32>,
+    /// The number of columns without the padding.
     count: usize,
+    /// Room for the [cap](Self::cap) of each column.
     caps: Vec<i32>,
 }
 
@@ -140,7 +104,7 @@ impl Bounds {
         }
         let entry = width as usize;
         let size = self.rows.len() * self.count * entry;
-        let total = (size + 2 * sides.len() * entry).next_multiple_of(16);
+        let total = (size + 2 * sides.len() * entry).next_multiple_of(COMPARED_BYTES);
         into.resize(total + LANES * entry, 0);
         match zone {
             Zone::Narrow(matrix) if width != Width::Eight => self.write_narrow(matrix, width, into),

@@ -6,6 +6,8 @@ use super::{Order, Width};
 
 /// Rows are padded to a multiple of this many bounds.
 pub const LANES: usize = 8;
+/// Signatures are padded to a multiple of this many bytes: half a register, the least that [`compare`] loads.
+pub const COMPARED_BYTES: usize = 16;
 /// A summary of a signature that fits one register.
 pub type Sketch = [i16; 16];
 const INFINITE: i32 = i32::INFINITE;

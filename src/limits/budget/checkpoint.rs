@@ -5,41 +5,18 @@
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
-use std::thread::{self, Thread};
-use std::time::Duration;
+use std::sync::Arc;
 
-use super::{Budget, Culprit, Demand, Spent, Terms};
+use super::memory::Demand;
+use super::{Budget, Culprit, Spent, Terms, ticks};
 
-/// A thread fills some 10 MiB in this time at most, and waking so often costs nothing that can be measured.
-pub const TICK: Duration = Duration::from_millis(5);
 /// A smaller allocation is not worth a measurement of its own: the next tick sees it soon enough.
 const LARGE_BYTES: usize = 8 << 20;
-
-static TICKS: AtomicU32 = AtomicU32::new(0);
-/// The calls of [`Budget::run`] that are under way, on all threads.
-static RUNS: AtomicUsize = AtomicUsize::new(0);
-/// If the system has no thread to spare, budgets hold only between the states of a search.
-static TICKER: LazyLock<Option<Thread>> = LazyLock::new(|| {
-    let ticker = thread::Builder::new().name("ticker".into()).spawn(count_ticks);
-    ticker.ok().map(|handle| handle.thread().clone())
-});
 
 thread_local! {
     static LAST_TICK: Cell<u32> = const { Cell::new(0) };
     /// The budget of the innermost [`Budget::run`] on this thread.
     static CURRENT: RefCell<Option<Budget>> = const { RefCell::new(None) };
-}
-
-fn count_ticks() {
-    loop {
-        thread::sleep(TICK);
-        TICKS.fetch_add(1, Relaxed);
-        if RUNS.load(Relaxed) == 0 {
-            thread::park();
-        }
-    }
 }
 
 impl Budget {
@@ -49,7 +26,7 @@ impl Budget {
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Result<T, Spent> {
         let is_current =
             CURRENT.with_borrow(|current| current.as_ref().is_some_and(|own| Arc::ptr_eq(&own.account, &self.account)));
-        let _scope = (!is_current).then(|| Scope::enter(self));
+        let _scope = (!is_current).then(|| BudgetScope::enter(self));
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Spent>() {
             Ok(spent) => *spent,
             Err(panic) => resume_unwind(panic),
@@ -69,23 +46,21 @@ impl Budget {
 }
 
 /// Makes a budget the current one for as long as it lives.
-struct Scope {
+struct BudgetScope {
     outer: Option<Budget>,
 }
 
-impl Scope {
+impl BudgetScope {
     fn enter(budget: &Budget) -> Self {
-        if RUNS.fetch_add(1, Relaxed) == 0 {
-            TICKER.iter().for_each(Thread::unpark);
-        }
+        ticks::begin_run();
         Self { outer: CURRENT.replace(Some(budget.clone())) }
     }
 }
 
-impl Drop for Scope {
+impl Drop for BudgetScope {
     fn drop(&mut self) {
         CURRENT.set(self.outer.take());
-        RUNS.fetch_sub(1, Relaxed);
+        ticks::end_run();
     }
 }
 
@@ -102,7 +77,7 @@ pub fn checkpoint() {
 /// Whether a checkpoint would ask the budget now.
 #[inline]
 pub fn is_due() -> bool {
-    TICKS.load(Relaxed) != LAST_TICK.get()
+    ticks::count() != LAST_TICK.get()
 }
 
 /// A checkpoint inside an evaluation, which knows what to blame.
@@ -139,7 +114,7 @@ pub fn reserve_slots<T>(wanted: usize, capacity: usize) {
 
 #[cold]
 fn ask(demand: Demand, culprit: Option<Culprit>) {
-    LAST_TICK.set(TICKS.load(Relaxed));
+    LAST_TICK.set(ticks::count());
     let refusal = CURRENT.with_borrow(|current| current.as_ref()?.allows(demand, culprit).err());
     refusal.into_iter().for_each(unwind);
 }

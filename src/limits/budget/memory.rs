@@ -4,12 +4,16 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::checkpoint::TICK;
+use super::ticks::TICK;
 
 /// Memory that an earlier search has freed may still count as held. It is tolerated up to this part of the limit.
 const LEFTOVER_PART: u64 = 8;
 /// Work that starts above the limit for that reason may add so many bytes: enough for a small search.
 const LEFTOVER_GROWTH: u64 = 2 << 20;
+/// The free memory that is assumed where the system does not tell: that of a small laptop.
+const ASSUMED_AVAILABLE: u64 = 8 << 30;
+/// One part in so many of what the system allows is left unused, since the work goes on between two measurements.
+const MARGIN_PART: u64 = 5;
 
 /// The bytes that are about to be allocated.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -22,7 +26,7 @@ pub struct Demand {
 
 /// Holds the memory of the process against the limit of one budget.
 #[derive(Debug)]
-pub struct Gauge {
+pub struct MemoryMeter {
     max_memory: Option<u64>,
     /// When memory was last measured, in milliseconds from the start of the budget.
     measured: AtomicU64,
@@ -30,7 +34,7 @@ pub struct Gauge {
     first: OnceLock<u64>,
 }
 
-impl Gauge {
+impl MemoryMeter {
     pub fn new(max_memory: Option<u64>) -> Self {
         Self { max_memory, measured: 0.into(), first: OnceLock::new() }
     }
@@ -82,11 +86,12 @@ fn room() -> &'static Room {
                 .parse()
                 .ok()
         };
-        let available = number("/proc/meminfo", "MemAvailable:").map_or(8 << 30, |kibibytes| kibibytes << 10);
+        let available = number("/proc/meminfo", "MemAvailable:").map_or(ASSUMED_AVAILABLE, |kibibytes| kibibytes << 10);
         let group =
             ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].map(|path| number(path, ""));
         let resident = group.into_iter().flatten().fold(available, u64::min);
         let mapped = number("/proc/self/limits", "Max address space").unwrap_or(u64::MAX);
-        Room { resident: resident / 5 * 4, mapped: mapped / 5 * 4 }
+        let less_margin = |bytes: u64| bytes / MARGIN_PART * (MARGIN_PART - 1);
+        Room { resident: less_margin(resident), mapped: less_margin(mapped) }
     })
 }

@@ -9,6 +9,7 @@ mod checkpoint;
 mod deadline;
 mod holdings;
 mod memory;
+mod ticks;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
@@ -18,7 +19,7 @@ pub use self::checkpoint::{checkpoint, checkpoint_in, is_due, reserve, reserve_g
 pub use self::deadline::Deadline;
 pub use self::holdings::Holdings;
 pub use self::memory::usable_memory;
-use self::memory::{Demand, Gauge};
+use self::memory::{Demand, MemoryMeter};
 use crate::source::{Sources, Span};
 
 /// Shared with whoever watches the searches from another thread.
@@ -54,6 +55,7 @@ pub struct Budget {
     account: Arc<Account>,
 }
 
+/// What all clones of one budget share.
 #[derive(Debug)]
 struct Account {
     terms: Terms,
@@ -64,8 +66,8 @@ struct Account {
     search_began: AtomicU64,
     /// The nanoseconds that all [`Holdings`] have set aside.
     cleanup: AtomicU64,
-    memory: Gauge,
-    last_stop: Mutex<Option<Stop>>,
+    memory: MemoryMeter,
+    last_stop: Mutex<Option<StopRecord>>,
 }
 
 /// Why a search was cut short, and how far it came.
@@ -88,8 +90,9 @@ pub struct Culprit {
     pub span: Span,
 }
 
+/// What is known of the last time that a limit stopped some work.
 #[derive(Clone, Debug)]
-struct Stop {
+struct StopRecord {
     cause: Cause,
     spent: Spent,
     culprit: Option<Culprit>,
@@ -109,7 +112,7 @@ impl Budget {
             open: terms.queries.into(),
             search_began: 0.into(),
             cleanup: 0.into(),
-            memory: Gauge::new(terms.max_memory),
+            memory: MemoryMeter::new(terms.max_memory),
             last_stop: Mutex::default(),
             terms,
         };
@@ -151,7 +154,7 @@ impl Budget {
         self.last_stop().as_ref().map(|stop| stop.cause)
     }
 
-    /// What was said of that.
+    /// The message for [`Self::stopped_by`].
     pub fn spent(&self) -> Option<Spent> {
         self.last_stop().as_ref().map(|stop| stop.spent.clone())
     }
@@ -164,7 +167,7 @@ impl Budget {
         }
     }
 
-    fn last_stop(&self) -> MutexGuard<'_, Option<Stop>> {
+    fn last_stop(&self) -> MutexGuard<'_, Option<StopRecord>> {
         self.account.last_stop.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -178,12 +181,13 @@ impl Budget {
         let mut last_stop = self.last_stop();
         // Other threads, and the steps that follow, meet the same limit without being its reason.
         let earlier = last_stop.take().and_then(|stop| stop.culprit);
-        *last_stop = Some(Stop { cause, spent: spent.clone(), culprit: earlier.or(culprit) });
+        *last_stop = Some(StopRecord { cause, spent: spent.clone(), culprit: earlier.or(culprit) });
         Err(spent)
     }
 }
 
 impl Account {
+    /// The limit that keeps the work from going on, if any, and what to say of it.
     fn obstacle(&self, demand: Demand) -> Option<(Cause, String)> {
         let now = Instant::now();
         let elapsed = now.duration_since(self.started);

@@ -5,19 +5,21 @@ use rustc_hash::FxHashMap;
 use crate::engine::semantics::Ties;
 use crate::lang::ir::{ClockId, Compiled, Expr, FootprintBuilder, Formula, ProcessId};
 
-/// Each search looks at every process once, and at every case in each state.
+/// The search of each component looks at every process once, and at every case in each state. If components times
+/// processes and cases come to more than this, one search of the whole is tried instead.
 const MOST_COMPONENTS_TIMES_SIZE: usize = 1 << 22;
 
-pub struct Cut {
+/// The components of a model that share nothing but time, and the ways in which the goals can hold.
+pub struct Decomposition {
     /// The smallest first. Each is in ascending order.
     pub components: Vec<Vec<ProcessId>>,
-    pub cases: Vec<Case>,
+    pub cases: Vec<GoalCase>,
     /// The greatest constant that the goals compare the time since the start with.
     pub horizon: Option<i64>,
 }
 
 /// One way for a goal to hold.
-pub struct Case {
+pub struct GoalCase {
     pub goal: usize,
     /// Each with the component that it is about. One that is about time alone is asked of all.
     conjuncts: Vec<(Option<usize>, Formula)>,
@@ -47,7 +49,7 @@ fn operands(formula: &Formula, all: bool) -> Vec<Formula> {
     parts.iter().flat_map(|part| operands(part, all)).collect()
 }
 
-impl Cut {
+impl Decomposition {
     /// None if all is one component. Processes that one conjunct relates are in the same.
     pub fn new<'f>(compiled: &Compiled<'_>, ties: &Ties, goals: impl IntoIterator<Item = &'f Formula>) -> Option<Self> {
         let mut groups = ties.groups(compiled, |_| true);
@@ -74,7 +76,7 @@ impl Cut {
                     });
                     (joined.map(|process| process.0 as usize), conjunct)
                 });
-                cases.push(Case { goal, conjuncts: conjuncts.collect() });
+                cases.push(GoalCase { goal, conjuncts: conjuncts.collect() });
             }
         }
         let mut by_root = FxHashMap::<u32, Vec<ProcessId>>::default();
@@ -102,7 +104,7 @@ impl Cut {
     }
 }
 
-impl Case {
+impl GoalCase {
     pub fn part(&self, component: usize) -> Formula {
         let own = self.conjuncts.iter().filter(|(about, _)| about.is_none_or(|about| about == component));
         Formula::all(own.map(|(_, conjunct)| conjunct.clone()))

@@ -9,23 +9,27 @@ use crate::engine::semantics::{Evaluated, Move, Moves, Semantics, State, delegat
 use crate::lang::ir::{CellId, Cells, DataFlow, FootprintBuilder, NodeId, ProcessId, Role, TransitionId};
 use crate::lang::model::{Id, List};
 
-/// Cells that the analysis may handle for all edges together.
-const WORK: usize = 1 << 22;
+/// The cells that the analysis may handle for all edges together. Past that, it could take longer than the search.
+const MOST_WORK: usize = 1 << 22;
 
+/// A successor relation that resets dead variables after each move of `inner`.
 pub struct DeadVariables<'a> {
     inner: &'a dyn Semantics,
-    fates: List<CellId, Fate>,
+    readers: List<CellId, Readers>,
     /// The cells that only this process will read, and will do so before it sets them.
     live: List<ProcessId, List<NodeId, FxHashSet<CellId>>>,
     /// The cells that are live before a transition, but not after.
     dying: List<ProcessId, List<TransitionId, Vec<CellId>>>,
 }
 
+/// Who may read the value that a cell has between two moves.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum Readers {
     /// No process reads a value from an earlier move.
     Dead,
+    /// Only this process does, so its node decides whether the value is dead.
     ReadBy(ProcessId),
+    /// Several processes or a query do, or the cell is no integer variable.
     Kept,
 }
 
@@ -33,17 +37,20 @@ impl<'a> DeadVariables<'a> {
     /// None if nothing can be left out. `observed` is what the queries read.
     pub fn new(inner: &'a dyn Semantics, observed: &Cells) -> Option<Self> {
         let compiled = inner.coupling().filter(|own| own.atomic).map(|_| inner.compiled())?;
-        let mut work = WORK;
+        let mut work = MOST_WORK;
         let program = &compiled.program;
         let mut accesses = FootprintBuilder::new(&compiled.program);
-        let mut fates: List<CellId, _> = program.roles.iter().map(|_| Fate::Kept).collect();
+        let mut readers: List<CellId, _> = program.roles.iter().map(|_| Readers::Kept).collect();
         for variable in &program.variables {
             let cells = (variable.start.index()..).take(variable.ty.size()).map(CellId::new);
-            cells.filter(|&cell| matches!(program.roles[cell], Role::Integer(..))).for_each(|c| fates[c] = Fate::Dead);
+            cells
+                .filter(|&cell| matches!(program.roles[cell], Role::Integer(..)))
+                .for_each(|c| readers[c] = Readers::Dead);
         }
         let hooks = accesses.exprs([&compiled.before_update, &compiled.after_update]).finish().reads;
-        observed.iter().chain(hooks.iter()).for_each(|cell| fates[cell] = Fate::Kept);
-        let mut all = Vec::new();
+        observed.iter().chain(hooks.iter()).for_each(|cell| readers[cell] = Readers::Kept);
+        // For each process: what each invariant reads, and what each transition reads and surely sets.
+        let mut accesses_by_process = Vec::new();
         for (process, code) in compiled.processes.pairs() {
             let invariants: List<NodeId, _> =
                 code.invariants.iter().map(|i| accesses.formula(i).finish().reads).collect();
@@ -56,20 +63,21 @@ impl<'a> DeadVariables<'a> {
             }
             for cell in invariants.iter().chain(edges.iter().map(|edge| &edge.0)).flat_map(Cells::iter) {
                 work = work.checked_sub(1)?;
-                let alone = fates[cell] == Fate::Dead || fates[cell] == Fate::ReadBy(process);
-                fates[cell] = if alone { Fate::ReadBy(process) } else { Fate::Kept };
+                let alone = readers[cell] == Readers::Dead || readers[cell] == Readers::ReadBy(process);
+                readers[cell] = if alone { Readers::ReadBy(process) } else { Readers::Kept };
             }
-            all.push((invariants, edges));
+            accesses_by_process.push((invariants, edges));
         }
+        // A cell is live where it is read, and from there backwards along the transitions that do not set it.
         let mut live = List::default();
         let mut dying = List::default();
-        for ((process, code), (invariants, edges)) in compiled.processes.pairs().zip(all) {
+        for ((process, code), (invariants, edges)) in compiled.processes.pairs().zip(accesses_by_process) {
             let mut incoming: List<NodeId, Vec<usize>> = invariants.iter().map(|_| Vec::new()).collect();
             code.transitions.iter().zip(0..).for_each(|(transition, index)| incoming[transition.target].push(index));
             let seeds =
                 invariants.pairs().chain(code.transitions.iter().zip(&edges).map(|(t, edge)| (t.source, &edge.0)));
             let seeds = seeds.flat_map(|(node, reads)| reads.iter().map(move |cell| (node, cell)));
-            let mut pending: Vec<_> = seeds.filter(|seed| fates[seed.1] == Fate::ReadBy(process)).collect();
+            let mut pending: Vec<_> = seeds.filter(|seed| readers[seed.1] == Readers::ReadBy(process)).collect();
             let mut own: List<NodeId, FxHashSet<CellId>> = invariants.iter().map(|_| FxHashSet::default()).collect();
             while let Some((node, cell)) = pending.pop() {
                 if own[node].insert(cell) {
@@ -83,7 +91,7 @@ impl<'a> DeadVariables<'a> {
             live.push(own);
         }
         let dies = dying.iter().flat_map(|own| own.iter()).any(|cells| !cells.is_empty());
-        (dies || fates.contains(&Fate::Dead)).then_some(Self { inner, fates, live, dying })
+        (dies || readers.contains(&Readers::Dead)).then_some(Self { inner, readers, live, dying })
     }
 }
 
@@ -95,9 +103,9 @@ impl Semantics for DeadVariables<'_> {
         let initial = &self.compiled().program.initial;
         for index in 0..state.machine.journal.len() {
             let cell = state.machine.journal[index].0;
-            let dead = match self.fates[cell] {
-                Fate::ReadBy(process) => !self.live[process][state.node(process)].contains(&cell),
-                fate => fate == Fate::Dead,
+            let dead = match self.readers[cell] {
+                Readers::ReadBy(process) => !self.live[process][state.node(process)].contains(&cell),
+                others => others == Readers::Dead,
             };
             if dead {
                 state.machine.set(cell, initial[cell.index()]);

@@ -15,8 +15,8 @@ use crate::engine::zone::{Bound, Difference, Origin, Zone};
 use crate::lang::ir::{CellId, ClockId, Compiled, Constraint, ProcessId, Role};
 use crate::lang::model::List;
 
-/// Each timeline adds a row and a column to every zone.
-const MOST_TIMELINES: usize = 64;
+/// A set of timelines is the bits of a `u64`. More would hardly pay, as each adds a row and a column to every zone.
+pub const MOST_TIMELINES: usize = 64;
 
 /// The processes that keep one time, because they share data, clocks or urgent channels.
 pub struct Timelines {
@@ -90,14 +90,20 @@ pub struct LocalTime<'a> {
     invariant: Vec<Difference>,
 }
 
+/// The place in a local zone of the clock that shows the time of a timeline.
 fn time_of(line: u32, frame: &Frame) -> u32 {
     if line == 0 { 0 } else { frame.dim() as u32 + line - 1 }
 }
 
 impl<'a> LocalTime<'a> {
     pub fn new(timelines: &'a Timelines) -> Self {
-        let (zone, guarded, origin, invariant) = Default::default();
-        Self { timelines, zone, guarded, origin, invariant }
+        Self {
+            timelines,
+            zone: Zone::default(),
+            guarded: Zone::default(),
+            origin: Origin::default(),
+            invariant: Vec::new(),
+        }
     }
 
     /// `difference`, with the time of its clock's timeline in place of the zero clock.
@@ -149,6 +155,7 @@ impl<'a> LocalTime<'a> {
         self.settle(frame, if source.urgent { u64::MAX } else { moved }, arrival.zone);
     }
 
+    /// Applies the invariant, lets time pass on the `waiting` timelines, and writes the part where all times are equal.
     fn settle(&mut self, frame: &Frame, waiting: u64, synchronised: &mut Zone) {
         let timelines = self.timelines;
         self.invariant.clear();

@@ -4,12 +4,12 @@
 
 mod cases;
 mod dead_variables;
+mod interleaving;
 mod local;
 mod mode;
 mod orbits;
 mod persistent;
 mod retrace;
-mod schedule;
 mod settings;
 pub mod slices;
 mod symmetry;
@@ -18,12 +18,12 @@ mod times;
 mod walks;
 
 pub use dead_variables::DeadVariables;
+pub use interleaving::{PartialRun, interleave};
 pub use local::{LocalTime, Timelines};
 pub use mode::Mode;
 pub use orbits::Representative;
-pub use persistent::Persistent;
+pub use persistent::PersistentSets;
 pub use retrace::retrace;
-pub use schedule::{Strand, weave};
 pub use settings::{Reduction, Reductions};
 pub use symmetry::Symmetry;
 pub use walks::RandomWalker;

@@ -10,6 +10,7 @@ use crate::engine::semantics::{Evaluated, Key, State};
 use crate::engine::zone::{Bound, Origin, Zone};
 use crate::lang::ir::{ClockId, Value};
 
+/// Maps a state to the one of its orbit that the search stores.
 pub struct Representative<'a> {
     symmetry: &'a Symmetry,
     /// Stands in the representative that was last picked.
@@ -49,17 +50,25 @@ impl Sorter {
 
 impl<'a> Representative<'a> {
     pub fn new(space: &'a Space<'a>, symmetry: &'a Symmetry) -> Self {
-        let (zone, key, origin, sorter, sources) = Default::default();
-        Self { symmetry, explorer: Explorer::new(space), zone, key, origin, sorter, sources }
+        Self {
+            symmetry,
+            explorer: Explorer::new(space),
+            zone: Zone::default(),
+            key: Key::new(),
+            origin: Origin::default(),
+            sorter: Sorter::default(),
+            sources: FxHashMap::default(),
+        }
     }
 
-    /// Goes to the representative of a state. False, and stays, if the state is its own.
+    /// Goes to the representative of a state. If the state is its own, this stays where it is and returns false.
     pub fn pick(&mut self, state: &State<'_>, key: &[u64], frame: &Frame, zone: &Zone) -> Evaluated<bool> {
         let layout = &self.explorer.space.layout;
         let mut moved = false;
         self.key.clear();
         self.key.extend_from_slice(key);
         self.sources.clear();
+        // Members with equal data are ordered by their clocks, so that more of the zones become equal too.
         let clock_rank = |clock| match frame.place(clock) {
             0 => -1,
             own => (0..zone.dim()).filter(|&other| zone.get(own, other) <= Bound::ZERO).count() as Value,

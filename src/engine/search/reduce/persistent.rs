@@ -10,13 +10,13 @@ use crate::lang::ir::{Cells, Conjunction, FootprintBuilder, Formula, NodeId, Pro
 use crate::lang::model::{List, LocationKind};
 
 /// A successor relation that reaches a state of each goal if `inner` does.
-pub struct Persistent<'a> {
+pub struct PersistentSets<'a> {
     inner: &'a dyn Semantics,
     /// The nodes whose moves go first.
-    hasty: List<ProcessId, List<NodeId, bool>>,
+    goes_first: List<ProcessId, List<NodeId, bool>>,
 }
 
-impl<'a> Persistent<'a> {
+impl<'a> PersistentSets<'a> {
     /// None if there is nothing to gain, or a goal could be lost.
     pub fn new(inner: &'a dyn Semantics, ties: &Ties, members: &[ProcessId], goals: &[&Formula]) -> Option<Self> {
         // The move that goes first may be the only one that kept a later state from being a deadlock.
@@ -29,13 +29,13 @@ impl<'a> Persistent<'a> {
         let observed = accesses.finish().reads;
         // A committed process that is stuck might be freed by a partner that has moved ahead.
         let committed_only = ties.has_committed && goals.iter().any(|goal| goal.has_deadlock());
-        let mut hasty: List<ProcessId, _> =
+        let mut goes_first: List<ProcessId, _> =
             compiled.processes.iter().map(|code| code.invariants.iter().map(|_| false).collect()).collect();
         let unobserved = members.iter().filter(|&&process| !observed.contains(compiled.system.location(process)));
         for &process in unobserved.filter(|_| ties.coupling.atomic && members.len() > 1) {
-            hasty[process] = hasty_nodes(inner, ties, process, &observed, committed_only);
+            goes_first[process] = nodes_that_go_first(inner, ties, process, &observed, committed_only);
         }
-        hasty.iter().any(|nodes| nodes.contains(&true)).then_some(Self { inner, hasty })
+        goes_first.iter().any(|nodes| nodes.contains(&true)).then_some(Self { inner, goes_first })
     }
 
     /// Whether a move is possible whatever the clocks are.
@@ -53,7 +53,8 @@ impl<'a> Persistent<'a> {
     }
 }
 
-fn hasty_nodes(
+/// The nodes of a process whose moves all concern nobody else, and close no cycle among such nodes.
+fn nodes_that_go_first(
     semantics: &dyn Semantics,
     ties: &Ties,
     process: ProcessId,
@@ -69,10 +70,10 @@ fn hasty_nodes(
         && code.invariants.iter().all(|invariant| invariant.is(true));
     // The nodes in which the process cannot just look on: it has to receive, or it stops time.
     let mut listens = vec![false; shape.nodes.len()];
-    let mut hurries = vec![false; shape.nodes.len()];
+    let mut uses_urgent_channel = vec![false; shape.nodes.len()];
     for (source, sync) in transitions().filter_map(|own| Some((own.source.0 as usize, own.sync.as_ref()?))) {
         listens[source] |= sync.broadcast && !sync.sends;
-        hurries[source] |= sync.urgent;
+        uses_urgent_channel[source] |= sync.urgent;
     }
     let is_local = |transition: &Transition| {
         let to = shape.nodes[transition.target].kind;
@@ -80,7 +81,7 @@ fn hasty_nodes(
         let harmless = match shape.nodes[transition.source].kind {
             LocationKind::Committed => true,
             LocationKind::Urgent => !committed_only && to != LocationKind::Committed,
-            _ => !committed_only && clockless && to == LocationKind::Normal && !hurries[target],
+            _ => !committed_only && clockless && to == LocationKind::Normal && !uses_urgent_channel[target],
         };
         harmless && transition.sync.is_none() && !listens[target] && {
             let footprint = Ties::footprint(compiled, process, transition);
@@ -91,14 +92,14 @@ fn hasty_nodes(
     transitions().for_each(|transition| local[transition.source] = true);
     transitions().for_each(|transition| local[transition.source] = local[transition.source] && is_local(transition));
     let ranks = order::ranks(&control, shape.initial);
-    let mut hasty = local.clone();
+    let mut goes_first = local.clone();
     for closing in transitions().filter(|own| local[own.target] && ranks[own.target] <= ranks[own.source]) {
-        hasty[closing.source] = false;
+        goes_first[closing.source] = false;
     }
-    hasty
+    goes_first
 }
 
-impl Semantics for Persistent<'_> {
+impl Semantics for PersistentSets<'_> {
     delegate!(inner: apply, control);
 
     fn moves(&self, state: &mut State<'_>, clocks: &mut dyn Feasible, moves: &mut Moves) -> Evaluated<()> {
@@ -106,7 +107,7 @@ impl Semantics for Persistent<'_> {
         let mover = |moves: &Moves, of: &Move| moves.parts(of)[0].process;
         let first = moves.list.iter().filter(|_| moves.list.len() > 1).find(|of| {
             let process = mover(moves, of);
-            self.hasty[process][state.node(process)] && self.is_sure(state, moves, of)
+            self.goes_first[process][state.node(process)] && self.is_sure(state, moves, of)
         });
         if let Some(process) = first.map(|of| mover(moves, of)) {
             let mut list = std::mem::take(&mut moves.list);

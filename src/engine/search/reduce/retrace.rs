@@ -1,29 +1,30 @@
 //! Follows the path of a reduced search again, to learn the moves of a real run.
 
-use super::schedule::{Stage, Step, Strand};
+use super::interleaving::{PartialRun, StateTiming, TimedMove};
 use super::{LocalTime, Mode, Representative};
 use crate::engine::search::{Explorer, Frame, Space, satisfying};
 use crate::engine::semantics::{Key, State};
 use crate::engine::zone::Zone;
 use crate::lang::ir::Formula;
 
-/// Ways to come along the same discrete states that are kept at one time.
-const MOST_WAYS: usize = 256;
+/// Several sequences of moves can pass the same discrete states. At most so many are followed at once; if the right
+/// one is not among them, the caller searches again without reductions.
+const MOST_CANDIDATES: usize = 256;
 
-/// One way to have come so far.
-struct Way {
+/// One sequence of moves that follows the path so far, and the zone that it leads to.
+struct Candidate {
     key: Key,
     zone: Zone,
     /// In local time, what `zone` is the synchronised part of.
     local: Option<Zone>,
     signature: Vec<u8>,
-    /// Its parent's place among the ways of the step before.
+    /// Its parent's place among the candidates of the step before.
     from: usize,
-    step: Step,
+    step: TimedMove,
 }
 
 /// A run into `goal` whose states are those of `path`, or stand for them in `mode`.
-pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Formula) -> Option<Strand> {
+pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Formula) -> Option<PartialRun> {
     let (timelines, mut representative) = match mode {
         Mode::Plain => (None, None),
         Mode::Local(timelines) => (Some(timelines), None),
@@ -32,22 +33,23 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
     let mut explorer = Explorer::new(space);
     let mut local = timelines.map(LocalTime::new);
     let mut zone = explorer.start().ok()?;
-    let start = Stage::of(&explorer.frame);
+    let start = StateTiming::of(&explorer.frame);
     match &mut local {
         Some(local) => local.begin(&explorer.frame, &mut zone),
         None => explorer.frame.delay(&mut zone),
     }
     let key = explorer.key.clone();
     let first = local.as_ref().map(|local| local.zone.clone());
-    let mut ways = vec![Way { key, zone, local: first, signature: Vec::new(), from: 0, step: Step::default() }];
-    let mut history: Vec<Vec<(usize, Step)>> = Vec::new();
+    let mut candidates =
+        vec![Candidate { key, zone, local: first, signature: Vec::new(), from: 0, step: TimedMove::default() }];
+    let mut history: Vec<Vec<(usize, TimedMove)>> = Vec::new();
     for wanted in &path[1..] {
-        let mut next: Vec<Way> = Vec::new();
-        for (from, way) in ways.iter().enumerate() {
-            explorer.load(&way.key).ok()?;
+        let mut next: Vec<Candidate> = Vec::new();
+        for (from, candidate) in candidates.iter().enumerate() {
+            explorer.load(&candidate.key).ok()?;
             // A fault of another move is of no concern here.
-            _ = explorer.successors(std::slice::from_ref(&way.zone), |mut arrival| {
-                match local.as_mut().zip(way.local.as_ref()) {
+            _ = explorer.successors(std::slice::from_ref(&candidate.zone), |mut arrival| {
+                match local.as_mut().zip(candidate.local.as_ref()) {
                     Some((local, before)) => local.follow(before, &mut arrival),
                     None => arrival.frame.delay(arrival.zone),
                 }
@@ -57,26 +59,26 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
                 let standing = (&*arrival.state, arrival.key, frame, &*zone);
                 let Some(signature) = signature(space, representative.as_mut(), standing, wanted) else { return };
                 let local = local.as_ref().map(|local| local.zone.clone());
-                let covers = |known: &Way| match known.local.as_ref().zip(local.as_ref()) {
+                let covers = |known: &Candidate| match known.local.as_ref().zip(local.as_ref()) {
                     Some((known, new)) => known.includes(new),
                     None if arrival.frame.has_diagonals() => known.zone.includes(arrival.zone),
                     None => space.width.compare(&signature, &known.signature).below,
                 };
-                if next.len() < MOST_WAYS && !next.iter().any(covers) {
+                if next.len() < MOST_CANDIDATES && !next.iter().any(covers) {
                     let key = arrival.key.to_vec();
                     let zone = arrival.zone.clone();
-                    let step = Step::of(&arrival, timelines);
-                    next.push(Way { key, zone, local, signature, from, step });
+                    let step = TimedMove::of(&arrival, timelines);
+                    next.push(Candidate { key, zone, local, signature, from, step });
                 }
             });
         }
-        history.push(next.iter_mut().map(|way| (way.from, std::mem::take(&mut way.step))).collect());
-        ways = next;
+        history.push(next.iter_mut().map(|candidate| (candidate.from, std::mem::take(&mut candidate.step))).collect());
+        candidates = next;
     }
-    let (mut at, end) = ways.iter().enumerate().find_map(|(index, way)| {
-        explorer.load(&way.key).ok()?;
-        let live = if goal.has_deadlock() { explorer.live(&way.zone).ok()? } else { Vec::new() };
-        let piece = satisfying(goal, &mut explorer.state, &explorer.frame, &way.zone, &live).ok()?.pop()?;
+    let (mut at, end) = candidates.iter().enumerate().find_map(|(index, candidate)| {
+        explorer.load(&candidate.key).ok()?;
+        let live = if goal.has_deadlock() { explorer.live(&candidate.zone).ok()? } else { Vec::new() };
+        let piece = satisfying(goal, &mut explorer.state, &explorer.frame, &candidate.zone, &live).ok()?.pop()?;
         Some((index, piece.differences().map(|difference| explorer.frame.constraint(difference)).collect::<Vec<_>>()))
     })?;
     let mut steps = Vec::new();
@@ -86,7 +88,7 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
         at = from;
     }
     steps.reverse();
-    Some(Strand::new(start, steps, &end, timelines))
+    Some(PartialRun::new(start, steps, &end, timelines))
 }
 
 /// The signature of a zone as the search has stored it, if it has done so under `wanted`.

@@ -8,14 +8,14 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::cases::{Case, Cut};
+use super::cases::{Decomposition, GoalCase};
 use super::times::{blurred, showing};
-use super::{Strand, weave};
+use super::{PartialRun, interleave};
 use crate::engine::finding::{Ending, Finding, Witness};
-use crate::engine::search::race::{Plan, explore};
+use crate::engine::search::race::{SearchPlan, explore};
 use crate::engine::search::values::clock_range;
 use crate::engine::search::{Goal, Halt, Observer, Precision, Sight};
-use crate::engine::semantics::{Control, ControlNode, Evaluated, Moves, Semantics, State, Ties, delegate};
+use crate::engine::semantics::{Control, ControlNode, Evaluated, Key, Moves, Semantics, State, Ties, delegate};
 use crate::engine::zone::NO_BOUND;
 use crate::lang::ir::{ClockId, Compiled, Formula, Point, ProcessId, Values};
 use crate::limits::budget::Spent;
@@ -41,44 +41,54 @@ impl Semantics for Slice<'_> {
     }
 }
 
-/// A clock that no model has. It is never reset.
+/// A clock beyond those of the model. It is never reset, and so shows the time since the start.
 fn time(compiled: &Compiled<'_>) -> ClockId {
     ClockId(compiled.program.clocks.len() as u32)
 }
 
 /// When a case can hold, as far as the components searched so far are concerned.
-struct Window {
+struct CaseTimes {
+    /// The times at which it has been seen to hold.
     sure: Values,
-    /// Also all that the abstraction of time hides.
+    /// Those, and the later times that the abstraction cannot tell from them.
     possible: Values,
 }
 
+/// What some cases ask of one component.
+struct TimedPart {
+    formula: Formula,
+    cases: Vec<usize>,
+    /// The times at which the formula has been seen to hold.
+    times: Mutex<Values>,
+}
+
 /// Collects the times at which each part holds in one component.
-struct Timetable<'a> {
-    cut: &'a Cut,
+struct TimesObserver<'a> {
+    decomposition: &'a Decomposition,
     goals: &'a [&'a Goal],
-    windows: &'a [Window],
-    /// Each formula, the cases that ask it, and its times.
-    parts: Vec<(Formula, Vec<usize>, Mutex<Values>)>,
+    windows: &'a [CaseTimes],
+
+    parts: Vec<TimedPart>,
     time: ClockId,
     /// In the last component, a goal that may be reachable needs no more searching.
     last: bool,
+    /// For each goal, whether that is so.
     met: Vec<AtomicBool>,
 }
 
-impl Observer for Timetable<'_> {
+impl Observer for TimesObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         if sight.is_widened() {
             return Err(Spent("the times are too large to be exact".into()).into());
         }
-        for (formula, cases, times) in &self.parts {
+        for TimedPart { formula, cases, times } in &self.parts {
             for zone in sight.satisfying(formula)? {
                 let mut times = times.lock().unwrap_or_else(PoisonError::into_inner);
                 let (first, last) = clock_range(&zone, sight.frame.place(self.time));
                 if times.insert(first, last) && self.last {
-                    let blurred = blurred(&times, self.cut.horizon);
+                    let blurred = blurred(&times, self.decomposition.horizon);
                     for &case in cases.iter().filter(|&&case| !blurred.and(&self.windows[case].possible).is_empty()) {
-                        self.met[self.cut.cases[case].goal].store(true, Relaxed);
+                        self.met[self.decomposition.cases[case].goal].store(true, Relaxed);
                     }
                 }
             }
@@ -96,42 +106,53 @@ pub fn decide(
     semantics: &dyn Semantics,
     ties: &Ties,
     goals: &[&Goal],
-    plan: &Plan<'_>,
+    plan: &SearchPlan<'_>,
 ) -> Option<Vec<Option<Finding>>> {
     let compiled = semantics.compiled();
     let formulas = goals.iter().map(|goal| &goal.formula);
-    let cut = Cut::new(compiled, ties, formulas)?;
+    let decomposition = Decomposition::new(compiled, ties, formulas)?;
     let time = time(compiled);
-    let mut windows: Vec<_> =
-        cut.cases.iter().map(|_| Window { sure: Values::not_negative(), possible: Values::not_negative() }).collect();
+    let mut windows: Vec<_> = decomposition
+        .cases
+        .iter()
+        .map(|_| CaseTimes { sure: Values::not_negative(), possible: Values::not_negative() })
+        .collect();
     let mut exhausted = true;
-    for (index, members) in cut.components.iter().enumerate() {
-        let parts = cut.parts(index).into_iter().map(|(formula, cases)| (formula, cases, Mutex::default())).collect();
-        let last = index + 1 == cut.components.len();
+    for (index, members) in decomposition.components.iter().enumerate() {
+        let parts = decomposition
+            .parts(index)
+            .into_iter()
+            .map(|(formula, cases)| TimedPart { formula, cases, times: Mutex::default() })
+            .collect();
+        let last = index + 1 == decomposition.components.len();
         let met = goals.iter().map(|_| false.into()).collect();
-        let table = Timetable { cut: &cut, goals, windows: &windows, parts, time, last, met };
-        let bound = cut.horizon.unwrap_or(NO_BOUND);
-        let formulas = table.parts.iter().map(|part| &part.0).collect();
+        let observer =
+            TimesObserver { decomposition: &decomposition, goals, windows: &windows, parts, time, last, met };
+        let bound = decomposition.horizon.unwrap_or(NO_BOUND);
+        let formulas = observer.parts.iter().map(|part| &part.formula).collect();
         let precision = Precision { formulas, clocks: vec![(time, bound, bound)], ..Precision::default() };
         let slice = Slice { inner: semantics, members };
-        let plan = Plan { members, walks: false, ..*plan };
-        explore(&slice, &precision, &plan, &table, |_| ()).ok()?;
-        exhausted &= table.open() > 0;
-        for (_, cases, times) in table.parts {
+        let plan = SearchPlan { members, walks: false, ..*plan };
+        explore(&slice, &precision, &plan, &observer, |_| ()).ok()?;
+        exhausted &= observer.open() > 0;
+        for TimedPart { cases, times, .. } in observer.parts {
             let times = times.into_inner().unwrap_or_else(PoisonError::into_inner);
             for case in cases {
-                let Window { sure, possible } = &windows[case];
-                windows[case] =
-                    Window { sure: sure.and(&times), possible: possible.and(&blurred(&times, cut.horizon)) };
+                let CaseTimes { sure, possible } = &windows[case];
+                windows[case] = CaseTimes {
+                    sure: sure.and(&times),
+                    possible: possible.and(&blurred(&times, decomposition.horizon)),
+                };
             }
         }
     }
     let finding = |goal: usize| {
-        let mut own = cut.cases.iter().zip(&windows).filter(|(case, _)| case.goal == goal);
+        let mut own = decomposition.cases.iter().zip(&windows).filter(|(case, _)| case.goal == goal);
         // Components do not take turns freely while one is committed.
         let sure = own.clone().find_map(|(case, window)| Some((case, window.sure.first()?)));
         if let Some((case, moment)) = sure.filter(|_| !ties.has_committed) {
-            let found = plan.paths.then(|| plan.budget.run(|| path(semantics, &cut, case, moment, plan)).ok()?);
+            let found =
+                plan.paths.then(|| plan.budget.run(|| path(semantics, &decomposition, case, moment, plan)).ok()?);
             let path = found.flatten().unwrap_or_default();
             return Some(Finding::Found(Witness { path, premise: 0, ending: Ending::Goal, approximate: false }));
         }
@@ -141,52 +162,54 @@ pub fn decide(
     Some((0..goals.len()).map(finding).collect())
 }
 
-struct Seek {
+/// Ends the search at the first state that satisfies `goal`, and keeps the moves that lead there.
+struct RunObserver {
     goal: Formula,
-    strand: OnceLock<Option<Strand>>,
+    partial_run: OnceLock<Option<PartialRun>>,
 }
 
-impl Observer for Seek {
+impl Observer for RunObserver {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         if !sight.satisfying(&self.goal)?.is_empty() {
-            self.strand.get_or_init(|| sight.strand(&self.goal));
+            self.partial_run.get_or_init(|| sight.partial_run(&self.goal));
         }
         Ok(())
     }
 
     fn open(&self) -> u32 {
-        self.strand.get().is_none().into()
+        self.partial_run.get().is_none().into()
     }
 }
 
 /// A run of all components together that satisfies `case` at `moment`.
 fn path(
     semantics: &dyn Semantics,
-    cut: &Cut,
-    case: &Case,
+    decomposition: &Decomposition,
+    case: &GoalCase,
     moment: Point,
-    plan: &Plan<'_>,
-) -> Option<Vec<crate::engine::semantics::Key>> {
+    plan: &SearchPlan<'_>,
+) -> Option<Vec<Key>> {
     let time = time(semantics.compiled());
-    let strands = cut.components.iter().enumerate().map(|(index, members)| {
+    let runs = decomposition.components.iter().enumerate().map(|(index, members)| {
         let own = case.part(index);
-        let seek = Seek { goal: Formula::all([own.clone(), showing(time, moment)]), strand: OnceLock::new() };
+        let observer =
+            RunObserver { goal: Formula::all([own.clone(), showing(time, moment)]), partial_run: OnceLock::new() };
         let precision = Precision {
             formulas: vec![&own],
             clocks: vec![(time, moment.ceiling(), moment.ceiling())],
             ..Precision::default()
         };
-        let plan = Plan { members, walks: false, ..*plan };
-        explore(&Slice { inner: semantics, members }, &precision, &plan, &seek, |_| ()).ok()?;
-        seek.strand.into_inner()?
+        let plan = SearchPlan { members, walks: false, ..*plan };
+        explore(&Slice { inner: semantics, members }, &precision, &plan, &observer, |_| ()).ok()?;
+        observer.partial_run.into_inner()?
     });
-    weave(semantics, strands.collect::<Option<_>>()?)
+    interleave(semantics, runs.collect::<Option<_>>()?)
 }
 
 /// Ends the search at a state that its component cannot stay in for ever.
-struct Restless(AtomicBool);
+struct WaitingObserver(AtomicBool);
 
-impl Observer for Restless {
+impl Observer for WaitingObserver {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         if sight.frame.urgent || !sight.frame.invariant.is_empty() {
             self.0.store(true, Relaxed);
@@ -200,13 +223,13 @@ impl Observer for Restless {
 }
 
 /// The number of discrete states, if each component can wait anywhere for the others. Then it is a product.
-pub fn count(semantics: &dyn Semantics, ties: &Ties, plan: &Plan<'_>) -> Option<u64> {
-    let cut = Cut::new(semantics.compiled(), ties, []).filter(|_| semantics.observes_all())?;
-    cut.components.iter().try_fold(1u64, |product, members| {
+pub fn count(semantics: &dyn Semantics, ties: &Ties, plan: &SearchPlan<'_>) -> Option<u64> {
+    let decomposition = Decomposition::new(semantics.compiled(), ties, []).filter(|_| semantics.observes_all())?;
+    decomposition.components.iter().try_fold(1u64, |product, members| {
         let slice = Slice { inner: semantics, members };
-        let restless = Restless(false.into());
-        let plan = Plan { members, ..*plan };
-        let count = explore(&slice, &Precision::default(), &plan, &restless, |search| search.count()).ok()?;
-        product.checked_mul(count.filter(|_| restless.open() > 0)?)
+        let observer = WaitingObserver(false.into());
+        let plan = SearchPlan { members, ..*plan };
+        let count = explore(&slice, &Precision::default(), &plan, &observer, |search| search.count()).ok()?;
+        product.checked_mul(count.filter(|_| observer.open() > 0)?)
     })
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{Speller, Swap, Term};
+use super::terms::{Swap, Term, TermBuilder};
 use crate::engine::semantics::Ties;
 use crate::lang::ir::{CellId, ClockId, Compiled, Footprint, FootprintBuilder, Formula, ProcessId, Role, Value};
 use crate::lang::model::Id;
@@ -14,9 +14,15 @@ use crate::limits::budget::{self, Budget};
 
 /// More alike processes than this are not tried: sorting them would cost more than a step does.
 const MOST_MEMBERS: usize = 256;
-/// The leaves of terms that may be spent on swaps which then fail.
+/// The leaves of terms that may be spent on swaps which then fail. It keeps a model without symmetry from paying much.
 const MOST_WASTE: usize = 1 << 22;
+/// Trying every pair of alike processes would be quadratic. So each may be tried about so many times, which finds the
+/// first few classes.
+const ATTEMPTS_PER_PROCESS: usize = 3;
+/// Attempts on top of those, so that every pair of a small group is tried.
+const SPARE_ATTEMPTS: usize = 32;
 
+/// All permutations within each of some classes of processes.
 pub struct Symmetry {
     pub classes: Vec<Class>,
 }
@@ -28,6 +34,7 @@ pub struct Class {
     pub pointers: Vec<CellId>,
 }
 
+/// One process of a class, as the parts of a state that move with it.
 pub struct Member {
     /// Its share of the discrete state.
     pub cells: Vec<CellId>,
@@ -43,19 +50,22 @@ struct Share {
     names: Vec<(CellId, Value)>,
 }
 
-struct Finder<'a> {
+/// Suggests swaps of two processes, and checks them.
+struct SwapFinder<'a> {
     compiled: &'a Compiled<'a>,
     /// The members' terms, then those that belong to no process.
     terms: Vec<Term>,
     /// The number of leaves of each term.
     sizes: Vec<usize>,
+    /// The leaves that have been spent on swaps that failed.
     waste: usize,
     /// The terms that mention each cell.
     mentions: FxHashMap<CellId, Vec<usize>>,
     /// The cells that are read or written other than by testing for a constant or setting one.
     numeric: FxHashSet<CellId>,
+    /// The cells that no swap may move: see [`Term::Pinned`].
     pinned: FxHashSet<CellId>,
-    /// What already belongs to a member; a pointer has no value here.
+    /// What already belongs to some member: a whole cell, or one value of a pointer.
     taken: FxHashSet<(CellId, Option<Value>)>,
     pointers: FxHashSet<CellId>,
 }
@@ -78,13 +88,13 @@ impl Symmetry {
             return None;
         }
         alike.sort_unstable();
-        let mut finder = Finder::new(compiled, members, goals)?;
+        let mut finder = SwapFinder::new(compiled, members, goals)?;
         let mut classes = Vec::new();
         let hearing: Vec<_> = members.iter().map(|&process| broadcast_updates(compiled, process)).collect();
         for mut rest in alike {
             // The receivers of a broadcast update in the order of the `system` line.
             rest.retain(|&own| !hearing.iter().enumerate().any(|(i, other)| i != own && hearing[own].conflicts(other)));
-            let mut attempts = 3 * rest.len() + 32;
+            let mut attempts = ATTEMPTS_PER_PROCESS * rest.len() + SPARE_ATTEMPTS;
             while rest.len() > 1 && attempts >= rest.len() {
                 attempts -= rest.len();
                 let first = rest.remove(0);
@@ -102,6 +112,7 @@ impl Symmetry {
     }
 }
 
+/// What the updates of a process touch when it receives a broadcast.
 fn broadcast_updates(compiled: &Compiled<'_>, process: ProcessId) -> Footprint {
     let transitions = compiled.processes[process].transitions.iter();
     let hearing = transitions.filter(|own| own.sync.as_ref().is_some_and(|sync| sync.broadcast && !sync.sends));
@@ -127,12 +138,12 @@ impl Class {
     }
 }
 
-impl<'a> Finder<'a> {
+impl<'a> SwapFinder<'a> {
     fn new(compiled: &'a Compiled<'a>, members: &[ProcessId], goals: &[&Formula]) -> Option<Self> {
-        let mut speller = Speller::new(compiled);
-        let mut terms = members.iter().map(|&process| speller.process(process)).collect::<Option<Vec<_>>>()?;
-        terms.extend([speller.update(&compiled.before_update)?, speller.update(&compiled.after_update)?]);
-        terms.extend(goals.iter().map(|goal| speller.condition(goal)).collect::<Option<Vec<_>>>()?);
+        let mut builder = TermBuilder::new(compiled);
+        let mut terms = members.iter().map(|&process| builder.process(process)).collect::<Option<Vec<_>>>()?;
+        terms.extend([builder.update(&compiled.before_update)?, builder.update(&compiled.after_update)?]);
+        terms.extend(goals.iter().map(|goal| builder.condition(goal)).collect::<Option<Vec<_>>>()?);
         let mut mentions = FxHashMap::<_, Vec<_>>::default();
         let mut numeric = FxHashSet::default();
         let mut sizes = vec![0; terms.len()];
@@ -142,13 +153,29 @@ impl<'a> Finder<'a> {
                 sizes[index] += 1;
                 let (Term::Cell(cell) | Term::Pinned(cell) | Term::Holds(cell, _)) = leaf else { return };
                 let known = mentions.entry(*cell).or_default();
-                known.extend((known.last() != Some(&index)).then_some(index));
-                numeric.extend((!matches!(leaf, Term::Holds(..))).then_some(*cell));
-                pinned.extend(matches!(leaf, Term::Pinned(_)).then_some(*cell));
+                if known.last() != Some(&index) {
+                    known.push(index);
+                }
+                if !matches!(leaf, Term::Holds(..)) {
+                    numeric.insert(*cell);
+                }
+                if matches!(leaf, Term::Pinned(_)) {
+                    pinned.insert(*cell);
+                }
             });
         }
-        let (taken, pointers) = Default::default();
-        Some(Self { compiled, terms, sizes, waste: 0, mentions, numeric, pinned, taken, pointers })
+
+        Some(Self {
+            compiled,
+            terms,
+            sizes,
+            waste: 0,
+            mentions,
+            numeric,
+            pinned,
+            taken: FxHashSet::default(),
+            pointers: FxHashSet::default(),
+        })
     }
 
     /// Adds `other` to the class of `first`, if swapping the two changes nothing.
@@ -200,6 +227,7 @@ impl<'a> Finder<'a> {
         matched.then_some((swap, own, theirs))
     }
 
+    /// Whether the swap leaves the initial state and the ranges of the variables as they are.
     fn keeps_the_start(&self, swap: &Swap) -> bool {
         let roles = &self.compiled.program.roles;
         let initial = &self.compiled.program.initial;
@@ -216,6 +244,7 @@ impl<'a> Finder<'a> {
         swap.cells.iter().all(alike) && swap.values.keys().all(points)
     }
 
+    /// Whether the swap turns the code of `first` into that of `other`, and leaves all other code as it is.
     fn keeps_the_code(&mut self, swap: &Swap, first: usize, other: usize) -> bool {
         if self.waste > MOST_WASTE || swap.cells.keys().any(|cell| self.pinned.contains(cell)) {
             return false;

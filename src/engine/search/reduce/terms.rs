@@ -13,11 +13,12 @@ use crate::lang::ir::{
 use crate::lang::model::Id;
 use crate::lang::syntax::ast::Relation;
 
-/// Terms that one model may have. Functions are spelled out at each call.
+/// The terms that one model may have. Functions are spelled out at each call, so without a limit they could explode.
 const MOST_TERMS: usize = 1 << 20;
-/// Cases of quantifiers that are written out. Only then does their order not matter.
+/// The cases of quantifiers that are written out. Only cases that are written out can be compared in any order.
 const MOST_CASES: usize = 1 << 15;
 
+/// A piece of code as a tree, with nothing in it but what decides its meaning.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Term {
     Number(Value),
@@ -77,8 +78,10 @@ impl Term {
     }
 }
 
-pub struct Speller<'a> {
+/// Turns code into terms.
+pub struct TermBuilder<'a> {
     compiled: &'a Compiled<'a>,
+    /// What is left of [`MOST_TERMS`].
     room: usize,
     cases: Cell<usize>,
     /// The current label uses a computed address.
@@ -116,7 +119,7 @@ fn is_simple_formula(formula: &Formula) -> bool {
     }
 }
 
-impl<'a> Speller<'a> {
+impl<'a> TermBuilder<'a> {
     pub fn new(compiled: &'a Compiled<'a>) -> Self {
         Self { compiled, room: MOST_TERMS, cases: MOST_CASES.into(), opaque: false }
     }
@@ -126,7 +129,7 @@ impl<'a> Speller<'a> {
         Some(())
     }
 
-    /// Like all that follows, None if the model has too many terms.
+    /// The term of a whole process. Like the other methods, it gives None if the model has too many terms.
     pub fn process(&mut self, process: ProcessId) -> Option<Term> {
         let compiled = self.compiled;
         let code = &self.compiled.processes[process];
@@ -166,6 +169,7 @@ impl<'a> Speller<'a> {
         self.label(term, |accesses| _ = accesses.expr(update))
     }
 
+    /// Finishes the term of one label. If that uses a computed address, all cells that `survey` finds are pinned.
     fn label(&mut self, term: Term, survey: impl FnOnce(&mut FootprintBuilder<'_>)) -> Option<Term> {
         if !std::mem::take(&mut self.opaque) {
             return Some(term);

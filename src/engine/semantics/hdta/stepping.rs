@@ -41,7 +41,8 @@ impl Observation {
 /// How events become moves.
 pub enum Stepping {
     /// Each event is a single move, from one state of dimension 0 to the next. That loses nothing if only such states
-    /// are observed, no event takes time, no state has a disturbed exit clock, and events that overlap lead nowhere new.
+    /// are observed, no event takes time, no state has a disturbed exit clock, and events that overlap lead
+    /// nowhere new.
     Whole {
         /// `restrict together` or `restrict without` names some label.
         restricts_labels: bool,

@@ -1,22 +1,20 @@
 //! Reachability: any number of goals share one search.
+//!
+//! The goals pass through stages, from cheap to costly, and each stage settles those that it can: a short probe,
+//! separate searches of independent components, a search on widened zones that can only rule goals out, and last the
+//! exact search.
 
 use std::sync::OnceLock;
 
-use super::race::{PROBE, Plan, explore};
-use super::reduce::{RandomWalker, slices, weave};
-use super::{Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
+use super::race::{PROBE, SearchPlan, explore};
+use super::reduce::{RandomWalker, interleave, slices};
+use super::{Goal, Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::semantics::{Semantics, Ties};
-use crate::lang::ir::Formula;
 use crate::limits::budget::{Budget, Spent};
 
-pub struct Goal {
-    pub formula: Formula,
-    /// Worth knowing, but no reason to search on.
-    pub optional: bool,
-}
-
-struct Hunt<'a> {
+/// Tries the open goals in each zone, and records the first witness or fault of each.
+struct GoalObserver<'a> {
     semantics: &'a dyn Semantics,
     /// The goals that were open at the start, with the places for what is found.
     goals: Vec<(&'a Goal, &'a OnceLock<Finding>)>,
@@ -25,7 +23,7 @@ struct Hunt<'a> {
     budget: &'a Budget,
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> GoalObserver<'a> {
     fn new(
         semantics: &'a dyn Semantics,
         goals: &'a [Goal],
@@ -35,9 +33,9 @@ impl<'a> Hunt<'a> {
     ) -> Self {
         let goals: Vec<_> = goals.iter().zip(findings).filter(|(_, finding)| finding.get().is_none()).collect();
         let needs_deadlock = goals.iter().any(|(goal, _)| goal.formula.has_deadlock());
-        let hunt = Self { semantics, goals, needs_deadlock, paths, budget };
-        budget.share_among(hunt.open());
-        hunt
+        let observer = Self { semantics, goals, needs_deadlock, paths, budget };
+        budget.share_among(observer.open());
+        observer
     }
 
     fn precision(&self) -> Precision<'a> {
@@ -56,7 +54,7 @@ impl<'a> Hunt<'a> {
     }
 }
 
-impl Observer for Hunt<'_> {
+impl Observer for GoalObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         for (goal, finding) in self.goals.iter().filter(|(_, finding)| finding.get().is_none()) {
             _ = finding.set(match sight.satisfying(&goal.formula) {
@@ -64,7 +62,8 @@ impl Observer for Hunt<'_> {
                 Ok(_) => {
                     let mut path = sight.path();
                     if path.is_empty() && self.paths && !goal.optional {
-                        let retraced = self.budget.run(|| weave(self.semantics, vec![sight.strand(&goal.formula)?]));
+                        let retraced =
+                            self.budget.run(|| interleave(self.semantics, vec![sight.partial_run(&goal.formula)?]));
                         debug_assert!(
                             !matches!(retraced, Ok(None)) || !cfg!(test),
                             "a small model's run can be retraced"
@@ -99,15 +98,15 @@ pub fn reach_goals(
     budget: &Budget,
 ) -> Vec<Finding> {
     let findings: Vec<_> = goals.iter().map(|_| OnceLock::new()).collect();
-    seek(semantics, goals, &findings, reductions, paths, budget);
-    let lacks_path = |finding: &OnceLock<Finding>| matches!(finding.get(), Some(Finding::Found(Witness { path, .. }) | Finding::Faulted(_, path)) if path.is_empty());
+    settle(semantics, goals, &findings, reductions, paths, budget);
+    // A reduced search cannot always tell its path. Such goals are looked for again, without the reductions.
     let again: Vec<_> =
         findings.iter().map(|known| if paths && lacks_path(known) { OnceLock::new() } else { known.clone() }).collect();
     if paths && findings.iter().any(lacks_path) {
         let mut plain = Reductions::none();
         plain.off.retain(|&off| off != Reduction::RandomRuns || !reductions.uses(off));
         budget.search_again();
-        seek(semantics, goals, &again, &plain, paths, budget);
+        settle(semantics, goals, &again, &plain, paths, budget);
     }
     let best = findings.into_iter().zip(again).map(|(first, second)| {
         let mut best = first.into_inner().unwrap_or(Finding::CutShort(Spent("no query needed more".into())));
@@ -117,8 +116,15 @@ pub fn reach_goals(
     best.collect()
 }
 
+fn lacks_path(finding: &OnceLock<Finding>) -> bool {
+    match finding.get() {
+        Some(Finding::Found(Witness { path, .. }) | Finding::Faulted(_, path)) => path.is_empty(),
+        _ => false,
+    }
+}
+
 /// Settles every goal that is open. What has been found stays, wherever the budget runs out.
-fn seek(
+fn settle(
     semantics: &dyn Semantics,
     goals: &[Goal],
     findings: &[OnceLock<Finding>],
@@ -126,12 +132,12 @@ fn seek(
     paths: bool,
     budget: &Budget,
 ) {
-    if let Err(spent) = budget.run(|| seek_in_stages(semantics, goals, findings, reductions, paths, budget)) {
+    if let Err(spent) = budget.run(|| settle_in_stages(semantics, goals, findings, reductions, paths, budget)) {
         findings.iter().for_each(|finding| _ = finding.set(Finding::CutShort(spent.clone())));
     }
 }
 
-fn seek_in_stages(
+fn settle_in_stages(
     semantics: &dyn Semantics,
     goals: &[Goal],
     findings: &[OnceLock<Finding>],
@@ -139,8 +145,8 @@ fn seek_in_stages(
     paths: bool,
     budget: &Budget,
 ) {
-    let hunt = || Hunt::new(semantics, goals, findings, paths, budget);
-    let first = hunt();
+    let observer = || GoalObserver::new(semantics, goals, findings, paths, budget);
+    let first = observer();
     let probed = probe(semantics, &first.precision(), reductions, budget, &first, |search| search.has_moved());
     if let Some(has_moved) = probed.transpose() {
         return first.conclude(has_moved);
@@ -148,25 +154,28 @@ fn seek_in_stages(
     let ties = Ties::new(semantics);
     let members = semantics.compiled().processes.ids().collect::<Vec<_>>();
     let plan =
-        Plan { reductions, budget, ties: ties.as_ref(), members: &members, goals_only: true, walks: true, paths };
-    // An optional goal must not tie together what the others leave apart.
+        SearchPlan { reductions, budget, ties: ties.as_ref(), members: &members, goals_only: true, walks: true, paths };
+    // An optional goal must not tie together what the others leave apart, so a second try leaves such goals out.
     for with_optional in [true, false] {
-        let open = hunt();
+        let open = observer();
         let (asked, places): (Vec<_>, Vec<_>) =
             open.goals.iter().copied().filter(|(goal, _)| with_optional || !goal.optional).unzip();
         let ties = plan.ties.filter(|_| reductions.uses(Reduction::Slicing) && open.open() > 0);
         let decided = ties.and_then(|ties| slices::decide(semantics, ties, &asked, &plan));
         let done = decided.is_some() || asked.iter().all(|goal| !goal.optional);
         for (finding, place) in decided.into_iter().flatten().zip(places) {
-            finding.into_iter().for_each(|finding| _ = place.set(finding));
+            if let Some(finding) = finding {
+                _ = place.set(finding);
+            }
         }
         if done {
             break;
         }
     }
-    if reductions.uses(Reduction::Widening) && hunt().needs_deadlock && hunt().open() > 0 {
+    // Widened zones cover all real ones and more. So what is absent from them is absent, but a witness may be false.
+    if reductions.uses(Reduction::Widening) && observer().needs_deadlock && observer().open() > 0 {
         let guesses = findings.to_vec();
-        let rough = Hunt::new(semantics, goals, &guesses, false, budget);
+        let rough = GoalObserver::new(semantics, goals, &guesses, false, budget);
         let precision = Precision { widened: true, ..rough.precision() };
         rough.conclude(explore(semantics, &precision, &plan, &rough, |search| search.has_moved()));
         for (finding, guess) in findings.iter().zip(guesses.iter().map(OnceLock::get)) {
@@ -175,7 +184,7 @@ fn seek_in_stages(
             }
         }
     }
-    let rest = hunt();
+    let rest = observer();
     if rest.open() > 0 {
         rest.conclude(explore(semantics, &rest.precision(), &plan, &rest, |search| search.has_moved()));
     }
@@ -200,9 +209,10 @@ fn probe<T>(
     })
 }
 
-struct Blind;
+/// Asks nothing of the zones, for a search that only counts states.
+struct CountingObserver;
 
-impl Observer for Blind {
+impl Observer for CountingObserver {
     fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
         Ok(())
     }
@@ -212,18 +222,25 @@ impl Observer for Blind {
 pub fn count_states(semantics: &dyn Semantics, reductions: &Reductions, budget: &Budget) -> Result<(u64, bool), Halt> {
     let precision = Precision::default();
     let finish = |search: &Search<'_>| (search.count(), search.is_approximate());
-    let (count, approximate) = match probe(semantics, &precision, reductions, budget, &Blind, finish)? {
+    let (count, approximate) = match probe(semantics, &precision, reductions, budget, &CountingObserver, finish)? {
         Some(counted) => counted,
         None => {
             let ties = Ties::new(semantics);
             let members = semantics.compiled().processes.ids().collect::<Vec<_>>();
             let ties = ties.as_ref();
-            let members = &members[..];
-            let plan = Plan { reductions, budget, ties, members, goals_only: false, walks: false, paths: false };
+            let plan = SearchPlan {
+                reductions,
+                budget,
+                ties,
+                members: &members,
+                goals_only: false,
+                walks: false,
+                paths: false,
+            };
             match ties.filter(|_| reductions.uses(Reduction::Slicing)).and_then(|t| slices::count(semantics, t, &plan))
             {
                 Some(count) => (Some(count), false),
-                None => explore(semantics, &precision, &plan, &Blind, finish)?,
+                None => explore(semantics, &precision, &plan, &CountingObserver, finish)?,
             }
         }
     };

@@ -4,13 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+use super::observer::{History, Provenance};
 use super::queue::Queue;
-use super::reduce::{LocalTime, Mode, Representative, Strand, retrace};
+use super::reduce::{LocalTime, Mode, PartialRun, Representative, retrace};
 use super::store::{Discrete, Store, Taken, Visit};
-use super::{Explorer, Frame, Halt, Observer, Past, Sight, Space};
+use super::{Explorer, Frame, Halt, Observer, Sight, Space};
 use crate::engine::semantics::{Key, State};
 use crate::engine::zone::Zone;
-use crate::lang::ir::{Fault, Formula, Seen};
+use crate::lang::ir::{Fault, FaultKind, Formula, Seen};
 use crate::limits;
 use crate::limits::budget::{self, Budget, Holdings, Spent};
 
@@ -24,22 +25,31 @@ const FREEING_A_STATE: Duration = Duration::from_nanos(250);
 const EXPANSIONS_BETWEEN_COUNTS: u64 = 4_096;
 /// With more clocks than this, the successors of one state can take long, so the search may end among them.
 const LARGE_ZONE: usize = 64;
+/// A search that meets a greater clock constant must start again. It first goes on for at least this long, to gather
+/// more such constants and so need fewer starts.
+const EXPANSIONS_AFTER_GROWTH: u64 = 100;
+/// The store numbers its zones with 32 bits. Before this many expansions it is far from full, and is not asked.
+const EXPANSIONS_BEFORE_FULL: u64 = 1 << 30;
 
+/// One exhaustive search. Its threads share the store of visited zones, and the queue of those to expand.
 pub struct Search<'a> {
     space: &'a Space<'a>,
     budget: &'a Budget,
     mode: Mode<'a>,
     started: bool,
     store: Store,
+    /// The time that is set aside to free the store.
     holdings: Holdings,
     queue: Queue,
     expanded: AtomicU64,
     /// The number of expansions at which the search gives up, because of a fault or of greater constants.
-    deadline: AtomicU64,
+    give_up_at: AtomicU64,
+    /// The first fault of the model, with the zone in which it was met.
     fault: OnceLock<(Box<Fault>, Visit)>,
     halt: OnceLock<Halt>,
     /// The search was halted, so some states may have left the queue without being expanded.
     is_halted: AtomicBool,
+    /// The clock constants met so far, if some are beyond what the abstraction covers.
     seen: Mutex<Option<Seen>>,
     approximate: AtomicBool,
     widened: AtomicBool,
@@ -51,13 +61,15 @@ struct Worker<'a> {
     /// The states that have begun to wait, each with the cost of its path.
     found: Vec<(u32, Discrete)>,
     signature: Vec<u8>,
+    /// Present in [`Mode::Local`].
     local: Option<LocalTime<'a>>,
+    /// Present in [`Mode::Symmetric`].
     representative: Option<Box<Representative<'a>>>,
 }
 
 /// The waiting zones of the state that is being expanded.
 #[derive(Default)]
-struct Source {
+struct WaitingZones {
     taken: Taken,
     cost: u32,
     zones: Vec<Zone>,
@@ -82,7 +94,7 @@ impl<'a> Search<'a> {
             holdings: budget.holdings(FREEING_A_STATE),
             queue: Queue::default(),
             expanded: AtomicU64::new(0),
-            deadline: AtomicU64::new(u64::MAX),
+            give_up_at: AtomicU64::new(u64::MAX),
             fault: OnceLock::new(),
             halt: OnceLock::new(),
             is_halted: AtomicBool::new(false),
@@ -114,7 +126,12 @@ impl<'a> Search<'a> {
             let mut zone = explorer.start()?;
             let Explorer { state, key, frame, .. } = &mut explorer;
             worker.local.iter_mut().for_each(|local| local.begin(frame, &mut zone));
-            self.arrive(&mut worker, observer, Entering { state, key, frame, cost: 0, parent: Visit::NONE }, &mut zone);
+            self.arrive(
+                &mut worker,
+                observer,
+                Destination { state, key, frame, cost: 0, parent: Visit::NONE },
+                &mut zone,
+            );
         }
         let this = &*self;
         std::thread::scope(|scope| {
@@ -132,6 +149,8 @@ impl<'a> Search<'a> {
             return Ok(false);
         }
         let grown = self.seen.get_mut().unwrap_or_else(PoisonError::into_inner).take();
+        // Greater constants void the result, so the search starts again if there is time. Next, an observer that has
+        // seen enough needs no more. Last, a fault says more than a spent budget does.
         match (self.halt.take(), grown, self.fault.take()) {
             (Some(Halt::Spent(spent)), Some(_), _) => Err(spent.into()),
             (_, Some(seen), _) => Err(Halt::Grew(seen.into())),
@@ -148,14 +167,6 @@ impl<'a> Search<'a> {
             Mode::Symmetric(symmetry) => (None, Some(Box::new(Representative::new(self.space, symmetry)))),
         };
         Worker { found: Vec::new(), signature: Vec::new(), local, representative }
-    }
-
-    pub(super) fn path(&self, visit: Visit) -> Vec<Key> {
-        if matches!(self.mode, Mode::Plain) { self.store.path(visit) } else { Vec::new() }
-    }
-
-    pub(super) fn strand(&self, visit: Visit, goal: &Formula) -> Option<Strand> {
-        retrace(self.space, self.mode, &self.store.path(visit), goal)
     }
 
     /// The zones that have been stored, covered ones included.
@@ -215,26 +226,29 @@ impl<'a> Search<'a> {
         self.queue.close();
     }
 
+    /// Ends the search once it has done as many expansions again as so far, and `at_least` more.
     fn give_up_later(&self, at_least: u64) {
-        self.deadline.fetch_min(2 * self.expanded.load(Relaxed) + at_least, Relaxed);
+        self.give_up_at.fetch_min(2 * self.expanded.load(Relaxed) + at_least, Relaxed);
     }
 
+    /// Records a fault of the model. The search goes on for a while, since a witness may still be found.
     fn fail(&self, fault: Box<Fault>, visit: Visit) {
-        let patience = if fault.kind == crate::lang::ir::FaultKind::Limit { 0 } else { EXPANSIONS_AFTER_FAULT };
+        let patience = if fault.kind == FaultKind::Limit { 0 } else { EXPANSIONS_AFTER_FAULT };
         _ = self.fault.set((fault, visit));
         self.give_up_later(patience);
     }
 
+    /// The loop of one thread: it expands batches from the queue, until that is over or `limit` is reached.
     fn work(
         &self,
         mut explorer: Explorer<'a>,
         mut worker: Worker<'a>,
         observer: &dyn Observer,
         limit: u64,
-        grow: &mut dyn FnMut(),
+        start_helpers: &mut dyn FnMut(),
     ) {
         let mut batch = Vec::new();
-        let mut source = Source::default();
+        let mut source = WaitingZones::default();
         let mut unreported = 0;
         loop {
             let goes_on = self.expanded.load(Relaxed) < limit;
@@ -258,21 +272,20 @@ impl<'a> Search<'a> {
                 explorer.state.machine.seen.grew = true;
             }
             if explorer.seen().grew {
-                // Going on for a while gathers more of the constants before the new start.
-                self.give_up_later(100);
+                self.give_up_later(EXPANSIONS_AFTER_GROWTH);
             }
             let expanded = self.expanded.fetch_add(unreported, Relaxed) + unreported;
             if expanded % EXPANSIONS_BETWEEN_COUNTS < unreported {
                 self.holdings.set(self.states());
             }
-            if observer.open() == 0 || expanded > self.deadline.load(Relaxed) {
+            if observer.open() == 0 || expanded > self.give_up_at.load(Relaxed) {
                 self.queue.close();
             } else if let Err(spent) = self.budget.spend(std::mem::take(&mut unreported)) {
                 self.stop(spent.into());
-            } else if expanded > 1 << 30 && self.store.is_full() {
+            } else if expanded > EXPANSIONS_BEFORE_FULL && self.store.is_full() {
                 self.stop(Spent(format!("the store is full after {expanded} symbolic states")).into());
             } else if expanded > EXPANSIONS_BEFORE_THREADS {
-                grow();
+                start_helpers();
             }
         }
         if explorer.seen().grew {
@@ -281,14 +294,15 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Follows all moves from the zones in `source`. A fault comes with the place of its zone among them.
     fn expand(
         &self,
         explorer: &mut Explorer<'a>,
         worker: &mut Worker<'a>,
         observer: &dyn Observer,
-        source: &mut Source,
+        source: &mut WaitingZones,
     ) -> Result<(), (usize, Box<Fault>)> {
-        let Source { taken, cost, zones, locals, unhindered } = source;
+        let WaitingZones { taken, cost, zones, locals, unhindered } = source;
         if taken.visits.is_empty() {
             return Ok(());
         }
@@ -327,16 +341,16 @@ impl<'a> Search<'a> {
             let frame = arrival.frame;
             let parent = taken.visits[arrival.from];
             let cost = cost.saturating_add(arrival.cost);
-            self.arrive(worker, observer, Entering { state, key, frame, cost, parent }, arrival.zone);
+            self.arrive(worker, observer, Destination { state, key, frame, cost, parent }, arrival.zone);
         });
         if observer.needs_deadlock() && goes_on() {
             for ((zone, &visit), &unhindered) in zones.iter().zip(&taken.visits).zip(&*unhindered) {
                 match (!unhindered).then(|| explorer.live(zone)).transpose() {
                     Ok(live) => {
                         let Explorer { state, key, frame, .. } = &mut *explorer;
-                        let past = Past::Stored(self, visit);
+                        let provenance = Provenance::Stored(self, visit);
                         let live = live.as_deref().unwrap_or(std::slice::from_ref(zone));
-                        self.show(observer, Sight { state, key, frame, zone, live, past });
+                        self.show(observer, Sight { state, key, frame, zone, live, provenance });
                     }
                     Err(fault) => self.fail(fault, visit),
                 }
@@ -345,8 +359,9 @@ impl<'a> Search<'a> {
         listed
     }
 
+    /// Lets time pass in a zone that has just been entered, and keeps it in the form in which it is stored.
     #[inline]
-    fn arrive(&self, worker: &mut Worker<'a>, observer: &dyn Observer, mut at: Entering<'_, 'a>, zone: &mut Zone) {
+    fn arrive(&self, worker: &mut Worker<'a>, observer: &dyn Observer, mut at: Destination<'_, 'a>, zone: &mut Zone) {
         if at.frame.is_approximate() && !self.is_approximate() {
             self.approximate.store(true, Relaxed);
         }
@@ -363,7 +378,7 @@ impl<'a> Search<'a> {
                 Ok(true) => {
                     let Representative { explorer: Explorer { state, key, frame, .. }, zone, .. } =
                         &mut *representative;
-                    self.keep(worker, observer, &mut Entering { state, key, frame, ..at }, zone);
+                    self.keep(worker, observer, &mut Destination { state, key, frame, ..at }, zone);
                 }
                 Err(fault) => self.fail(fault, at.parent),
             }
@@ -373,8 +388,10 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Stores and queues a zone unless a stored one covers it. If the observer needs deadlock, it sees the zone only
+    /// when that is expanded; otherwise now.
     #[inline]
-    fn keep(&self, worker: &mut Worker<'a>, observer: &dyn Observer, at: &mut Entering<'_, 'a>, zone: &mut Zone) {
+    fn keep(&self, worker: &mut Worker<'a>, observer: &dyn Observer, at: &mut Destination<'_, 'a>, zone: &mut Zone) {
         budget::checkpoint();
         at.frame.sign(self.space, zone, &mut worker.signature);
         let inserted = self.store.insert(at.key, &worker.signature, at.parent, |bytes| {
@@ -389,8 +406,8 @@ impl<'a> Search<'a> {
         let Some((visit, waiting)) = inserted else { return };
         worker.found.extend(waiting.map(|state| (at.cost, state)));
         if !observer.needs_deadlock() {
-            let past = Past::Stored(self, visit);
-            self.show(observer, Sight { state: at.state, key: at.key, frame: at.frame, zone, live: &[], past });
+            let provenance = Provenance::Stored(self, visit);
+            self.show(observer, Sight { state: at.state, key: at.key, frame: at.frame, zone, live: &[], provenance });
         }
     }
 
@@ -404,12 +421,30 @@ impl<'a> Search<'a> {
     }
 }
 
+impl History for Search<'_> {
+    fn path(&self, visit: Visit) -> Vec<Key> {
+        if matches!(self.mode, Mode::Plain) { self.store.path(visit) } else { Vec::new() }
+    }
+
+    fn partial_run(&self, visit: Visit, goal: &Formula) -> Option<PartialRun> {
+        retrace(self.space, self.mode, &self.store.path(visit), goal)
+    }
+
+    fn is_widened(&self) -> bool {
+        Search::is_widened(self)
+    }
+
+    fn is_approximate(&self) -> bool {
+        Search::is_approximate(self)
+    }
+}
+
 /// The discrete state that a zone belongs to, and where the zone came from.
-struct Entering<'v, 'a> {
+struct Destination<'v, 'a> {
     state: &'v mut State<'a>,
     key: &'v [u64],
     frame: &'v mut Frame,
-    /// Of the path to it.
+    /// The cost of the path to it, by which the queue is ordered.
     cost: u32,
     parent: Visit,
 }

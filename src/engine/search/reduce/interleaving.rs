@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Timelines;
-use super::local::lines;
+use super::local::{MOST_TIMELINES, lines};
 use crate::engine::search::{Arrival, Frame};
 use crate::engine::semantics::{Key, Layout, Semantics, State};
 use crate::lang::ir::{CellId, ClockId, Constraint, Reset, Value};
@@ -11,44 +11,46 @@ use crate::limits::budget;
 
 /// What a discrete state asks of time.
 #[derive(Default)]
-pub struct Stage {
+pub struct StateTiming {
     invariant: Vec<Constraint>,
     urgent: bool,
 }
 
+/// One move of a run, with all that it asks of time.
 #[derive(Default)]
-pub struct Step {
+pub struct TimedMove {
     /// The timelines that take part.
     lines: u64,
     guard: Vec<Constraint>,
     resets: Vec<Reset>,
     /// By how much cells change. All timelines count their events in one cell, so values would not commute.
     changes: Vec<(CellId, Value)>,
-    to: Stage,
+    to: StateTiming,
 }
 
 /// The moves of a run, and what their times must satisfy.
 #[derive(Default)]
-pub struct Strand {
+pub struct PartialRun {
     changes: Vec<Vec<(CellId, Value)>>,
-    /// The first moment is at most so much after the second.
+    /// Each says that its first moment is at most so much after its second.
     limits: Vec<(Moment, Moment, Length)>,
 }
 
-/// The start, the end, and then each step.
+/// An instant of a run, by its number: the start, the end, and then each move.
 type Moment = usize;
 const START: Moment = 0;
 const END: Moment = 1;
-/// Whole units, and a number of infinitesimals.
+const FIRST_MOVE: Moment = 2;
+/// A length of time: whole units, and a number of infinitesimals that stand for strict bounds.
 type Length = (i64, i64);
 
-impl Stage {
+impl StateTiming {
     pub fn of(frame: &Frame) -> Self {
         Self { invariant: frame.invariant.iter().map(|&own| frame.constraint(own)).collect(), urgent: frame.urgent }
     }
 }
 
-impl Step {
+impl TimedMove {
     pub fn of(arrival: &Arrival<'_, '_>, timelines: Option<&Timelines>) -> Self {
         let machine = &arrival.state.machine;
         let before: FxHashMap<CellId, Value> = machine.journal.iter().rev().copied().collect();
@@ -57,36 +59,40 @@ impl Step {
             guard: arrival.moves.guard(arrival.by).to_vec(),
             resets: machine.resets.clone(),
             changes: before.into_iter().map(|(cell, old)| (cell, machine.get(cell).wrapping_sub(old))).collect(),
-            to: Stage::of(arrival.frame),
+            to: StateTiming::of(arrival.frame),
         }
     }
 }
 
-impl Strand {
+impl PartialRun {
     /// `end` is what the clocks satisfy once all timelines have come to the same time.
-    pub fn new(start: Stage, steps: Vec<Step>, end: &[Constraint], timelines: Option<&Timelines>) -> Self {
-        let all = u64::MAX >> (64 - timelines.map_or(1, |timelines| timelines.count));
-        let mut strand = Self::default();
-        let mut last = [START; 64];
+    pub fn new(start: StateTiming, steps: Vec<TimedMove>, end: &[Constraint], timelines: Option<&Timelines>) -> Self {
+        let all = u64::MAX >> (u64::BITS as usize - timelines.map_or(1, |timelines| timelines.count));
+        let mut partial_run = Self::default();
+        // The last moment at which each timeline took part in a move.
+        let mut last = [START; MOST_TIMELINES];
         let mut set = FxHashMap::default();
         // The timelines that have been held up since their last move.
         let mut held = if start.urgent { all } else { 0 };
-        let mut stage = start;
-        let numbered = steps.into_iter().zip(END + 1..);
-        for (step, now) in numbered.chain([(Step { lines: all, guard: end.to_vec(), ..Step::default() }, END)]) {
+        let mut timing = start;
+        let numbered = steps.into_iter().zip(FIRST_MOVE..);
+        for (step, now) in
+            numbered.chain([(TimedMove { lines: all, guard: end.to_vec(), ..TimedMove::default() }, END)])
+        {
             let own = |c: &&Constraint| step.lines >> timelines.map_or(0, |lines| lines.of_constraint(c)) & 1 == 1;
             for line in lines(step.lines) {
                 let before = std::mem::replace(&mut last[line as usize], now);
-                strand.limits.push((before, now, (0, 0)));
-                strand.limits.extend((held >> line & 1 == 1).then_some((now, before, (0, 0))));
+                partial_run.limits.push((before, now, (0, 0)));
+                partial_run.limits.extend((held >> line & 1 == 1).then_some((now, before, (0, 0))));
             }
-            stage.invariant.iter().filter(own).chain(&step.guard).for_each(|c| strand.require(c, now, &set));
+            timing.invariant.iter().filter(own).chain(&step.guard).for_each(|c| partial_run.require(c, now, &set));
             set.extend(step.resets.iter().map(|reset| (reset.clock, (now, reset.value))));
-            step.to.invariant.iter().filter(own).for_each(|constraint| strand.require(constraint, now, &set));
-            (held, stage) = (if step.to.urgent { held | step.lines } else { 0 }, step.to);
-            strand.changes.extend((now != END).then_some(step.changes));
+            step.to.invariant.iter().filter(own).for_each(|constraint| partial_run.require(constraint, now, &set));
+            held = if step.to.urgent { held | step.lines } else { 0 };
+            timing = step.to;
+            partial_run.changes.extend((now != END).then_some(step.changes));
         }
-        strand
+        partial_run
     }
 
     /// `set` says when each clock was last set, and to what.
@@ -98,17 +104,17 @@ impl Strand {
     }
 }
 
-/// The discrete states of one run that makes the moves of all strands, which start and end together.
-pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>> {
+/// The discrete states of one run that makes the moves of all `runs`, which start and end together.
+pub fn interleave(semantics: &dyn Semantics, runs: Vec<PartialRun>) -> Option<Vec<Key>> {
     let mut changes = Vec::new();
     let mut limits = Vec::new();
-    for strand in strands {
+    for partial_run in runs {
         let shifted = |moment: Moment| if moment > END { moment + changes.len() } else { moment };
-        limits.extend(strand.limits.into_iter().map(|(a, b, length)| (shifted(a), shifted(b), length)));
-        changes.extend(strand.changes);
+        limits.extend(partial_run.limits.into_iter().map(|(a, b, length)| (shifted(a), shifted(b), length)));
+        changes.extend(partial_run.changes);
     }
     // Bellman and Ford, sweeping the run in both directions by turns.
-    let mut times: Vec<Length> = vec![(0, 0); changes.len() + 2];
+    let mut times: Vec<Length> = vec![(0, 0); changes.len() + FIRST_MOVE];
     (0..=times.len()).find(|_| {
         budget::checkpoint();
         limits.reverse();
@@ -120,7 +126,7 @@ pub fn weave(semantics: &dyn Semantics, strands: Vec<Strand>) -> Option<Vec<Key>
         })
     })?;
     let mut order: Vec<_> = (0..changes.len()).collect();
-    order.sort_by_key(|step| times[step + 2]);
+    order.sort_by_key(|step| times[step + FIRST_MOVE]);
     let layout = Layout::new(&semantics.compiled().program);
     let mut state = State::initial(semantics.compiled());
     let mut path = vec![layout.pack(&state)];
