@@ -10,19 +10,19 @@ use crate::cli::convert::TranslationFlags;
 use crate::cli::input::QueryFlags;
 use crate::cli::searching::{SearchFlags, seconds, size};
 use crate::formats::document::Queries;
-use crate::tasks::batch::{Command, Job};
+use crate::tasks::batch::{Command, FileJob};
 use crate::tasks::compare::CompareOptions;
 
 /// What is done with each file, and within which limits.
-pub struct Plan {
-    pub job: Job,
+pub struct JobSettings {
+    pub job: FileJob,
     pub queries: Queries,
     pub time: Duration,
     pub memory: Option<u64>,
 }
 
 #[derive(clap::Args)]
-pub struct Convert {
+pub struct ConvertJobFlags {
     #[command(flatten)]
     translation: TranslationFlags,
     #[command(flatten)]
@@ -36,7 +36,7 @@ pub struct Convert {
 }
 
 #[derive(clap::Args)]
-pub struct Check {
+pub struct CheckJobFlags {
     #[command(flatten)]
     queries: QueryFlags,
     #[command(flatten)]
@@ -49,7 +49,7 @@ pub struct Check {
 }
 
 #[derive(clap::Args)]
-pub struct Compare {
+pub struct CompareJobFlags {
     #[command(flatten)]
     queries: QueryFlags,
     #[command(flatten)]
@@ -58,21 +58,22 @@ pub struct Compare {
     search: SearchFlags,
 }
 
-pub trait Flags: clap::Args {
+/// The flags of one of the commands that a batch can run.
+pub trait JobFlags: clap::Args {
     const COMMAND: Command;
 
-    fn plan(&self) -> Result<Plan>;
+    fn settings(&self) -> Result<JobSettings>;
 }
 
-impl Flags for Convert {
+impl JobFlags for ConvertJobFlags {
     const COMMAND: Command = Command::Convert;
 
-    fn plan(&self) -> Result<Plan> {
+    fn settings(&self) -> Result<JobSettings> {
         let format = self.translation.to;
         let options = self.translation.options();
         format.map_or(Ok(()), |format| options.suit(format)).map_err(anyhow::Error::msg)?;
-        Ok(Plan {
-            job: Job::Convert(format, options),
+        Ok(JobSettings {
+            job: FileJob::Convert(format, options),
             queries: self.queries.after(None),
             time: self.time_limit.unwrap_or(CompareOptions::TIME_LIMIT),
             memory: self.max_memory,
@@ -80,12 +81,12 @@ impl Flags for Convert {
     }
 }
 
-impl Flags for Check {
+impl JobFlags for CheckJobFlags {
     const COMMAND: Command = Command::Check;
 
-    fn plan(&self) -> Result<Plan> {
-        Ok(Plan {
-            job: Job::Check(self.traces.options(&self.search)),
+    fn settings(&self) -> Result<JobSettings> {
+        Ok(JobSettings {
+            job: FileJob::Check(self.traces.options(&self.search)),
             queries: self.queries.after(None),
             time: self.time_limit.unwrap_or(self.search.usual_time_limit()),
             memory: self.search.max_memory,
@@ -93,14 +94,14 @@ impl Flags for Check {
     }
 }
 
-impl Flags for Compare {
+impl JobFlags for CompareJobFlags {
     const COMMAND: Command = Command::Compare;
 
-    fn plan(&self) -> Result<Plan> {
+    fn settings(&self) -> Result<JobSettings> {
         let options = self.comparison.options(&self.search)?;
-        Ok(Plan {
+        Ok(JobSettings {
             time: options.time_limit,
-            job: Job::Compare(options),
+            job: FileJob::Compare(options),
             queries: self.queries.after(None),
             memory: self.search.max_memory,
         })

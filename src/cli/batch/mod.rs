@@ -9,14 +9,17 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use self::jobs::{Flags, Plan};
+use self::jobs::{JobFlags, JobSettings};
 use self::reports::Reports;
 use self::spelled::Spelled;
 use super::status::Status;
 use super::{output, searching};
 use crate::formats::document::is_query_file;
-use crate::tasks::batch::{self, Batch, Command, Inputs, Outcome, Results, Shard};
+use crate::tasks::batch::{self, Batch, Command, FileOutcome, Inputs, Results, Shard};
 use crate::tasks::save::{Refusal, is_same_file};
+
+/// Each job is a process and two threads, so a greater number is surely a slip.
+const MOST_JOBS: u64 = 1024;
 
 /// Convert, check or compare many files
 #[derive(clap::Args)]
@@ -32,13 +35,13 @@ pub struct Arguments {
 enum Action {
     /// Translate each model
     #[command(after_help = "Example:\n  hdta batch convert models 'old/**/*.xta' -o converted")]
-    Convert(Run<jobs::Convert>),
+    Convert(BatchArguments<jobs::ConvertJobFlags>),
     /// Answer each model's queries
     #[command(after_help = "Example:\n  hdta batch check models -o results --timeout 10 --html report.html")]
-    Check(Run<jobs::Check>),
+    Check(BatchArguments<jobs::CheckJobFlags>),
     /// Check each model's translations against it
     #[command(after_help = "Example:\n  hdta batch compare models -o results --time-limit 10 --html report.html")]
-    Compare(Run<jobs::Compare>),
+    Compare(BatchArguments<jobs::CompareJobFlags>),
     /// Join the results of shards
     #[command(after_help = "Example:\n  hdta batch merge results -o results --junit junit.xml")]
     Merge {
@@ -52,18 +55,18 @@ enum Action {
         reports: Reports,
     },
     #[command(hide = true, subcommand)]
-    Worker(Worker),
+    Worker(WorkerAction),
 }
 
 #[derive(clap::Subcommand)]
-enum Worker {
-    Convert(jobs::Convert),
-    Check(jobs::Check),
-    Compare(jobs::Compare),
+enum WorkerAction {
+    Convert(jobs::ConvertJobFlags),
+    Check(jobs::CheckJobFlags),
+    Compare(jobs::CompareJobFlags),
 }
 
 #[derive(clap::Args)]
-struct Run<T: Flags> {
+struct BatchArguments<T: JobFlags> {
     /// Models, folders of models, or patterns such as 'models/**/*.xml'
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -71,7 +74,7 @@ struct Run<T: Flags> {
     #[arg(short, long, value_name = "DIR", value_parser = output::on_disk())]
     output: PathBuf,
     /// Files to work on at once [default: all cores]
-    #[arg(short, long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1024))]
+    #[arg(short, long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=MOST_JOBS))]
     jobs: Option<usize>,
     /// Do only part K of N, counting from 1; `hdta batch merge` joins the parts
     #[arg(long, value_name = "K/N")]
@@ -91,27 +94,27 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         Action::Check(run) => run.run(),
         Action::Compare(run) => run.run(),
         Action::Merge { paths, output, reports } => {
-            reports.around(None, &paths, &output, || batch::merge(&paths, &output))
+            reports.run_and_report(None, &paths, &output, || Ok(batch::merge(&paths, &output)?))
         }
         Action::Worker(worker) => {
-            let Plan { job, queries, .. } = match worker {
-                Worker::Convert(flags) => flags.plan(),
-                Worker::Check(flags) => flags.plan(),
-                Worker::Compare(flags) => flags.plan(),
+            let JobSettings { job, queries, .. } = match worker {
+                WorkerAction::Convert(flags) => flags.settings(),
+                WorkerAction::Check(flags) => flags.settings(),
+                WorkerAction::Compare(flags) => flags.settings(),
             }?;
             batch::serve(&job, &queries)
         }
     }
 }
 
-impl<T: Flags> Run<T> {
+impl<T: JobFlags> BatchArguments<T> {
     fn run(self) -> Result<Status> {
-        self.reports.around(Some(T::COMMAND), &self.paths, &self.output, || self.results())
+        self.reports.run_and_report(Some(T::COMMAND), &self.paths, &self.output, || self.results())
     }
 
     fn results(&self) -> Result<Results> {
         let Self { paths, output, jobs, shard, force, job: Spelled { flags, words }, reports } = self;
-        let Plan { time, memory, .. } = flags.plan()?;
+        let JobSettings { time, memory, .. } = flags.settings()?;
         let monitor = searching::monitor();
         let mut inputs = Inputs::find(paths, output, T::COMMAND == Command::Convert)?;
         for report in reports.files().filter(|report| report.is_file()) {
@@ -136,7 +139,7 @@ impl<T: Flags> Run<T> {
             force: *force,
             stop: &monitor.interrupted,
         };
-        let results = batch.run(&progress::Bar::new())?;
+        let results = batch.run(&progress::FilesBar::new())?;
         if results.missing > 0 {
             output::warn("interrupted; the same command goes on from here");
         }
@@ -144,13 +147,13 @@ impl<T: Flags> Run<T> {
     }
 }
 
-impl From<Outcome> for Status {
-    fn from(outcome: Outcome) -> Self {
+impl From<FileOutcome> for Status {
+    fn from(outcome: FileOutcome) -> Self {
         match outcome {
-            Outcome::Differ => Self::Disagreement,
-            Outcome::Crash | Outcome::Error => Self::BadInput,
-            Outcome::Inconclusive => Self::Inconclusive,
-            Outcome::Ok | Outcome::Skipped => Self::Done,
+            FileOutcome::Differ => Self::Disagreement,
+            FileOutcome::Crash | FileOutcome::Error => Self::BadInput,
+            FileOutcome::Inconclusive => Self::Inconclusive,
+            FileOutcome::Ok | FileOutcome::Skipped => Self::Done,
         }
     }
 }

@@ -5,14 +5,18 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::tasks::batch::{Outcome, Progress, Record};
+use crate::tasks::batch::{BatchProgress, FileOutcome, Record};
 
-pub struct Bar {
+/// Often enough for the seconds to count evenly while a slow file holds the bar up.
+const REDRAW_EVERY: Duration = Duration::from_millis(200);
+
+/// Counts the files that are done, and those among them that are not ok.
+pub struct FilesBar {
     bar: ProgressBar,
     failed: AtomicUsize,
 }
 
-impl Bar {
+impl FilesBar {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files{msg}, {elapsed}, about {eta} left");
         let bar = style.map_or(ProgressBar::hidden(), |style| ProgressBar::new(0).with_style(style));
@@ -20,18 +24,18 @@ impl Bar {
     }
 }
 
-impl Progress for Bar {
+impl BatchProgress for FilesBar {
     fn start(&self, files: usize, kept: usize) {
         self.bar.set_length(files as u64);
         self.bar.set_position(kept as u64);
         self.bar.reset_eta();
         if !self.bar.is_hidden() {
-            self.bar.enable_steady_tick(Duration::from_millis(200));
+            self.bar.enable_steady_tick(REDRAW_EVERY);
         }
     }
 
     fn done(&self, record: &Record) {
-        if record.finding.outcome < Outcome::Ok {
+        if record.report.outcome < FileOutcome::Ok {
             self.bar.set_message(format!(", {} not ok", self.failed.fetch_add(1, Relaxed) + 1));
         }
         self.bar.inc(1);

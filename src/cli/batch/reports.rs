@@ -41,7 +41,7 @@ impl Reports {
     /// Runs a batch on `paths`, or a merge if there is no `command`, and reports its results.
     ///
     /// If it fails as a whole, the reports say so. Earlier ones would otherwise pass for this run's.
-    pub fn around(
+    pub fn run_and_report(
         &self,
         command: Option<Command>,
         paths: &[PathBuf],
@@ -55,7 +55,7 @@ impl Reports {
         save::check_apart([folder].into_iter().chain(self.files()))?;
         let results = batch().inspect_err(|error| {
             if !error.is::<Refusal>() {
-                // The first error is the one to tell.
+                // If the reports cannot be written either, the user still needs to see the batch's own error.
                 _ = self.write_failure(command, paths, error);
             }
         })?;

@@ -1,4 +1,4 @@
-//! What the messages about different files have in common.
+//! What the messages about different files have in common. It groups them for the reader, and decides nothing else.
 
 /// The message up to its place, with `…` for what it quotes and `N` for its numbers.
 pub fn of(message: &str) -> String {

@@ -5,10 +5,11 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::record::{Command, Finding, Outcome, Record};
+use super::record::{Command, FileOutcome, FileReport, Record};
 use super::summary::{Results, WHOLE_BATCH};
 use crate::formats::writers::xml::legal;
 use crate::source::printable;
+use crate::tasks::check::Verdict;
 
 /// A row for each file; for `check`, for each of its queries.
 pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
@@ -19,10 +20,10 @@ pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(["file", "outcome", "cause", "message", "seconds"].iter().chain(own))?;
-    for Record { file, finding, seconds, .. } in &results.records {
-        let [cause, message] = [&finding.cause, &finding.message].map(|text| text.clone().unwrap_or_default());
-        let shared = [file.clone(), finding.outcome.to_string(), cause, message, seconds.to_string()];
-        let mut rows = own_cells(results.command, finding);
+    for Record { file, report, seconds, .. } in &results.records {
+        let [cause, message] = [&report.cause, &report.message].map(|text| text.clone().unwrap_or_default());
+        let shared = [file.clone(), report.outcome.to_string(), cause, message, seconds.to_string()];
+        let mut rows = own_cells(results.command, report);
         if rows.is_empty() {
             rows.push(vec![String::new(); own.len()]);
         }
@@ -33,14 +34,15 @@ pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
-fn own_cells(command: Command, finding: &Finding) -> Vec<Vec<String>> {
+/// For each row of a file, the cells of the columns that only this command has.
+fn own_cells(command: Command, report: &FileReport) -> Vec<Vec<String>> {
     match command {
-        Command::Convert => finding.outputs.iter().take(1).map(|output| vec![output.file.clone()]).collect(),
+        Command::Convert => report.outputs.iter().take(1).map(|output| vec![output.file.clone()]).collect(),
         Command::Compare => {
-            finding.comparison.iter().map(|comparison| vec![comparison.exhaustive.to_string()]).collect()
+            report.comparison.iter().map(|comparison| vec![comparison.exhaustive.to_string()]).collect()
         }
-        Command::Check => Vec::from_iter(finding.queries.iter().map(|answer| {
-            let verdict = answer.verdict.to_string().replace(' ', "_");
+        Command::Check => Vec::from_iter(report.queries.iter().map(|answer| {
+            let verdict = verdict_word(answer.verdict).into();
             let reason = answer.reason.clone();
             vec![
                 answer.index.to_string(),
@@ -50,6 +52,17 @@ fn own_cells(command: Command, finding: &Finding) -> Vec<Vec<String>> {
                 reason.unwrap_or_default(),
             ]
         })),
+    }
+}
+
+/// As in JSON. Programs read these words, so they do not follow the wording for people.
+fn verdict_word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Satisfied => "satisfied",
+        Verdict::NotSatisfied => "not_satisfied",
+        Verdict::Unknown => "unknown",
+        Verdict::Unsupported => "unsupported",
+        Verdict::Error => "error",
     }
 }
 
@@ -63,7 +76,7 @@ fn inert(cell: &str) -> String {
 pub fn junit(results: &Results) -> io::Result<Vec<u8>> {
     let records = &results.records;
     let suite = format!("hdta batch {}", results.command.word());
-    let count = |tag| records.iter().filter(|record| junit_tag(record.finding.outcome) == Some(tag)).count();
+    let count = |tag| records.iter().filter(|record| junit_tag(record.report.outcome) == Some(tag)).count();
     let unfinished = usize::from(results.missing > 0);
     let totals = [
         ("name", suite.clone()),
@@ -82,10 +95,10 @@ pub fn junit(results: &Results) -> io::Result<Vec<u8>> {
         let cases = writer.create_element("testsuite").with_attributes(totals()).write_inner_content(|writer| {
             records
                 .iter()
-                .try_for_each(|record| test_case(writer, &suite, &record.file, record.seconds, &record.finding))?;
+                .try_for_each(|record| test_case(writer, &suite, &record.file, record.seconds, &record.report))?;
             // Without this, half a batch would look like a success.
-            let gap = Finding::failure(Outcome::Error, format!("{} files have no result", results.missing));
-            (0..unfinished).try_for_each(|_| test_case(writer, &suite, WHOLE_BATCH, 0.0, &gap))
+            let gap = FileReport::failure(FileOutcome::Error, format!("{} files have no result", results.missing));
+            if unfinished > 0 { test_case(writer, &suite, WHOLE_BATCH, 0.0, &gap) } else { Ok(()) }
         });
         cases.map(drop)
     })?;
@@ -97,28 +110,34 @@ fn shown(text: &str) -> String {
     legal(&printable(text)).into_owned()
 }
 
-fn junit_tag(outcome: Outcome) -> Option<&'static str> {
+fn junit_tag(outcome: FileOutcome) -> Option<&'static str> {
     match outcome {
-        Outcome::Differ => Some("failure"),
-        Outcome::Crash | Outcome::Error => Some("error"),
-        Outcome::Inconclusive | Outcome::Skipped => Some("skipped"),
-        Outcome::Ok => None,
+        FileOutcome::Differ => Some("failure"),
+        FileOutcome::Crash | FileOutcome::Error => Some("error"),
+        FileOutcome::Inconclusive | FileOutcome::Skipped => Some("skipped"),
+        FileOutcome::Ok => None,
     }
 }
 
-fn test_case(writer: &mut Writer<Vec<u8>>, suite: &str, name: &str, seconds: f64, finding: &Finding) -> io::Result<()> {
+fn test_case(
+    writer: &mut Writer<Vec<u8>>,
+    suite: &str,
+    name: &str,
+    seconds: f64,
+    report: &FileReport,
+) -> io::Result<()> {
     let name = shown(name);
     let seconds = seconds.to_string();
-    let headline = finding.headline();
+    let headline = report.headline();
     let answers =
-        finding.queries.iter().map(|answer| format!("query {}: {}: {}", answer.index, answer.verdict, answer.formula));
-    let warnings = finding.warnings.iter().map(|warning| format!("warning: {warning}"));
+        report.queries.iter().map(|answer| format!("query {}: {}: {}", answer.index, answer.verdict, answer.formula));
+    let warnings = report.warnings.iter().map(|warning| format!("warning: {warning}"));
     let log = [headline.clone()].into_iter().chain(answers).chain(warnings).collect::<Vec<_>>().join("\n");
     let case =
         writer.create_element("testcase").with_attributes([("classname", suite), ("name", &name), ("time", &seconds)]);
     case.write_inner_content(|writer| {
-        if let Some(tag) = junit_tag(finding.outcome) {
-            let text = if finding.errors.is_empty() { headline.clone() } else { finding.errors.join("\n") };
+        if let Some(tag) = junit_tag(report.outcome) {
+            let text = if report.errors.is_empty() { headline.clone() } else { report.errors.join("\n") };
             let element = writer.create_element(tag).with_attribute(("message", &*shown(&headline)));
             element.write_text_content(BytesText::new(&shown(&text)))?;
         }

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use walkdir::WalkDir;
 
-use super::inputs::Input;
+use super::input::Input;
 use super::names;
 use crate::formats::document::is_query_file;
 use crate::tasks::convert::Format;
 
+/// Remembers the real path of each folder, since many files share one and resolving it takes system calls.
 #[derive(Default)]
 struct RealFolders(FxHashMap<PathBuf, PathBuf>);
 
@@ -23,13 +24,16 @@ impl RealFolders {
     }
 }
 
+/// The absolute path of a folder, through no link; or the path as it is, if that cannot be found.
 fn real(folder: &Path) -> PathBuf {
     Path::new(".").join(folder).canonicalize().unwrap_or_else(|_| folder.into())
 }
 
+/// Collects the inputs of a batch, one path of the command line after another.
 #[derive(Default)]
-pub struct Finder {
+pub struct InputFinder {
     output: Option<PathBuf>,
+    /// The files that were left out for their extension.
     pub passed_over: usize,
     /// The folder that each path stands for, as an absolute path.
     roots: Vec<PathBuf>,
@@ -37,7 +41,7 @@ pub struct Finder {
     found: Vec<(PathBuf, Input)>,
 }
 
-impl Finder {
+impl InputFinder {
     /// `output` is the real path of a folder that is not to be entered.
     pub fn new(output: Option<PathBuf>) -> Self {
         Self { output, ..Self::default() }
@@ -57,12 +61,13 @@ impl Finder {
         files
     }
 
-    pub fn given(&mut self, path: &Path) {
+    /// Adds what a path of the command line stands for: a file, a folder, or a pattern if nothing has that name.
+    pub fn add_given(&mut self, path: &Path) {
         let pattern = path.to_str().filter(|text| is_pattern(text));
         match (fs::metadata(path), pattern) {
             (Ok(metadata), _) if metadata.is_dir() => {
                 self.roots.push(real(path));
-                self.folder(path, &real(path));
+                self.add_folder(path, &real(path));
             }
             // A shell's `*` brings query files along.
             (Ok(_), _) if is_query_file(path) => {}
@@ -71,12 +76,12 @@ impl Finder {
                 self.roots.extend(place.parent().map(Into::into));
                 self.add(place, path, true, None);
             }
-            (Err(_), Some(pattern)) => self.pattern(pattern),
+            (Err(_), Some(pattern)) => self.add_pattern(pattern),
             (Err(error), None) => self.add(path.into(), path, true, Some(format!("cannot read it: {error}"))),
         }
     }
 
-    fn pattern(&mut self, pattern: &str) {
+    fn add_pattern(&mut self, pattern: &str) {
         let whole = Path::new(pattern);
         // A folder that exists is meant as it is spelled, brackets and all.
         let is_fixed = |start: &&Path| start.is_dir() || !is_pattern(&start.to_string_lossy());
@@ -102,8 +107,8 @@ impl Finder {
             // `*.txt` asks for those files, whatever their extension is worth elsewhere.
             let is_wanted = whole.extension().is_some_and(|wanted| has_extension(&path, wanted) && wanted != "q");
             match fault {
-                None if path.is_dir() => self.folder(&path, &place),
-                None if !is_wanted => self.file(place, &path),
+                None if path.is_dir() => self.add_folder(&path, &place),
+                None if !is_wanted => self.add_if_model(place, &path),
                 fault => self.add(place, &path, false, fault),
             }
         }
@@ -114,7 +119,7 @@ impl Finder {
         }
     }
 
-    fn folder(&mut self, folder: &Path, root: &Path) {
+    fn add_folder(&mut self, folder: &Path, root: &Path) {
         let output = self.output.clone();
         let is_wanted = |entry: &walkdir::DirEntry| {
             let is_output =
@@ -125,7 +130,7 @@ impl Finder {
         for entry in WalkDir::new(folder).follow_links(true).into_iter().filter_entry(is_wanted) {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {}
-                Ok(entry) => self.file(place(entry.path()), entry.path()),
+                Ok(entry) => self.add_if_model(place(entry.path()), entry.path()),
                 // A link back to an enclosing folder is no `io_error`, and brings nothing new.
                 Err(error) => {
                     let path = error.path().unwrap_or(folder);
@@ -137,7 +142,7 @@ impl Finder {
         }
     }
 
-    fn file(&mut self, place: PathBuf, path: &Path) {
+    fn add_if_model(&mut self, place: PathBuf, path: &Path) {
         if is_model(path) {
             self.add(place, path, false, None);
         } else if !is_query_file(path) {

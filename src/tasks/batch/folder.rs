@@ -6,16 +6,22 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
 
+use super::error::BatchError;
 use super::journal;
 use super::record::{Command, Output, digest};
 use crate::tasks::save::{Backup, is_untouched_query_file, make_room};
 
+/// Begins the name of the hidden folder in which a run keeps its lock and the files that it is writing.
 const ASIDE: &str = ".hdta-unfinished-";
 const LOCK: &str = "lock";
+/// A worker that was just starting when its batch was killed shares the lock for a moment. So the lock is tried
+/// several times, each after a pause that is one `LOCK_PAUSE` longer: about two seconds in all.
+const LOCK_ATTEMPTS: u32 = 20;
+const LOCK_PAUSE: Duration = Duration::from_millis(10);
 
+/// The output folder, claimed by this run until it is dropped.
 pub struct Folder {
     pub path: PathBuf,
     /// The name of the results file that this run has to itself.
@@ -29,18 +35,18 @@ pub struct Folder {
 
 impl Folder {
     /// Creates the folder, locks the results file of this name, and clears away what a killed run has left.
-    pub fn claim(path: &Path, results: String) -> Result<Self> {
+    pub fn claim(path: &Path, results: String) -> Result<Self, BatchError> {
         let aside = path.join(format!("{ASIDE}{results}").replace(".jsonl", ""));
-        let lock = lock(&aside).with_context(|| format!("cannot write to the folder {}", path.display()))?;
+        let lock = lock(&aside).map_err(|source| BatchError::CannotClaim { folder: path.into(), source })?;
         let Some(lock) = lock else {
-            bail!("another batch is writing {}; wait for it, or choose another folder", path.join(results).display());
+            return Err(BatchError::Locked(path.join(results)));
         };
         for entry in fs::read_dir(&aside)?.flatten().filter(|entry| entry.file_name() != LOCK) {
             _ = fs::remove_file(entry.path());
         }
         let conversions = journal::all_in(path).into_iter().filter(|(_, command, _)| *command == Command::Convert);
         let journals = conversions.flat_map(|(file, ..)| journal::read(&file));
-        let outputs = journals.flatten().flatten().flat_map(|record| record.finding.outputs);
+        let outputs = journals.flatten().flatten().flat_map(|record| record.report.outputs);
         let earlier_outputs = outputs.map(|output| (output.file, output.digest)).collect();
         Ok(Self { path: path.into(), results, aside, earlier_outputs, backups: Mutex::default(), _lock: lock })
     }
@@ -76,6 +82,7 @@ impl Folder {
         }
     }
 
+    /// Writes the file `name` in one step. A file of the user that stands in its place is kept as a backup.
     pub fn write(&self, name: &str, content: &[u8]) -> io::Result<Output> {
         let place = inside(&self.path, name).ok_or(io::ErrorKind::InvalidFilename)?;
         let mut file = tempfile::Builder::new().make_in(&self.aside, |name: &Path| File::create_new(name))?;
@@ -90,9 +97,8 @@ impl Folder {
 
 /// None if another batch holds it. Some network file systems have no locks, which is no reason to refuse.
 fn lock(aside: &Path) -> io::Result<Option<File>> {
-    // A worker that was just starting when its batch was killed shares the lock for a moment.
-    for pause in 0..20 {
-        std::thread::sleep(Duration::from_millis(10 * pause));
+    for attempt in 0..LOCK_ATTEMPTS {
+        std::thread::sleep(LOCK_PAUSE * attempt);
         let file = fs::create_dir_all(aside).and_then(|()| File::create(aside.join(LOCK)))?;
         if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
             return Ok(Some(file));
@@ -114,7 +120,7 @@ impl Output {
     }
 }
 
-/// Names come from results files too, which anyone may have edited.
+/// The path of `name` in `folder`, unless it leads out of it. Names come from results files too, which anyone may edit.
 fn inside(folder: &Path, name: &str) -> Option<PathBuf> {
     Path::new(name).components().all(|part| matches!(part, Component::Normal(_))).then(|| folder.join(name))
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::record::{Finding, Outcome};
-use super::worker::{Reply, Request, Translation};
+use super::protocol::{Translation, WorkerReply, WorkerRequest};
+use super::record::{FileOutcome, FileReport};
 use crate::formats::document::{Document, Loaded, Queries, Unreadable};
 use crate::limits::budget::Monitor;
 use crate::source::{Diagnostic, Diagnostics, Severity, Sources};
@@ -11,14 +11,15 @@ use crate::tasks::check::{Answer, CheckOptions, Verdict, check_any};
 use crate::tasks::compare::{self, CompareOptions, Comparison, compare};
 use crate::tasks::convert::{ConvertOptions, Format, convert_any};
 
-pub enum Job {
+/// The command that a worker runs on each file, with its options.
+pub enum FileJob {
     Convert(Option<Format>, ConvertOptions),
     Check(CheckOptions),
     Compare(CompareOptions),
 }
 
-impl Job {
-    pub(super) fn run(&self, request: &Request, queries: &Queries, monitor: Arc<Monitor>) -> Reply {
+impl FileJob {
+    pub(super) fn run(&self, request: &WorkerRequest, queries: &Queries, monitor: Arc<Monitor>) -> WorkerReply {
         let deadline = request.deadline();
         let document = match Loaded::open(request.path.as_ref(), queries) {
             Ok(document) => document,
@@ -35,7 +36,8 @@ impl Job {
                 checked(&document, &CheckOptions { deadline: Some(deadline), ..limited(options) }).into()
             }
             Self::Compare(options) => {
-                // A comparison starts its own clock, so the time that reading took is taken from it by an interruption.
+                // A comparison starts its own clock, which leaves out the time spent on reading. The worker's watching
+                // thread counts that too, and stops the comparison through `monitor`.
                 let check = CheckOptions { monitor, ..limited(&options.check) };
                 let options = CompareOptions { check, ..options.clone() };
                 match document.timed() {
@@ -47,69 +49,76 @@ impl Job {
     }
 }
 
-fn messages(sources: &Sources, diagnostics: &[Diagnostic]) -> Finding {
+/// A report that holds the errors and warnings, and is otherwise `ok`.
+fn messages(sources: &Sources, diagnostics: &[Diagnostic]) -> FileReport {
     let of = |severity| {
         let chosen = diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity);
         chosen.map(|diagnostic| diagnostic.brief(sources)).collect()
     };
-    Finding { errors: of(Severity::Error), warnings: of(Severity::Warning), ..Finding::default() }
+    FileReport { errors: of(Severity::Error), warnings: of(Severity::Warning), ..FileReport::default() }
 }
 
-fn refusal(sources: &Sources, diagnostics: &[Diagnostic]) -> Finding {
-    let finding = messages(sources, diagnostics);
+/// The report on a model that was refused. A fault of hdta counts as a crash, since the model is not to blame.
+fn refusal(sources: &Sources, diagnostics: &[Diagnostic]) -> FileReport {
+    let report = messages(sources, diagnostics);
     if let Some(fault) = diagnostics.iter().find(|diagnostic| diagnostic.is_fault()) {
-        return finding.failing(Outcome::Crash, fault.brief(sources));
+        return report.failing(FileOutcome::Crash, fault.brief(sources));
     }
-    let first = finding.errors.first().cloned().unwrap_or_default();
-    finding.failing(Outcome::Error, first)
+    let first = report.errors.first().cloned().unwrap_or_default();
+    report.failing(FileOutcome::Error, first)
 }
 
-fn converted(document: &Loaded, format: Option<Format>, options: ConvertOptions) -> Reply {
+fn converted(document: &Loaded, format: Option<Format>, options: ConvertOptions) -> WorkerReply {
     let format = format.unwrap_or(options.usual_format(&document.model));
     if let Err(misuse) = options.suit(format) {
-        return Finding::failure(Outcome::Error, misuse).into();
+        return FileReport::failure(FileOutcome::Error, misuse).into();
     }
     let mut diagnostics = Diagnostics::default();
     let written = convert_any(&document.model, format, options, &mut diagnostics);
     let written = diagnostics.verdict().and(written);
     let all = [document.warnings.clone(), document.faulty_queries(), diagnostics.into_sorted()].concat();
     let Ok(written) = written else { return refusal(&document.sources, &all).into() };
-    let translation =
-        Translation { extension: format.extension().into(), text: written.text, queries: written.queries };
-    Reply { translation: Some(translation), ..messages(&document.sources, &all).into() }
+    let translation = Translation {
+        extension: format.extension().into(),
+        text: written.text,
+        queries: written.queries,
+        uses_query_file: format == Format::Xta,
+    };
+    WorkerReply { translation: Some(translation), ..messages(&document.sources, &all).into() }
 }
 
-fn checked(document: &Loaded, options: &CheckOptions) -> Finding {
+/// The worst answer that is neither true nor false decides the outcome.
+fn checked(document: &Loaded, options: &CheckOptions) -> FileReport {
     let mut diagnostics = Diagnostics::default();
     let queries = check_any(document, options, &mut diagnostics);
-    let finding = messages(&document.sources, &[document.warnings.clone(), diagnostics.into_sorted()].concat());
+    let report = messages(&document.sources, &[document.warnings.clone(), diagnostics.into_sorted()].concat());
     let first = |verdict| queries.iter().find(|answer: &&Answer| answer.verdict == verdict);
-    let finding = match [Verdict::Error, Verdict::Unknown, Verdict::Unsupported].into_iter().find_map(first) {
+    let report = match [Verdict::Error, Verdict::Unknown, Verdict::Unsupported].into_iter().find_map(first) {
         Some(answer) => {
-            let outcome = if answer.verdict == Verdict::Error { Outcome::Error } else { Outcome::Inconclusive };
+            let outcome = if answer.verdict == Verdict::Error { FileOutcome::Error } else { FileOutcome::Inconclusive };
             let reason = answer.reason.clone().unwrap_or_default();
             let message = Some(format!("query {}: {reason}", answer.index));
-            Finding { message, ..finding.failing(outcome, reason) }
+            FileReport { message, ..report.failing(outcome, reason) }
         }
-        None => finding,
+        None => report,
     };
-    Finding { queries, ..finding }
+    FileReport { queries, ..report }
 }
 
-fn compared(document: &Document, comparison: Comparison) -> Finding {
-    let mut finding = messages(&document.sources, &document.warnings);
-    finding.warnings.extend(comparison.warnings.iter().cloned());
+fn compared(document: &Document, comparison: Comparison) -> FileReport {
+    let mut report = messages(&document.sources, &document.warnings);
+    report.warnings.extend(comparison.warnings.iter().cloned());
     let message = comparison.reach().to_string();
-    let finding = match (comparison.outcome, comparison.differences.first()) {
+    let report = match (comparison.outcome, comparison.differences.first()) {
         (_, Some(first)) => {
             let cause = Some(format!("the {} of {} differ", first.aspect, first.side));
-            Finding { cause, ..finding.failing(Outcome::Differ, message) }
+            FileReport { cause, ..report.failing(FileOutcome::Differ, message) }
         }
-        (compare::Outcome::Agree, None) => finding,
+        (compare::Outcome::Agree, None) => report,
         (_, None) => {
             let why = message.split_once("; ").map_or(message.clone(), |(_, why)| why.into());
-            Finding { message: Some(message), ..finding.failing(Outcome::Inconclusive, why) }
+            FileReport { message: Some(message), ..report.failing(FileOutcome::Inconclusive, why) }
         }
     };
-    Finding { comparison: Some(comparison), ..finding }
+    FileReport { comparison: Some(comparison), ..report }
 }

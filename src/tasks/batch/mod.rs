@@ -4,14 +4,18 @@
 //! long-lived processes of the same program, which are replaced when they die or overrun.
 
 mod cause;
+mod error;
 pub mod export;
 mod finder;
 mod folder;
+mod input;
 mod inputs;
 mod job;
 mod journal;
+mod journal_writer;
 mod merge;
 mod names;
+mod protocol;
 mod record;
 mod run;
 mod shard;
@@ -19,12 +23,11 @@ mod summary;
 mod supervisor;
 mod worker;
 
-use folder::Folder;
 pub use inputs::Inputs;
-pub use job::Job;
+pub use job::FileJob;
 pub use merge::merge;
-pub use record::{Command, Outcome, Record};
-pub use run::{Batch, Progress};
+pub use record::{Command, FileOutcome, Record};
+pub use run::{Batch, BatchProgress};
 pub use shard::Shard;
-pub use summary::{Cause, Results};
+pub use summary::{CauseGroup, Results};
 pub use worker::serve;

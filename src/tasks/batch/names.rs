@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::inputs::Input;
+use super::input::Input;
 
 /// The deepest folder that holds all of `folders`.
 pub fn common_folder(folders: &[PathBuf]) -> PathBuf {

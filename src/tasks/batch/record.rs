@@ -8,8 +8,10 @@ use super::cause;
 use crate::tasks::check::{Answer, Verdict};
 use crate::tasks::compare::Comparison;
 
+/// The version of the format of a record.
 pub const VERSION: u32 = 1;
 
+/// What a batch does with each file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Command {
@@ -18,13 +20,17 @@ pub enum Command {
     Compare,
 }
 
-/// The worst comes first.
+/// How a file has fared. The worst comes first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Outcome {
+pub enum FileOutcome {
+    /// A translation does not behave like its source.
     Differ,
+    /// The worker died, or hdta found a fault of its own.
     Crash,
+    /// The model or a query is faulty, or a file could not be read or written.
     Error,
+    /// A limit was reached, or a query is not supported.
     Inconclusive,
     #[default]
     Ok,
@@ -32,13 +38,14 @@ pub enum Outcome {
     Skipped,
 }
 
+/// One line of the results file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub version: u32,
     /// The file's path below the folder that holds all inputs. It is unique in the batch.
     pub file: String,
     #[serde(flatten)]
-    pub finding: Finding,
+    pub report: FileReport,
     pub seconds: f64,
     /// The path by which it was read.
     pub input: String,
@@ -58,9 +65,10 @@ pub struct Identity {
     pub files: usize,
 }
 
+/// What came of one file. Its fields stand among those of the [`Record`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Finding {
-    pub outcome: Outcome,
+pub struct FileReport {
+    pub outcome: FileOutcome,
     /// The message without what is particular to this file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
@@ -78,6 +86,7 @@ pub struct Finding {
     pub comparison: Option<Comparison>,
 }
 
+/// A file that a conversion has written.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Output {
     /// Its path below the output folder.
@@ -85,12 +94,12 @@ pub struct Output {
     pub digest: String,
 }
 
-impl Finding {
-    pub fn failure(outcome: Outcome, message: impl Into<String>) -> Self {
+impl FileReport {
+    pub fn failure(outcome: FileOutcome, message: impl Into<String>) -> Self {
         Self::default().failing(outcome, message.into())
     }
 
-    pub fn failing(self, outcome: Outcome, message: String) -> Self {
+    pub fn failing(self, outcome: FileOutcome, message: String) -> Self {
         Self { outcome, cause: Some(cause::of(&message)), message: Some(message), ..self }
     }
 
@@ -132,7 +141,7 @@ impl Command {
     }
 }
 
-impl fmt::Display for Outcome {
+impl fmt::Display for FileOutcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Differ => "differ",

@@ -5,19 +5,29 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::inputs::Input;
-use super::journal::{self, Journal};
-use super::record::{Command, Finding, Identity, Outcome, Record, VERSION, digest};
+use super::error::BatchError;
+use super::folder::Folder;
+use super::input::Input;
+use super::inputs::Inputs;
+use super::journal_writer::JournalWriter;
+use super::protocol::{Translation, WorkerReply, WorkerRequest};
+use super::record::{Command, FileOutcome, FileReport, Identity, Record, VERSION, digest};
+use super::shard::Shard;
+use super::summary::Results;
 use super::supervisor::Supervisor;
-use super::worker::{Reply, Request, Translation};
-use super::{Folder, Inputs, Results, Shard, names};
+use super::{journal, names};
 use crate::formats::document::{holds_queries, query_file_beside};
 use crate::tasks::save::stale_queries;
 
+/// A search that is out of time needs a moment to hand in what it has found, and a long search has more to clear away.
+/// So its worker is killed only a fifth of the time limit later, and no sooner than `LEAST_GRACE`.
+const GRACE_DIVISOR: u32 = 5;
+const LEAST_GRACE: Duration = Duration::from_secs(2);
+
+/// What to do, with which files, and within which limits.
 pub struct Batch<'a> {
     pub command: Command,
     /// The flags that bear on the results. Workers are started with them.
@@ -25,25 +35,30 @@ pub struct Batch<'a> {
     pub inputs: &'a Inputs,
     pub output: &'a Path,
     pub shard: Option<Shard>,
+    /// How many files are worked on at once. By default, one for each core.
     pub jobs: Option<usize>,
-    /// For each file.
+    /// The time limit for each file.
     pub time: Duration,
-    /// For each file. By default the workers share what is free.
+    /// The memory limit for each file, in bytes. By default the workers share what is free.
     pub memory: Option<u64>,
     /// Keep no earlier result.
     pub force: bool,
+    /// Once this is set, the files in hand are given up and no more are begun.
     pub stop: &'a AtomicBool,
 }
 
-pub trait Progress: Sync {
+/// Is told how a batch is getting on.
+pub trait BatchProgress: Sync {
+    /// Of all `files`, so many have `kept` the result of an earlier run.
     fn start(&self, files: usize, kept: usize);
     fn done(&self, record: &Record);
 }
 
 /// An input, and the name of its output without the extension.
-type Task<'a> = (&'a Input, &'a str);
+type FileTask<'a> = (&'a Input, &'a str);
 
-struct Run<'a> {
+/// A batch that has claimed its output folder.
+struct ActiveBatch<'a> {
     batch: &'a Batch<'a>,
     folder: &'a Folder,
     /// A digest of the program's version, the command and its flags.
@@ -52,7 +67,7 @@ struct Run<'a> {
 }
 
 impl Batch<'_> {
-    pub fn run(&self, progress: &dyn Progress) -> Result<Results> {
+    pub fn run(&self, progress: &dyn BatchProgress) -> Result<Results, BatchError> {
         let files = &self.inputs.files;
         let folder = Folder::claim(self.output, journal::name(self.command, self.shard))?;
         if self.shard.is_none() {
@@ -61,17 +76,17 @@ impl Batch<'_> {
         let flags = self.flags.iter().map(String::as_str);
         let settings = digest([env!("CARGO_PKG_VERSION"), self.command.word()].into_iter().chain(flags));
         let id = digest([&settings].into_iter().chain(files.iter().map(|input| &input.name)));
-        let run = Run { batch: self, folder: &folder, settings, identity: Identity { id, files: files.len() } };
+        let run = ActiveBatch { batch: self, folder: &folder, settings, identity: Identity { id, files: files.len() } };
 
         let stems =
             if self.command == Command::Convert { names::stems(files) } else { vec![String::new(); files.len()] };
         let all = files.iter().zip(stems.iter().map(String::as_str)).enumerate();
         let own = all.filter(|(place, _)| self.shard.is_none_or(|shard| shard.holds(*place)));
-        let tasks: Vec<Task> = own.map(|(_, task)| task).collect();
-        let (kept, open) = run.sort_out(&tasks);
+        let tasks: Vec<FileTask> = own.map(|(_, task)| task).collect();
+        let (kept, open) = run.split_by_earlier_results(&tasks);
         let kept_count = kept.len();
         progress.start(tasks.len(), kept_count);
-        let records = run.work(&open, Journal::start(&folder, kept)?, progress)?;
+        let records = run.work(&open, JournalWriter::start(&folder, kept)?, progress)?;
         Ok(Results {
             command: self.command,
             missing: tasks.len() - records.len(),
@@ -85,9 +100,9 @@ impl Batch<'_> {
     }
 }
 
-impl Run<'_> {
+impl ActiveBatch<'_> {
     /// The earlier results that still hold, of whichever shard, and the tasks that have none.
-    fn sort_out<'t>(&self, tasks: &[Task<'t>]) -> (Vec<Record>, Vec<Task<'t>>) {
+    fn split_by_earlier_results<'t>(&self, tasks: &[FileTask<'t>]) -> (Vec<Record>, Vec<FileTask<'t>>) {
         let mut earlier: FxHashMap<String, Vec<Record>> = FxHashMap::default();
         for (file, ..) in journal::all_in(&self.folder.path).iter().filter(|found| found.1 == self.batch.command) {
             let records = journal::read(file).into_iter().flatten().flatten();
@@ -106,16 +121,18 @@ impl Run<'_> {
         })
     }
 
-    /// If none of `earlier` is, their outputs are removed: they would pass for those of the file as it is now.
-    fn still_good(&self, task: Task, earlier: &[Record]) -> Option<Record> {
+    /// The one of the `earlier` records that still holds for the file.
+    ///
+    /// If there is none, their outputs are removed: they would pass for those of the file as it is now.
+    fn still_good(&self, task: FileTask, earlier: &[Record]) -> Option<Record> {
         let folder = &self.folder.path;
         let fingerprint = self.fingerprint(task).ok();
         let mut same = earlier.iter().filter(|record| fingerprint.is_some() && record.fingerprint == fingerprint);
-        let good = same.find(|record| record.finding.outputs.iter().all(|output| output.intact_in(folder).is_some()));
+        let good = same.find(|record| record.report.outputs.iter().all(|output| output.intact_in(folder).is_some()));
         if let Some(record) = good.filter(|_| !self.batch.force) {
             return Some(Record { batch: self.identity.clone(), ..record.clone() });
         }
-        for output in earlier.iter().flat_map(|record| &record.finding.outputs) {
+        for output in earlier.iter().flat_map(|record| &record.report.outputs) {
             let path = folder.join(&output.file);
             if output.intact_in(folder).is_some() && !self.batch.inputs.include(&path) {
                 _ = std::fs::remove_file(path);
@@ -124,24 +141,35 @@ impl Run<'_> {
         None
     }
 
-    fn fingerprint(&self, (input, stem): Task) -> Result<String, String> {
+    /// A digest of all that a file's result depends on, or why the file cannot be read.
+    fn fingerprint(&self, (input, stem): FileTask) -> Result<String, String> {
         let contents = input.contents()?;
         Ok(digest([self.settings.as_bytes(), stem.as_bytes()].into_iter().chain(contents.iter().map(Vec::as_slice))))
     }
 
-    fn work(&self, tasks: &[Task], journal: Journal, progress: &dyn Progress) -> Result<Vec<Record>> {
+    /// Has the `tasks` done by several workers, each of which has a thread here that supervises it.
+    fn work(
+        &self,
+        tasks: &[FileTask],
+        journal: JournalWriter,
+        progress: &dyn BatchProgress,
+    ) -> Result<Vec<Record>, BatchError> {
         let Batch { command, flags, time, stop, .. } = self.batch;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let jobs = self.batch.jobs.unwrap_or(cores);
         let workers = jobs.min(tasks.len()).max(1);
         let memory = self.batch.memory.unwrap_or_else(|| crate::limits::budget::usable_memory() / workers as u64);
-        let limits =
-            Request { path: Default::default(), time: *time, memory, threads: (jobs.min(cores) / workers).max(1) };
-        let program: PathBuf = std::env::current_exe().context("cannot find this program, to start workers")?;
+        let limits = WorkerRequest {
+            path: Default::default(),
+            time: *time,
+            memory,
+            threads: (jobs.min(cores) / workers).max(1),
+        };
+        let program: PathBuf = std::env::current_exe().map_err(BatchError::NoProgram)?;
         let arguments = [&["batch", "worker", command.word()].map(String::from)[..], flags].concat();
         let next = AtomicUsize::new(0);
         let journal = Mutex::new(journal);
-        let supervise = || -> Result<()> {
+        let supervise = || -> Result<(), BatchError> {
             let mut supervisor = Supervisor::new(&program, &arguments);
             while let Some(&task) = tasks.get(next.fetch_add(1, Relaxed)).filter(|_| !stop.load(Relaxed)) {
                 let Some(record) = self.record(task, &mut supervisor, &limits)? else { break };
@@ -153,40 +181,44 @@ impl Run<'_> {
         std::thread::scope(|scope| {
             let spawn = |_| scope.spawn(|| supervise().inspect_err(|_| stop.store(true, Relaxed)));
             let threads: Vec<_> = (0..workers).map(spawn).collect();
-            threads.into_iter().try_for_each(|thread| thread.join().unwrap_or_else(|_| Err(anyhow!("a thread failed"))))
+            threads.into_iter().try_for_each(|thread| thread.join().unwrap_or(Err(BatchError::ThreadPanicked)))
         })?;
         journal.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
     }
 
-    /// None if the batch is stopped first.
-    fn record(&self, task: Task, supervisor: &mut Supervisor, limits: &Request) -> Result<Option<Record>> {
+    /// Has one file done, and saves its outputs. There is no record if the batch is stopped first.
+    fn record(
+        &self,
+        task: FileTask,
+        supervisor: &mut Supervisor,
+        limits: &WorkerRequest,
+    ) -> Result<Option<Record>, BatchError> {
         let (input, stem) = task;
         let started = Instant::now();
-        let (finding, fingerprint) = match self.fingerprint(task) {
-            Err(fault) => (Finding::failure(Outcome::Error, fault), None),
+        let (report, fingerprint) = match self.fingerprint(task) {
+            Err(fault) => (FileReport::failure(FileOutcome::Error, fault), None),
             Ok(fingerprint) if input.is_foreign() => {
-                (Finding::failure(Outcome::Skipped, input.why_foreign()), Some(fingerprint))
+                (FileReport::failure(FileOutcome::Skipped, input.why_foreign()), Some(fingerprint))
             }
             Ok(fingerprint) => {
                 // A path that starts with `./` is never taken for standard input.
                 let path = if input.path == Path::new("-") { "./-".into() } else { input.path.clone().into() };
-                let reply = supervisor.ask(&Request { path, ..limits.clone() }, self.patience(), self.batch.stop);
-                let Some(Reply { mut finding, translation, .. }) = reply.context("cannot start a worker process")?
-                else {
+                let reply = supervisor.ask(&WorkerRequest { path, ..limits.clone() }, self.patience(), self.batch.stop);
+                let Some(WorkerReply { mut report, translation, .. }) = reply.map_err(BatchError::NoWorker)? else {
                     return Ok(None);
                 };
                 // A crash or a full disk may have nothing to do with the file, so the next run tries it again.
-                match translation.map_or(Ok(()), |translation| self.save(stem, &translation, &mut finding)) {
-                    Err(fault) => (finding.failing(Outcome::Error, fault), None),
-                    Ok(()) if finding.outcome == Outcome::Crash => (finding, None),
-                    Ok(()) => (finding, Some(fingerprint)),
+                match translation.map_or(Ok(()), |translation| self.save(stem, &translation, &mut report)) {
+                    Err(fault) => (report.failing(FileOutcome::Error, fault), None),
+                    Ok(()) if report.outcome == FileOutcome::Crash => (report, None),
+                    Ok(()) => (report, Some(fingerprint)),
                 }
             }
         };
         Ok(Some(Record {
             version: VERSION,
             file: input.name.clone(),
-            finding,
+            report,
             seconds: started.elapsed().as_millis() as f64 / 1000.0,
             input: input.path.display().to_string(),
             command: self.batch.command,
@@ -196,13 +228,14 @@ impl Run<'_> {
         }))
     }
 
-    /// A search that is out of time gets a moment to hand in what it has found.
+    /// How long a worker may take for one file before it is killed.
     fn patience(&self) -> Duration {
         let Batch { command, time, .. } = *self.batch;
-        if command == Command::Convert { time } else { time.saturating_add((time / 5).max(Duration::from_secs(2))) }
+        if command == Command::Convert { time } else { time.saturating_add((time / GRACE_DIVISOR).max(LEAST_GRACE)) }
     }
 
-    fn save(&self, stem: &str, translation: &Translation, finding: &mut Finding) -> Result<(), String> {
+    /// Writes a converted model and its query file, and enters them in the report. An error fails only this file.
+    fn save(&self, stem: &str, translation: &Translation, report: &mut FileReport) -> Result<(), String> {
         let model = format!("{stem}.{}", translation.extension);
         let queries = format!("{stem}.q");
         let place = |name: &str| self.folder.path.join(name);
@@ -211,11 +244,11 @@ impl Run<'_> {
         match &translation.queries {
             Some(text) if is_input(&queries) && holds_queries(&place(&queries), text) => {}
             Some(text) => files.insert(0, (&queries, text)),
-            None if translation.extension == "xta" => {
+            None if translation.uses_query_file => {
                 if !is_input(&queries) {
                     self.folder.remove_if_ours(&queries);
                 }
-                finding.warnings.extend(query_file_beside(&place(&model)).map(|stale| stale_queries(&stale)));
+                report.warnings.extend(query_file_beside(&place(&model)).map(|stale| stale_queries(&stale)));
             }
             None => {}
         }
@@ -224,7 +257,7 @@ impl Run<'_> {
         }
         for (name, text) in files {
             let output = self.folder.write(name, text.as_bytes());
-            finding
+            report
                 .outputs
                 .insert(0, output.map_err(|error| format!("cannot write `{}`: {error}", place(name).display()))?);
         }

@@ -6,19 +6,21 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::record::{Command, Finding, Identity, Outcome, Record, VERSION};
+use super::record::{Command, FileOutcome, FileReport, Identity, Record, VERSION};
 use crate::source::printable_line;
 use crate::tasks::check::tally;
 use crate::tasks::save::Backup;
 
-/// Files that are listed under one cause. Disagreements and crashes are all listed.
-const EXAMPLES: usize = 3;
-/// Files whose false queries are listed.
-const REFUTED: usize = 20;
+/// How many files are listed under one cause: a few examples are enough to look into it. Disagreements and crashes are
+/// all listed.
+const FILES_PER_CAUSE: usize = 3;
+/// How many files with false queries are listed, so that the summary still fits a screen.
+const FILES_WITH_FALSE_QUERIES: usize = 20;
 
 /// Stands for a file's name in a report, where the fault is that of no single file.
 pub const WHOLE_BATCH: &str = "(the whole batch)";
 
+/// All that a run or a merge has come to.
 pub struct Results {
     pub command: Command,
     /// In the order of their names.
@@ -27,6 +29,7 @@ pub struct Results {
     pub missing: usize,
     /// Results of an earlier run that were up to date.
     pub kept: usize,
+    /// Files that were left out for their extension.
     pub passed_over: usize,
     /// The results file.
     pub path: PathBuf,
@@ -36,6 +39,7 @@ pub struct Results {
     pub backups: Vec<Backup>,
 }
 
+/// The results in brief, as the terminal and `--json` show them.
 #[derive(Serialize)]
 pub struct Summary<'a> {
     command: Command,
@@ -43,19 +47,20 @@ pub struct Summary<'a> {
     files: usize,
     missing: usize,
     kept: usize,
-    pub outcomes: BTreeMap<Outcome, usize>,
+    pub outcomes: BTreeMap<FileOutcome, usize>,
     /// For `compare`: the models whose discrete states were compared in full.
     #[serde(skip_serializing_if = "Option::is_none")]
     exhaustive: Option<usize>,
     /// The worst first, then the most frequent.
-    pub causes: Vec<Cause<'a>>,
+    pub causes: Vec<CauseGroup<'a>>,
     #[serde(skip)]
     all: &'a Results,
 }
 
+/// The files that have the same outcome for the same cause.
 #[derive(Serialize)]
-pub struct Cause<'a> {
-    pub outcome: Outcome,
+pub struct CauseGroup<'a> {
+    pub outcome: FileOutcome,
     pub cause: &'a str,
     #[serde(serialize_with = "names")]
     pub files: Vec<&'a Record>,
@@ -71,7 +76,7 @@ impl Results {
         let record = Record {
             version: VERSION,
             file: WHOLE_BATCH.into(),
-            finding: Finding::failure(Outcome::Error, message),
+            report: FileReport::failure(FileOutcome::Error, message),
             seconds: 0.0,
             input: String::new(),
             command,
@@ -95,15 +100,15 @@ impl Results {
         let mut outcomes = BTreeMap::new();
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for record in &self.records {
-            *outcomes.entry(record.finding.outcome).or_default() += 1;
-            if let Some(cause) = record.finding.cause.as_deref() {
-                groups.entry((record.finding.outcome, cause)).or_default().push(record);
+            *outcomes.entry(record.report.outcome).or_default() += 1;
+            if let Some(cause) = record.report.cause.as_deref() {
+                groups.entry((record.report.outcome, cause)).or_default().push(record);
             }
         }
         let mut causes: Vec<_> =
-            groups.into_iter().map(|((outcome, cause), files)| Cause { outcome, cause, files }).collect();
+            groups.into_iter().map(|((outcome, cause), files)| CauseGroup { outcome, cause, files }).collect();
         causes.sort_by_key(|cause| (cause.outcome, std::cmp::Reverse(cause.files.len())));
-        let comparisons = self.records.iter().filter_map(|record| record.finding.comparison.as_ref());
+        let comparisons = self.records.iter().filter_map(|record| record.report.comparison.as_ref());
         let exhaustive = comparisons.filter(|comparison| comparison.exhaustive).count();
         Summary {
             command: self.command,
@@ -123,13 +128,14 @@ impl Summary<'_> {
     /// What the counts of outcomes leave unsaid.
     pub fn remarks(&self) -> Vec<String> {
         let Results { records, missing, passed_over, .. } = self.all;
-        let findings = || records.iter().map(|record| &record.finding);
-        let warned = findings().filter(|finding| !finding.warnings.is_empty()).count();
-        let models = findings().filter(|finding| !matches!(finding.outcome, Outcome::Error | Outcome::Skipped)).count();
+        let reports = || records.iter().map(|record| &record.report);
+        let warned = reports().filter(|report| !report.warnings.is_empty()).count();
+        let models =
+            reports().filter(|report| !matches!(report.outcome, FileOutcome::Error | FileOutcome::Skipped)).count();
         let remarks = [
             self.exhaustive.map(|count| format!("compared exhaustively: {count} of the {models} that could be read")),
             (self.command == Command::Check)
-                .then(|| format!("queries: {}", tally(findings().flat_map(|finding| &finding.queries)))),
+                .then(|| format!("queries: {}", tally(reports().flat_map(|report| &report.queries)))),
             (warned > 0).then(|| format!("with warnings: {}", files(warned))),
             (*passed_over > 0).then(|| format!("left out for their extension: {}", files(*passed_over))),
             (*missing > 0).then(|| format!("without a result yet: {}", files(*missing))),
@@ -154,25 +160,30 @@ fn group(f: &mut fmt::Formatter<'_>, heading: &str, lines: &[String], shown: usi
 
 /// Names the queries of a file that are false, if there are any.
 fn refuted(record: &Record) -> Option<String> {
-    let indices: Vec<_> = record.finding.refuted().map(|answer| answer.index.to_string()).collect();
+    let indices: Vec<_> = record.report.refuted().map(|answer| answer.index.to_string()).collect();
     let word = if indices.len() == 1 { "query" } else { "queries" };
     (!indices.is_empty()).then(|| format!("{}: {word} {}", record.file, indices.join(", ")))
 }
 
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Cause { outcome, cause, files: records } in &self.causes {
+        for CauseGroup { outcome, cause, files: records } in &self.causes {
             let line = |record: &&Record| {
-                let message = record.finding.message.as_deref().filter(|message| message != cause);
+                let message = record.report.message.as_deref().filter(|message| message != cause);
                 message.map_or(record.file.clone(), |message| format!("{}: {message}", record.file))
             };
             let heading = format!("{outcome}, {}: {cause}", files(records.len()));
             let lines = records.iter().map(line);
-            group(f, &heading, &Vec::from_iter(lines), if *outcome <= Outcome::Crash { usize::MAX } else { EXAMPLES })?;
+            group(
+                f,
+                &heading,
+                &Vec::from_iter(lines),
+                if *outcome <= FileOutcome::Crash { usize::MAX } else { FILES_PER_CAUSE },
+            )?;
         }
         let lines: Vec<_> = self.all.records.iter().filter_map(refuted).collect();
         if !lines.is_empty() {
-            group(f, &format!("not satisfied, in {}:", files(lines.len())), &lines, REFUTED)?;
+            group(f, &format!("not satisfied, in {}:", files(lines.len())), &lines, FILES_WITH_FALSE_QUERIES)?;
         }
         let counts: Vec<_> = self.outcomes.iter().map(|(outcome, count)| format!("{count} {outcome}")).collect();
         writeln!(

@@ -7,20 +7,25 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::record::{Finding, Outcome};
-use super::worker::{REPLY, Reply, Request};
+use super::protocol::{REPLY_PREFIX, WorkerReply, WorkerRequest};
+use super::record::{FileOutcome, FileReport};
 
-/// How soon Ctrl-C is noticed.
-const GLANCE: Duration = Duration::from_millis(50);
+/// How often the wait for a reply is broken off to look for Ctrl-C. To a person, this is at once.
+const POLL_EVERY: Duration = Duration::from_millis(50);
+/// The capacity of a pipe on Linux, so that one read empties it.
+const PIPE_BYTES: usize = 1 << 16;
 
+/// Hands files to one worker process, which it starts when it has none.
 pub struct Supervisor<'a> {
     program: &'a Path,
     arguments: &'a [String],
-    worker: Option<Worker>,
+    worker: Option<WorkerProcess>,
 }
 
-struct Worker {
+/// A running worker. Dropping it kills it.
+struct WorkerProcess {
     process: Child,
+    /// What it writes to standard output and to standard error.
     lines: Receiver<Vec<u8>>,
 }
 
@@ -30,16 +35,22 @@ impl<'a> Supervisor<'a> {
     }
 
     /// Has one file done, in at most `patience`. There is no reply if `stop` is set meanwhile.
-    pub fn ask(&mut self, request: &Request, patience: Duration, stop: &AtomicBool) -> io::Result<Option<Reply>> {
-        let mut worker = self.worker.take().map_or_else(|| Worker::start(self.program, self.arguments), Ok)?;
+    pub fn ask(
+        &mut self,
+        request: &WorkerRequest,
+        patience: Duration,
+        stop: &AtomicBool,
+    ) -> io::Result<Option<WorkerReply>> {
+        let mut worker = self.worker.take().map_or_else(|| WorkerProcess::start(self.program, self.arguments), Ok)?;
         let line = serde_json::to_string(request)? + "\n";
         // If the worker is dead, the end of its output says so.
         _ = worker.process.stdin.as_mut().map(|input| input.write_all(line.as_bytes()));
         let started = Instant::now();
         let mut last_words = None;
         while !stop.load(Relaxed) {
-            match worker.lines.recv_timeout(GLANCE.min(patience)) {
-                Ok(line) => match line.strip_prefix(REPLY.as_bytes()).map(serde_json::from_slice::<Reply>) {
+            match worker.lines.recv_timeout(POLL_EVERY.min(patience)) {
+                Ok(line) => match line.strip_prefix(REPLY_PREFIX.as_bytes()).map(serde_json::from_slice::<WorkerReply>)
+                {
                     Some(Ok(reply)) => {
                         self.worker = (!reply.is_last).then_some(worker);
                         return Ok(Some(reply));
@@ -50,7 +61,7 @@ impl<'a> Supervisor<'a> {
                 },
                 Err(RecvTimeoutError::Disconnected) => return Ok(Some(worker.crash(last_words))),
                 Err(RecvTimeoutError::Timeout) if started.elapsed() > patience => {
-                    return Ok(Some(Finding::failure(Outcome::Inconclusive, request.out_of_time()).into()));
+                    return Ok(Some(FileReport::failure(FileOutcome::Inconclusive, request.out_of_time()).into()));
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -59,7 +70,7 @@ impl<'a> Supervisor<'a> {
     }
 }
 
-impl Worker {
+impl WorkerProcess {
     fn start(program: &Path, arguments: &[String]) -> io::Result<Self> {
         let (output, pipe) = io::pipe()?;
         let mut command = Command::new(program);
@@ -70,7 +81,7 @@ impl Worker {
         let (sender, lines) = mpsc::channel();
         let worker = Self { process: command.spawn()?, lines };
         std::thread::Builder::new().spawn(move || {
-            BufReader::with_capacity(1 << 16, output)
+            BufReader::with_capacity(PIPE_BYTES, output)
                 .split(b'\n')
                 .map_while(Result::ok)
                 .try_for_each(|line| sender.send(line))
@@ -78,10 +89,10 @@ impl Worker {
         Ok(worker)
     }
 
-    fn crash(mut self, last_words: Option<String>) -> Reply {
+    fn crash(mut self, last_words: Option<String>) -> WorkerReply {
         let how =
             last_words.unwrap_or_else(|| self.kill().map_or_else(|error| error.to_string(), |end| end.to_string()));
-        Finding::failure(Outcome::Crash, format!("the worker process died: {how}")).into()
+        FileReport::failure(FileOutcome::Crash, format!("the worker process died: {how}")).into()
     }
 
     fn kill(&mut self) -> io::Result<std::process::ExitStatus> {
@@ -94,7 +105,7 @@ impl Worker {
     }
 }
 
-impl Drop for Worker {
+impl Drop for WorkerProcess {
     fn drop(&mut self) {
         _ = self.kill();
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::html::{Tag, tag};
 use super::page::{Page, Tone, badge, choice, column, list, run_text, section, table};
 use super::{answers, comparison};
-use crate::tasks::batch::{Cause, Outcome, Record, Results};
+use crate::tasks::batch::{CauseGroup, FileOutcome, Record, Results};
 use crate::tasks::check::Verdict;
 
 /// In the order of the filter's options.
@@ -39,10 +39,10 @@ pub fn batch_page(results: &Results) -> String {
 }
 
 /// The verdicts of a file's queries. In a comparison, they are those of the source.
-fn verdicts(Record { finding, .. }: &Record) -> impl Iterator<Item = Verdict> {
-    let rows = finding.comparison.iter().flat_map(|comparison| &comparison.queries);
+fn verdicts(Record { report, .. }: &Record) -> impl Iterator<Item = Verdict> {
+    let rows = report.comparison.iter().flat_map(|comparison| &comparison.queries);
     let compared = rows.filter_map(|row| row.answers.first()).map(|answer| answer.verdict);
-    finding.queries.iter().map(|answer| answer.verdict).chain(compared)
+    report.queries.iter().map(|answer| answer.verdict).chain(compared)
 }
 
 /// A false query leaves the outcome `ok`, so the counts of outcomes do not tell of it.
@@ -58,8 +58,8 @@ fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
-fn causes(causes: &[Cause]) -> Tag {
-    let row = |Cause { outcome, cause, files }: &Cause| {
+fn causes(causes: &[CauseGroup]) -> Tag {
+    let row = |CauseGroup { outcome, cause, files }: &CauseGroup| {
         let button = tag("button").with("type", "button").with("data-cause", cause).prose(cause);
         tag("tr")
             .child(tag("td").child(badge((*outcome).into(), outcome)))
@@ -69,7 +69,7 @@ fn causes(causes: &[Cause]) -> Tag {
     table("causes", ["Outcome", "Files", "Cause"].map(column), causes.iter().map(row))
 }
 
-fn filters(results: &Results, outcomes: impl Iterator<Item = Outcome>, causes: &[Cause]) -> Tag {
+fn filters(results: &Results, outcomes: impl Iterator<Item = FileOutcome>, causes: &[CauseGroup]) -> Tag {
     let filter = |label, id, values: Vec<String>| {
         let options = values.iter().map(|value| (value.as_str(), value.as_str()));
         (!values.is_empty()).then(|| choice(label, id, [("", "all")].into_iter().chain(options)))
@@ -91,32 +91,32 @@ fn filters(results: &Results, outcomes: impl Iterator<Item = Outcome>, causes: &
 }
 
 /// By outcome, and then those with a false query first.
-fn rank(Record { finding, .. }: &Record) -> u8 {
-    2 * finding.outcome as u8 + u8::from(finding.refuted().next().is_none())
+fn rank(Record { report, .. }: &Record) -> u8 {
+    2 * report.outcome as u8 + u8::from(report.refuted().next().is_none())
 }
 
 /// False queries stand out, since the outcome does not show them. A message about another query has a line of its own.
-fn headline(Record { finding, .. }: &Record) -> Tag {
-    let refuted: Vec<_> = finding.refuted().map(|answer| answer.index).collect();
+fn headline(Record { report, .. }: &Record) -> Tag {
+    let refuted: Vec<_> = report.refuted().map(|answer| answer.index).collect();
     if refuted.is_empty() {
-        return tag("summary").prose(finding.headline());
+        return tag("summary").prose(report.headline());
     }
     let line =
         tag("summary").text(format!("{}: ", answers::named(&refuted))).child(badge(Tone::Bad, Verdict::NotSatisfied));
-    match &finding.message {
+    match &report.message {
         Some(message) => line.text("; ").child(tag("span").class("statement").prose(message)),
         None => line,
     }
 }
 
 fn row(record: &Record) -> Tag {
-    let Record { file, finding, seconds, .. } = record;
-    let told = || finding.message.iter().chain(finding.queries.iter().flat_map(|answer| &answer.reason));
-    let others = finding.errors.iter().filter(|&error| told().all(|message| message != error));
-    let warnings = finding.warnings.iter().map(|warning| format!("warning: {warning}"));
+    let Record { file, report, seconds, .. } = record;
+    let told = || report.message.iter().chain(report.queries.iter().flat_map(|answer| &answer.reason));
+    let others = report.errors.iter().filter(|&error| told().all(|message| message != error));
+    let warnings = report.warnings.iter().map(|warning| format!("warning: {warning}"));
     let mut remarks: Vec<_> = others.map(|error| format!("error: {error}")).chain(warnings).collect();
-    let mut details = Vec::from_iter((!finding.queries.is_empty()).then(|| answers::verdicts(&finding.queries, false)));
-    if let Some(compared) = &finding.comparison {
+    let mut details = Vec::from_iter((!report.queries.is_empty()).then(|| answers::verdicts(&report.queries, false)));
+    if let Some(compared) = &report.comparison {
         details.push(comparison::verdicts(compared, &[]));
         for difference in &compared.differences {
             details.push(tag("p").prose(&difference.message));
@@ -126,15 +126,15 @@ fn row(record: &Record) -> Tag {
     }
     details.extend((!remarks.is_empty()).then(|| list(remarks).class("note")));
     let result = match details.is_empty() {
-        true => tag("td").class("result").prose(finding.headline()),
+        true => tag("td").class("result").prose(report.headline()),
         false => tag("td").class("result opens").child(tag("details").child(headline(record)).children(details)),
     };
     let present = VERDICTS.iter().filter(|&&verdict| verdicts(record).any(|it| it == verdict));
     tag("tr")
-        .with("data-outcome", finding.outcome)
+        .with("data-outcome", report.outcome)
         .with("data-verdicts", present.map(Verdict::to_string).collect::<Vec<_>>().join(","))
-        .with("data-cause", finding.cause.as_deref().unwrap_or_default())
-        .child(tag("td").with("data-key", rank(record)).child(badge(finding.outcome.into(), finding.outcome)))
+        .with("data-cause", report.cause.as_deref().unwrap_or_default())
+        .child(tag("td").with("data-key", rank(record)).child(badge(report.outcome.into(), report.outcome)))
         .child(
             file.split_inclusive('/')
                 .fold(tag("th").with("scope", "row"), |cell, part| cell.text(part).child(tag("wbr"))),
@@ -143,13 +143,13 @@ fn row(record: &Record) -> Tag {
         .child(tag("td").class("number").with("data-key", seconds).text(format!("{seconds:.2}")))
 }
 
-impl From<Outcome> for Tone {
-    fn from(outcome: Outcome) -> Self {
+impl From<FileOutcome> for Tone {
+    fn from(outcome: FileOutcome) -> Self {
         match outcome {
-            Outcome::Differ | Outcome::Crash | Outcome::Error => Self::Bad,
-            Outcome::Inconclusive => Self::Unsure,
-            Outcome::Ok => Self::Good,
-            Outcome::Skipped => Self::Plain,
+            FileOutcome::Differ | FileOutcome::Crash | FileOutcome::Error => Self::Bad,
+            FileOutcome::Inconclusive => Self::Unsure,
+            FileOutcome::Ok => Self::Good,
+            FileOutcome::Skipped => Self::Plain,
         }
     }
 }
