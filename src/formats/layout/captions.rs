@@ -1,46 +1,55 @@
 //! Finds each caption a place near its owner: never on a node or another caption, and seldom on a line.
 //!
-//! Each owner in turn takes the best spot that is left. One that has fared badly may then push another aside.
+//! The captions of one owner stand together as a block. Each block in turn takes the best spot that is left. One that
+//! has got a poor spot may then push another aside.
 
 use rustc_hash::FxHashMap;
 
 use super::geometry::{Rect, Xy};
 use super::plane::Plane;
 use super::routes;
-use super::sketch::{Align, Caption, Node, Sketch, block};
-use super::spots::{Demand, Spot};
+use super::sketch::{Align, Caption, Node, Sketch, block_size};
+use super::spots::{CLEARANCE, CaptionBlock, CaptionSpot};
 
-/// A spot that costs more than this is worth improving.
+/// A spot that costs more than this is worth improving: it is more than a line of text away from the best one.
 const POOR: f64 = 20.0;
-/// How many others a block tries to push aside, and how many blocks try.
+/// At a spot that costs more than this, it is hard to see whose the captions are.
+const CRAMPED: f64 = 2.0 * POOR;
+/// How many others a block tries to push aside, and how many blocks try. Each try is a whole search for a spot, so
+/// these bound the time on a crowded sketch.
 const RIVALS: usize = 3;
 const IMPROVED: usize = 60;
+/// An author's caption may reach this far into a node's box, which is larger than the circle that is drawn.
+const NODE_OVERLAP: f64 = 2.0;
 
-/// Tells how many blocks of captions have found no good place.
+/// Places all captions that have no place. Tells how many blocks of them are cramped.
 pub fn place(sketch: &mut Sketch, plane: &mut Plane) -> usize {
     grant_wishes(sketch, plane);
-    let mut placer = Placer::new(sketch, plane);
+    let mut placer = CaptionPlacer::new(sketch, plane);
     placer.curl_loops(sketch);
-    let wishful: Vec<_> = sketch.owners().map(|captions| captions.iter().any(|it| it.wish.is_some())).collect();
+    // Those whose author had a place for them choose first, so that they can stay near it.
+    let has_wish: Vec<_> = sketch.owners().map(|captions| captions.iter().any(|it| it.wish.is_some())).collect();
+    let owners = 0..has_wish.len();
     for wish in [true, false] {
-        (0..wishful.len()).filter(|&owner| wishful[owner] == wish).for_each(|owner| placer.settle(sketch, owner));
+        owners.clone().filter(|&owner| has_wish[owner] == wish).for_each(|owner| placer.settle(sketch, owner));
     }
-    let mut poor: Vec<_> = (0..wishful.len()).filter(|&owner| placer.cost(owner) > POOR).collect();
+    let mut poor: Vec<_> = owners.clone().filter(|&owner| placer.cost(owner) > POOR).collect();
     poor.sort_by(|&one, &other| placer.cost(other).total_cmp(&placer.cost(one)));
-    poor.into_iter().take(IMPROVED).for_each(|owner| _ = placer.improve(owner));
-    let misfits = (0..wishful.len()).filter(|&owner| placer.cost(owner) > 2.0 * POOR).count();
-    let aligned = if sketch.for_print { wishful.len() } else { sketch.nodes.len() };
+    poor.into_iter().take(IMPROVED).for_each(|owner| placer.improve(owner));
+    let cramped = owners.filter(|&owner| placer.cost(owner) > CRAMPED).count();
+    // For Uppaal's editor, the captions of an arrow are always flush left.
+    let aligned_owners = if sketch.for_print { has_wish.len() } else { sketch.nodes.len() };
     for (owner, (captions, settled)) in sketch.owners().zip(placer.settled).enumerate() {
         if let Some(Settled { spot, .. }) = settled {
-            stack(captions, spot.rect.min, if owner < aligned { spot.align } else { Align::Left });
+            stack(captions, spot.rect.min, if owner < aligned_owners { spot.align } else { Align::Left });
         }
     }
-    misfits
+    cramped
 }
 
 /// Routes the loops that have no nails so that there is room for their captions, but places no caption.
 pub fn curl_loops(sketch: &mut Sketch, plane: &mut Plane) {
-    Placer::new(sketch, plane).curl_loops(sketch);
+    CaptionPlacer::new(sketch, plane).curl_loops(sketch);
 }
 
 /// The captions of an owner stay where their author had them, if all of them can.
@@ -49,7 +58,7 @@ fn grant_wishes(sketch: &mut Sketch, plane: &mut Plane) {
         return;
     }
     let mut inked = Plane::default();
-    sketch.nodes.iter().for_each(|node| _ = inked.add_box(node.rect().grown(-2.0)));
+    sketch.nodes.iter().for_each(|node| _ = inked.add_box(node.rect().grown(-NODE_OVERLAP)));
     for captions in sketch.owners() {
         let Some(inks) = captions.iter().map(Caption::wished_ink).collect::<Option<Vec<_>>>() else { continue };
         let is_clear = |(index, &ink): (usize, &Rect)| {
@@ -63,8 +72,8 @@ fn grant_wishes(sketch: &mut Sketch, plane: &mut Plane) {
     }
 }
 
-/// Owners are numbered as [`Sketch::owners`] lists them.
-struct Placer<'a> {
+/// Keeps track of where each block of captions stands. Owners are numbered as [`Sketch::owners`] lists them.
+struct CaptionPlacer<'a> {
     plane: &'a mut Plane,
     /// Captions would rather face away from this point. Without one, they would rather be on the right.
     centre: Option<Xy>,
@@ -73,19 +82,21 @@ struct Placer<'a> {
     owners: FxHashMap<usize, usize>,
 }
 
+/// A block of captions that has a spot.
 struct Settled {
-    demand: Demand,
-    spot: Spot,
+    block: CaptionBlock,
+    spot: CaptionSpot,
     /// Its box in the plane.
     number: usize,
 }
 
-impl<'a> Placer<'a> {
+impl<'a> CaptionPlacer<'a> {
     fn new(sketch: &mut Sketch, plane: &'a mut Plane) -> Self {
         let centre = Xy::mean(sketch.nodes.iter().map(Node::centre)).filter(|_| !sketch.room_on_right);
         Self { plane, centre, settled: sketch.owners().map(|_| None).collect(), owners: FxHashMap::default() }
     }
 
+    /// The direction in which captions near `at` would rather stand.
     fn favoured(&self, at: Xy) -> Xy {
         self.centre.map_or(Xy::RIGHT, |centre| (at - centre).unit())
     }
@@ -111,44 +122,48 @@ impl<'a> Placer<'a> {
         }
     }
 
+    /// Gives an owner's captions the best free spot, unless they have a place already.
     fn settle(&mut self, sketch: &Sketch, owner: usize) {
         let is_open = |captions: &[Caption]| self.settled[owner].is_none() && captions.iter().any(|it| it.at.is_none());
-        let demand = match owner.checked_sub(sketch.nodes.len()).map(|index| &sketch.arrows[index]) {
+        let block = match owner.checked_sub(sketch.nodes.len()).map(|index| &sketch.arrows[index]) {
             Some(arrow) if is_open(&arrow.captions) => {
-                Demand::of_arrow(arrow, arrow.stroke(&sketch.nodes, sketch.for_print), |at| self.favoured(at))
+                CaptionBlock::of_arrow(arrow, arrow.stroke(&sketch.nodes, sketch.for_print), |at| self.favoured(at))
             }
             None if is_open(&sketch.nodes[owner].captions) => {
-                Demand::of_node(&sketch.nodes[owner], self.favoured(sketch.nodes[owner].centre()))
+                CaptionBlock::of_node(&sketch.nodes[owner], self.favoured(sketch.nodes[owner].centre()))
             }
             _ => return,
         };
-        let demand = if sketch.for_print { demand } else { demand.flush_left() };
-        let spot = demand.best(f64::INFINITY, self.plane).unwrap_or_else(|| demand.anywhere(self.plane));
-        self.put(owner, demand, spot);
+        let block = if sketch.for_print { block } else { block.flush_left() };
+        let spot = block.best(f64::INFINITY, self.plane).unwrap_or_else(|| block.anywhere(self.plane));
+        self.put(owner, block, spot);
     }
 
-    fn put(&mut self, owner: usize, demand: Demand, spot: Spot) {
+    fn put(&mut self, owner: usize, block: CaptionBlock, spot: CaptionSpot) {
         let number = self.plane.add_box(spot.rect);
         self.owners.insert(number, owner);
-        self.settled[owner] = Some(Settled { demand, spot, number });
+        self.settled[owner] = Some(Settled { block, spot, number });
     }
 
-    fn lift(&mut self, owner: usize) -> Option<(Demand, Spot)> {
-        let Settled { demand, spot, number } = self.settled[owner].take()?;
+    /// Takes a block off its spot.
+    fn lift(&mut self, owner: usize) -> Option<(CaptionBlock, CaptionSpot)> {
+        let Settled { block, spot, number } = self.settled[owner].take()?;
         self.plane.remove_box(number);
-        Some((demand, spot))
+        Some((block, spot))
     }
 
     /// Moves a block to a spot where just one other is in the way, if together they then cost less.
-    fn improve(&mut self, owner: usize) -> Option<()> {
-        let (demand, mut old) = self.lift(owner)?;
-        old = demand.best(old.cost, self.plane).unwrap_or(old);
+    fn improve(&mut self, owner: usize) {
+        let Some((block, mut old)) = self.lift(owner) else { return };
+        old = block.best(old.cost, self.plane).unwrap_or(old);
         let mut chances = Vec::new();
-        demand.spots(old.cost.min(2.0 * POOR), |spot| {
-            let rival = self.plane.only_box_over(spot.rect.grown(2.0)).and_then(|number| self.owners.get(&number));
-            chances.extend(rival.map(|&rival| (demand.rated(spot, self.plane), rival)));
+        block.spots(old.cost.min(CRAMPED), |spot| {
+            let rival =
+                self.plane.only_box_over(spot.rect.grown(CLEARANCE)).and_then(|number| self.owners.get(&number));
+            chances.extend(rival.map(|&rival| (block.rated(spot, self.plane), rival)));
             f64::INFINITY
         });
+        // Of the spots that one rival is in the way of, only the cheapest is tried.
         chances.sort_by(|one, other| one.1.cmp(&other.1).then(one.0.cost.total_cmp(&other.0.cost)));
         chances.dedup_by_key(|chance| chance.1);
         chances.sort_by(|one, other| one.0.cost.total_cmp(&other.0.cost));
@@ -159,18 +174,17 @@ impl<'a> Placer<'a> {
             self.plane.remove_box(trial);
             self.put(rival, theirs, after.unwrap_or(before));
             if after.is_some() {
-                self.put(owner, demand, spot);
-                return Some(());
+                self.put(owner, block, spot);
+                return;
             }
         }
-        self.put(owner, demand, old);
-        None
+        self.put(owner, block, old);
     }
 }
 
 /// Puts the captions that have no place one below the other, in a block whose upper left corner is `corner`.
 pub fn stack(captions: &mut [Caption], mut corner: Xy, align: Align) {
-    let width = block(captions).x;
+    let width = block_size(captions).x;
     for caption in captions.iter_mut().filter(|caption| caption.at.is_none()) {
         let indent = (width - caption.size.x) * align.share();
         (caption.at, caption.align) = (Some((corner + Xy::new(indent, 0.0)).round()), align);

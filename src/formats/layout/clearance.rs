@@ -10,7 +10,7 @@ const HOPELESS: usize = 24;
 
 impl Sketch {
     /// Spreads a finished sketch as far as it takes for no line to strike through a caption, or else for fewest to.
-    /// The captions that are still struck then say so.
+    /// The captions that are still struck are marked.
     pub fn cleared(mut self) -> Self {
         let mut fewest = self.mark_struck();
         if fewest == 0 || fewest > HOPELESS {
@@ -24,7 +24,8 @@ impl Sketch {
             spread.finish();
             let struck = spread.mark_struck();
             if struck < fewest {
-                (self, fewest) = (spread, struck);
+                self = spread;
+                fewest = struck;
             }
             if fewest == 0 {
                 break;
@@ -33,7 +34,7 @@ impl Sketch {
         self
     }
 
-    /// Tells how many captions a line strikes through.
+    /// Marks the captions that a line strikes through, and tells how many there are.
     fn mark_struck(&mut self) -> usize {
         let lines: Vec<_> = self.arrows.iter().map(|arrow| arrow.stroke(&self.nodes, self.for_print)).collect();
         let entry = self.entry.zip(self.initial).map(|(tail, initial)| [tail, self.nodes[initial].centre()]);

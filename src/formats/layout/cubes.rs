@@ -3,10 +3,14 @@
 use super::geometry::Xy;
 use super::grid::Grid;
 use super::routes;
-use super::sketch::{Arrow, Caption, Node, Sketch, block};
+use super::sketch::{Arrow, Caption, Node, Sketch, block_size};
 use super::template::LOCATION;
 use crate::lang::model::{Automaton, CubeId, Id, List};
 
+/// What a square needs beyond its captions: the locations at its corners, and gaps between the captions and its sides.
+const CELL_PADDING: Xy = Xy::new(60.0, 80.0);
+
+/// An automaton as a sketch.
 pub struct Cubes {
     /// States are its nodes and edges its arrows. A higher cube is a node without size, at its centre.
     pub sketch: Sketch,
@@ -25,7 +29,7 @@ impl Cubes {
             of_dim(dim).enumerate().for_each(|(place, (id, _))| places[id] = place);
         }
         let grid = Grid::new(automaton, &places, of_dim(0).count());
-        let deep = grid.has_depth();
+        let has_depth = grid.has_depth();
         let scaled = |point| (Xy::from(point) * scale).round();
         // Any cubes of a hybrid automaton can be initial, and their captions say so.
         let initial = places
@@ -34,26 +38,30 @@ impl Cubes {
             .filter(|_| automaton.cubes.iter().all(|cube| cube.init.is_empty()));
         let mut sketch = Sketch { initial, ..Sketch::default() };
         for (id, state) in of_dim(0) {
-            sketch.nodes.push(Node { at: state.look.at.map(scaled), size: LOCATION, captions: captions(id, deep) });
+            sketch.nodes.push(Node {
+                at: state.look.at.map(scaled),
+                size: LOCATION,
+                captions: captions(id, has_depth),
+            });
         }
         for (id, edge) in of_dim(1) {
             let ends = edge.faces[0].map(|end| places[end]);
             let authored = ends.iter().all(|&end| sketch.nodes[end].at.is_some());
             let nails = edge.look.nails.iter().filter(|_| authored).copied().map(scaled).collect();
-            sketch.arrows.push(Arrow { ends, nails, captions: captions(id, deep), authored, middle: None });
+            sketch.arrows.push(Arrow { ends, nails, captions: captions(id, has_depth), authored, middle: None });
         }
         sketch.clear_if_heaped();
         let mut higher: Vec<_> = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() > 1).collect();
         higher.sort_by_key(|(_, cube)| cube.dim());
-        let texts: Vec<_> = higher.iter().map(|&(id, _)| captions(id, deep)).collect();
+        let texts: Vec<_> = higher.iter().map(|&(id, _)| captions(id, has_depth)).collect();
 
-        let largest = |size: Xy, captions: &Vec<Caption>| size.max(block(captions));
+        let largest = |size: Xy, captions: &Vec<Caption>| size.max(block_size(captions));
         let inside = texts.iter().fold(Xy::default(), largest);
         let sides = sketch.arrows.iter().filter(|arrow| grid.joins(arrow.ends));
         let around = sides.map(|side| &side.captions).fold(Xy::default(), largest);
-        // In a grid of several squares, the captions of a side lie inside one of them.
+        // In a grid of several squares, a square may have to hold the captions of two opposite sides.
         let crowding = if grid.has_several_cells() { 2.0 } else { 1.0 };
-        let cell = cell.max(inside + around * crowding + Xy::new(60.0, 80.0));
+        let cell = cell.max(inside + around * crowding + CELL_PADDING);
         let is_authored = sketch.nodes.iter().any(|node| node.at.is_some());
         sketch.place_nodes(|_| grid.blocks(cell));
         if !is_authored && grid.is_one_plane() {

@@ -46,6 +46,7 @@ impl Events {
         Self { of_cube, rivals, axes }
     }
 
+    /// The event of an edge.
     pub fn of(&self, edge: CubeId) -> usize {
         self.of_cube[edge.index()]
     }
@@ -55,7 +56,7 @@ impl Events {
     }
 }
 
-/// Their events choose first, so that this cube is drawn with its axes in their own order.
+/// One edge along each axis of a highest cube. Their events choose first, so that its axes keep their order.
 fn edges_of_highest_cube(automaton: &Automaton) -> impl Iterator<Item = CubeId> {
     let dim = automaton.dim();
     let highest = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == dim && dim > 1);

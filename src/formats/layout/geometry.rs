@@ -1,8 +1,18 @@
 //! Points, rectangles and polylines on a canvas whose y grows downwards.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Range, Sub};
 
 use crate::lang::model::Point;
+
+/// A vector shorter than this has no direction: what is left of it is rounding.
+const NO_LENGTH: f64 = 1e-9;
+/// The distance between the places that are tried along a line. It is less than the height of a line of text.
+const PLACE_STEP: f64 = 12.0;
+/// That step as a share of the line is kept between these, so that any line has from about 5 to 25 places.
+const LEAST_STEP_SHARE: f64 = 0.04;
+const MOST_STEP_SHARE: f64 = 0.2;
+/// The shares of a line that are not at its very ends, where its nodes are.
+const INNER_SHARES: Range<f64> = 0.04..0.96;
 
 /// A point, a direction or a size.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -39,7 +49,7 @@ impl Xy {
 
     /// A vector without length points right.
     pub fn unit(self) -> Self {
-        if self.length() < 1e-9 { Self::RIGHT } else { self * (1.0 / self.length()) }
+        if self.length() < NO_LENGTH { Self::RIGHT } else { self * (1.0 / self.length()) }
     }
 
     /// Turned a quarter, clockwise on the canvas.
@@ -97,6 +107,7 @@ impl From<Xy> for Point {
     }
 }
 
+/// An upright rectangle, from its upper left corner to its lower right one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
     pub min: Xy,
@@ -200,9 +211,9 @@ pub fn nearest(line: &[Xy], point: Xy) -> f64 {
     best.1 / walked.max(1.0)
 }
 
-/// The shares of a line of `length` around `best`, nearest first.
+/// The places to try on a line of this `length`, as shares of it: `best` first, then ever further to either side.
 pub fn shares_around(best: f64, length: f64) -> impl Iterator<Item = f64> + Clone {
-    let unit = (12.0 / length).clamp(0.04, 0.2);
+    let unit = (PLACE_STEP / length).clamp(LEAST_STEP_SHARE, MOST_STEP_SHARE);
     let offsets = (0..=(0.5 / unit) as u32).flat_map(move |step| [unit, -unit].map(|unit| f64::from(step) * unit));
-    offsets.skip(1).map(move |offset| best + offset).filter(|share| (0.04..0.96).contains(share))
+    offsets.skip(1).map(move |offset| best + offset).filter(|share| INNER_SHARES.contains(share))
 }

@@ -11,15 +11,28 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::events::{self, Events};
 use super::geometry::Xy;
 use super::lattice;
-use super::layers::Block;
+use super::layers::NodeBlock;
 use crate::lang::model::{Automaton, CubeId, List};
 
-/// The sides of squares, as arrows between nodes.
-struct Side {
+/// The whole third axis fits inside one square. To make room, squares grow by this share for each layer in depth.
+const GROWTH_PER_LAYER: f64 = 0.6;
+/// A step in depth, as shares of a square's width and height. They differ, so that no edge in depth runs along a
+/// diagonal, and they are below a half, so that no corner hides the centre of a face.
+const DEPTH_STEP: Xy = Xy::new(0.36, 0.3);
+/// With several steps in depth, each is divided by this power of their number, so that they still fit.
+const DEPTH_SHRINKING: f64 = 0.6;
+/// Each axis after the third sets whole copies side by side, with this share of a square between them.
+const COPY_GAP: f64 = 0.3;
+/// A copy is also moved crosswise by this share of a square, so that the edges to it miss the states on their way.
+const COPY_SHIFT: f64 = 0.56;
+
+/// A side of a square, as an arrow between two nodes.
+struct SquareSide {
     ends: [usize; 2],
     axis: usize,
 }
 
+/// The coordinates of all states, in whole steps along the axes.
 pub struct Grid {
     /// For each set of nodes that squares hold together: each node, and its coordinate on each axis.
     parts: Vec<Vec<(usize, Vec<usize>)>>,
@@ -37,16 +50,17 @@ impl Grid {
             return Self { parts: vec![whole], part_of: vec![0; count] };
         }
         let side = |(edge, ends): (CubeId, [CubeId; 2])| {
-            Some(Side { ends: ends.map(|end| nodes[end]), axis: events.axes[events.of(edge)]? })
+            Some(SquareSide { ends: ends.map(|end| nodes[end]), axis: events.axes[events.of(edge)]? })
         };
-        // Empty squares alone are no reason to give up the layers.
+        // An automaton that has only empty squares, and is no lattice, looks better in plain layers.
         let has_squares = automaton.dim() > 1;
         let sides: Vec<_> = events::edges(automaton).filter(|_| has_squares).filter_map(side).collect();
         Self::of_slices(&sides, visiting_order(automaton, nodes), count)
     }
 
-    fn of_slices(sides: &[Side], order: Vec<usize>, count: usize) -> Self {
-        let joined_by = |wanted: &dyn Fn(&Side) -> bool| {
+    /// Gives each slice a coordinate, in the `order` in which the nodes are met.
+    fn of_slices(sides: &[SquareSide], order: Vec<usize>, count: usize) -> Self {
+        let joined_by = |wanted: &dyn Fn(&SquareSide) -> bool| {
             let mut sets = UnionFind::new(count);
             sides.iter().filter(|side| wanted(side)).for_each(|side| _ = sets.union(side.ends[0], side.ends[1]));
             sets.into_labeling()
@@ -70,7 +84,8 @@ impl Grid {
                     let touches = |end: i64| neighbours[slice].iter().any(|&other| places[other] == Some(end));
                     let (low, high) = span.unwrap_or((0, -1));
                     let place = if touches(low) && !touches(high) { low - 1 } else { high + 1 };
-                    (places[slice], *span) = (Some(place), Some((low.min(place), high.max(place))));
+                    places[slice] = Some(place);
+                    *span = Some((low.min(place), high.max(place)));
                 }
             }
             for &node in &order {
@@ -78,7 +93,7 @@ impl Grid {
                 coordinates[node].push((places[slice_of[node]].unwrap_or(0) - low) as usize);
             }
         }
-        // States that no axis tells apart get one more.
+        // States that have the same coordinates are told apart by one more axis.
         let mut parts = vec![Vec::new(); count];
         let mut met = FxHashMap::default();
         for node in order {
@@ -112,28 +127,39 @@ impl Grid {
     }
 
     /// `cell` is the size of one square. The second axis points up, as in the paper, unless layers run down around it.
-    pub fn blocks(&self, cell: Xy) -> Vec<Block> {
+    pub fn blocks(&self, cell: Xy) -> Vec<NodeBlock> {
         let up = if self.parts.len() == 1 { -1.0 } else { 1.0 };
         let block = |part: &Vec<(usize, Vec<usize>)>| {
-            let last =
-                |axis: usize| part.iter().filter_map(|(_, place)| place.get(axis)).max().map_or(0.0, |&n| n as f64);
-            // All of the third axis fits in one cell. Each further axis sets whole copies side by side.
-            let cell = cell * if last(2) > 0.0 { 0.6 + 0.6 * last(2) } else { 1.0 };
-            let depth = Xy::new(0.36 * cell.x, 0.3 * cell.y) * (1.0 / last(2).max(1.0).powf(0.6));
-            let mut steps = vec![Xy::new(cell.x, 0.0), Xy::new(0.0, cell.y), depth];
-            for axis in 3..part[0].1.len() {
-                let span = (0..axis).fold(cell * 0.3, |span, axis| span + steps[axis] * last(axis));
-                steps.push(if axis % 2 == 1 { Xy::new(span.x, 0.56 * cell.y) } else { Xy::new(0.56 * cell.x, span.y) });
-            }
             // Even steps put the middle of every cube on a whole pixel.
-            let steps: Vec<_> = steps.iter().map(|step| Xy::new(step.x, step.y * up) * 0.5).map(Xy::round).collect();
+            let halved = |step: Xy| (Xy::new(step.x, step.y * up) * 0.5).round();
+            let half_steps: Vec<_> = axis_steps(part, cell).into_iter().map(halved).collect();
             let at = |place: &[usize]| {
-                place.iter().zip(&steps).fold(Xy::default(), |at, (&n, &step)| at + step * (2 * n) as f64)
+                place.iter().zip(&half_steps).fold(Xy::default(), |at, (&n, &half)| at + half * (2 * n) as f64)
             };
-            Block { members: part.iter().map(|(node, place)| (*node, at(place))).collect() }
+            NodeBlock { members: part.iter().map(|(node, place)| (*node, at(place))).collect() }
         };
         self.parts.iter().map(block).collect()
     }
+}
+
+/// How far one step along each axis of a `part` leads on the canvas.
+fn axis_steps(part: &[(usize, Vec<usize>)], cell: Xy) -> Vec<Xy> {
+    let last = |axis: usize| part.iter().filter_map(|(_, place)| place.get(axis)).max().map_or(0.0, |&n| n as f64);
+    let depth = last(2);
+    let cell = cell * if depth > 0.0 { GROWTH_PER_LAYER + GROWTH_PER_LAYER * depth } else { 1.0 };
+    let shrinking = 1.0 / depth.max(1.0).powf(DEPTH_SHRINKING);
+    let inwards = Xy::new(DEPTH_STEP.x * cell.x, DEPTH_STEP.y * cell.y) * shrinking;
+    let mut steps = vec![Xy::new(cell.x, 0.0), Xy::new(0.0, cell.y), inwards];
+    for axis in 3..part[0].1.len() {
+        let span = (0..axis).fold(cell * COPY_GAP, |span, axis| span + steps[axis] * last(axis));
+        let is_sideways = axis % 2 == 1;
+        steps.push(if is_sideways {
+            Xy::new(span.x, COPY_SHIFT * cell.y)
+        } else {
+            Xy::new(COPY_SHIFT * cell.x, span.y)
+        });
+    }
+    steps
 }
 
 /// The nodes of all states, breadth first from the initial one.

@@ -16,17 +16,18 @@ use crate::limits;
 const TRIES_PER_STEP: usize = 100;
 
 /// A coordinate on each axis.
-type Point = Vec<usize>;
+type Coordinates = Vec<usize>;
 
+/// Where on the grid an event leads.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Course {
     Along(usize),
     /// Along the first two axes at once, as when two factors move together.
     Diagonal,
 }
 
-/// An edge that leads from one rank to the next.
-struct Step {
+/// A step: an edge that leads from one rank to the next.
+struct ForwardEdge {
     edge: CubeId,
     source: CubeId,
     target: CubeId,
@@ -35,7 +36,7 @@ struct Step {
 }
 
 /// The point of each state. None if the automaton is not mostly a grid, or if it forks in ways that do not fit one.
-pub fn points(automaton: &Automaton, squares: &[Square], events: &Events) -> Option<Vec<(CubeId, Point)>> {
+pub fn points(automaton: &Automaton, squares: &[Square], events: &Events) -> Option<Vec<(CubeId, Coordinates)>> {
     let states: Vec<_> = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0).map(|(id, _)| id).collect();
     let sides = squares.as_flattened().as_flattened();
     let corners: FxHashSet<_> = sides.iter().flat_map(|&side| automaton.cubes[side].faces[0]).collect();
@@ -50,7 +51,7 @@ pub fn points(automaton: &Automaton, squares: &[Square], events: &Events) -> Opt
         return None;
     }
     (2..=events.axis_count()).find_map(|axes| {
-        let mut search = Search {
+        let mut search = LatticeSearch {
             events,
             axes,
             ways: vec![None; automaton.cubes.len()],
@@ -59,15 +60,20 @@ pub fn points(automaton: &Automaton, squares: &[Square], events: &Events) -> Opt
             tries: TRIES_PER_STEP * steps.len(),
         };
         search.points[start.index()] = Some(vec![0; axes]);
-        if !search.takes(&steps) {
+        if !search.fits(&steps) {
             return None;
         }
         states.iter().map(|&state| Some((state, search.points[state.index()].take()?))).collect()
     })
 }
 
-/// In the order of their ranks. Edges that close a cycle or skip a rank are no steps.
-fn steps(automaton: &Automaton, start: CubeId, corners: &FxHashSet<CubeId>, events: &Events) -> Option<Vec<Step>> {
+/// The steps, in the order of their ranks. Edges that close a cycle or skip a rank are left out.
+fn steps(
+    automaton: &Automaton,
+    start: CubeId,
+    corners: &FxHashSet<CubeId>,
+    events: &Events,
+) -> Option<Vec<ForwardEdge>> {
     let ranks = ranks(automaton, start)?;
     let is_step = |(_, [source, target]): &(CubeId, [CubeId; 2])| ranks[source.index()] + 1 == ranks[target.index()];
     let mut forwards: Vec<_> = edges(automaton).filter(is_step).collect();
@@ -77,7 +83,7 @@ fn steps(automaton: &Automaton, start: CubeId, corners: &FxHashSet<CubeId>, even
         for &(edge, [source, target]) in layer {
             let is_in_square = events.axes[events.of(edge)].is_some();
             let touches_square = corners.contains(&source) || corners.contains(&target);
-            steps.push(Step {
+            steps.push(ForwardEdge {
                 edge,
                 source,
                 target,
@@ -123,28 +129,30 @@ fn ranks(automaton: &Automaton, start: CubeId) -> Option<Vec<usize>> {
     Some(ranks)
 }
 
-struct Search<'a> {
+/// A search with backtracking for a way for each event.
+struct LatticeSearch<'a> {
     events: &'a Events,
     axes: usize,
     /// What has been chosen for each event.
-    ways: Vec<Option<Way>>,
+    ways: Vec<Option<Course>>,
     /// What follows from that for each state.
-    points: Vec<Option<Point>>,
-    taken: FxHashSet<Point>,
+    points: Vec<Option<Coordinates>>,
+    taken: FxHashSet<Coordinates>,
+    /// How many more steps it may try before it gives up.
     tries: usize,
 }
 
-impl Search<'_> {
+impl LatticeSearch<'_> {
     /// Whether all of `steps` fit the grid. If they do not, the search is left as it was.
-    fn takes(&mut self, steps: &[Step]) -> bool {
+    fn fits(&mut self, steps: &[ForwardEdge]) -> bool {
         let Some((step, rest)) = steps.split_first() else { return true };
         let event = self.events.of(step.edge);
         if let Some(way) = self.ways[event] {
-            return self.goes(step, way, rest);
+            return self.fits_going(step, way, rest);
         }
         for way in self.choices(step) {
             self.ways[event] = Some(way);
-            if self.goes(step, way, rest) {
+            if self.fits_going(step, way, rest) {
                 return true;
             }
         }
@@ -153,37 +161,37 @@ impl Search<'_> {
     }
 
     /// The ways that the step's event can still go, the likeliest first.
-    fn choices(&self, step: &Step) -> Vec<Way> {
+    fn choices(&self, step: &ForwardEdge) -> Vec<Course> {
         if step.is_rendezvous {
-            return vec![Way::Diagonal];
+            return vec![Course::Diagonal];
         }
         let event = self.events.of(step.edge);
         let mut axes: Vec<_> = (0..self.axes).collect();
         axes.sort_by_key(|&axis| Some(axis) != self.events.axes[event]);
-        let is_free = |way: &Way| self.events.rivals[event].iter().all(|&rival| self.ways[rival] != Some(*way));
-        axes.into_iter().map(Way::Along).filter(is_free).collect()
+        let is_free = |way: &Course| self.events.rivals[event].iter().all(|&rival| self.ways[rival] != Some(*way));
+        axes.into_iter().map(Course::Along).filter(is_free).collect()
     }
 
     /// Whether `step` can go this way, with the `rest` after it.
-    fn goes(&mut self, step: &Step, way: Way, rest: &[Step]) -> bool {
+    fn fits_going(&mut self, step: &ForwardEdge, way: Course, rest: &[ForwardEdge]) -> bool {
         let Some(mut point) = self.points[step.source.index()].clone().filter(|_| self.tries > 0) else { return false };
         self.tries -= 1;
         match way {
-            Way::Along(axis) => point[axis] += 1,
-            Way::Diagonal => point[..2].iter_mut().for_each(|coordinate| *coordinate += 1),
+            Course::Along(axis) => point[axis] += 1,
+            Course::Diagonal => point[..2].iter_mut().for_each(|coordinate| *coordinate += 1),
         }
         if let Some(known) = &self.points[step.target.index()] {
-            return *known == point && self.takes(rest);
+            return *known == point && self.fits(rest);
         }
         if !self.taken.insert(point.clone()) {
             return false;
         }
         self.points[step.target.index()] = Some(point.clone());
-        let fits = self.takes(rest);
-        if !fits {
+        let rest_fits = self.fits(rest);
+        if !rest_fits {
             self.points[step.target.index()] = None;
             self.taken.remove(&point);
         }
-        fits
+        rest_fits
     }
 }

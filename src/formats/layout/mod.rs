@@ -1,7 +1,19 @@
 //! Coordinates for Uppaal exports and for pictures. Nothing here affects behaviour.
 //!
 //! Every model is laid out as a [`Sketch`]: first its nodes, then the bends of its arrows, then its captions.
+//! `arrange` runs these stages:
+//!
+//! | stage | files |
+//! |---|---|
+//! | nodes, in layers | `layers`, with `crossings` for their order and `columns` for their x; `table` if they are too many |
+//! | the corners of squares, as blocks in those layers | `grid`, with `events` and `lattice` |
+//! | bends | `routes` |
+//! | captions | `captions`, which chooses among `spots`; `clearance` for pictures |
+//!
+//! `template`, `cubes` and `split` make the sketches of models. All lengths are in pixels. Where there is a choice, each
+//! candidate has a cost and the cheapest wins, so a cost means something only beside the others of its file.
 
+mod arrange;
 mod captions;
 mod clearance;
 mod columns;
@@ -19,6 +31,7 @@ mod split;
 mod spots;
 mod table;
 mod template;
+mod vertex;
 
 pub use cubes::Cubes;
 pub use geometry::{Rect, Xy, curve_ends};

@@ -3,13 +3,18 @@
 use rustc_hash::FxHashSet;
 
 use super::geometry::{Rect, Xy, curve_ends};
-use super::layers::{self, Block};
-use super::plane::Plane;
-use super::spots::wished;
-use super::{captions, routes, table};
 use crate::lang::model::{LabelKind, Point};
-use crate::limits;
 
+/// Names are set in bold, which is so much wider.
+const BOLD_WIDTH: f64 = 1.07;
+/// [`Caption::width`] errs on the wide side. The letters cover at least this share of it.
+const SURE_WIDTH: f64 = 0.9;
+/// From the corner of a caption's box to where its letters begin.
+const INK_OFFSET: Xy = Xy::new(2.0, 4.0);
+/// How much of a caption's height is blank, above its first line and below its last.
+const BLANK_HEIGHT: f64 = 7.0;
+
+/// A graph to lay out. The node or arrow that a caption belongs to is called its owner.
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
     pub nodes: Vec<Node>,
@@ -24,6 +29,7 @@ pub struct Sketch {
     pub entry: Option<Xy>,
 }
 
+/// A location, a state, a higher cube, or a box of a zone graph.
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     /// The centre.
@@ -33,9 +39,12 @@ pub struct Node {
     pub captions: Vec<Caption>,
 }
 
+/// An edge between two nodes.
 #[derive(Clone, Debug, Default)]
 pub struct Arrow {
+    /// The numbers of its source and its target.
     pub ends: [usize; 2],
+    /// Its bends, by Uppaal's word for them.
     pub nails: Vec<Xy>,
     pub captions: Vec<Caption>,
     /// Its author saw it run as it does, even if that is through a node.
@@ -44,6 +53,7 @@ pub struct Arrow {
     pub middle: Option<Xy>,
 }
 
+/// One label of a node or an arrow, such as a name or a guard. It may have several lines.
 #[derive(Clone, Debug)]
 pub struct Caption {
     pub kind: LabelKind,
@@ -78,13 +88,14 @@ impl Caption {
     pub const LINE: f64 = 17.0;
 
     pub fn new(kind: LabelKind, text: String) -> Self {
-        let boldness = if kind == LabelKind::Name { 1.07 } else { 1.0 };
+        let boldness = if kind == LabelKind::Name { BOLD_WIDTH } else { 1.0 };
         let width = text.lines().map(Self::width).fold(0.0, f64::max) * boldness;
         let size = Xy::new(width.ceil(), text.lines().count() as f64 * Self::LINE);
         Self { kind, text, size, at: None, wish: None, align: Align::Left, is_struck: false }
     }
 
-    /// Enough for a line in a sans-serif font of 14 pixels, or in Times of 16. The reader's font is not known.
+    /// The width of a line of text, by classes of characters. The reader's font is not known, so this is enough for a
+    /// sans-serif font of 14 pixels, and for Times of 16.
     pub fn width(line: &str) -> f64 {
         let width = |character| match character {
             'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' | ';' | '\'' | '|' => 4.4,
@@ -103,16 +114,23 @@ impl Caption {
         self.at.map(|at| Rect::at(at, self.size))
     }
 
-    /// What the letters surely cover at the place that it wishes for. Authors pack labels closer than we do.
+    /// What the letters surely cover where their author had them. Authors pack labels closer than we do, so whole boxes
+    /// would often overlap.
     pub(super) fn wished_ink(&self) -> Option<Rect> {
-        self.wish.map(|at| Rect::at(at + Xy::new(2.0, 4.0), Xy::new(self.size.x * 0.9 - 2.0, self.size.y - 7.0)))
+        let size = Xy::new(self.size.x * SURE_WIDTH - INK_OFFSET.x, self.size.y - BLANK_HEIGHT);
+        self.wish.map(|at| Rect::at(at + INK_OFFSET, size))
     }
 }
 
 /// The size of the captions that have no place yet, one below the other.
-pub fn block(captions: &[Caption]) -> Xy {
+pub fn block_size(captions: &[Caption]) -> Xy {
     let unplaced = captions.iter().filter(|caption| caption.at.is_none());
     unplaced.fold(Xy::default(), |size, caption| size.stacked(caption.size))
+}
+
+/// The rectangle around the places that captions wish for.
+pub fn wished(captions: &[Caption]) -> Option<Rect> {
+    captions.iter().filter_map(|caption| Some(Rect::at(caption.wish?, caption.size))).reduce(Rect::union)
 }
 
 impl Node {
@@ -145,6 +163,7 @@ impl Arrow {
         }
         let bends = line.windows(3).flat_map(|points| {
             let [before, after] = curve_ends([points[0], points[1], points[2]]);
+            // The second point is the middle of the quadratic curve.
             [before, (before + after) * 0.25 + points[1] * 0.5, after]
         });
         [line[0]].into_iter().chain(bends).chain([line[line.len() - 1]]).collect()
@@ -152,12 +171,6 @@ impl Arrow {
 }
 
 impl Sketch {
-    /// Gives everything a place. Tells how many captions are cramped.
-    pub fn arrange(&mut self) -> usize {
-        self.place_nodes(|sketch| (0..sketch.nodes.len()).map(Block::of_node).collect());
-        self.finish()
-    }
-
     /// Moves nodes and nails apart. The captions of each owner follow, and keep together.
     pub fn stretch(&mut self, factor: f64) {
         let places = self.nodes.iter_mut().filter_map(|node| node.at.as_mut());
@@ -174,7 +187,8 @@ impl Sketch {
     /// Forgets all places if most nodes share theirs. Programs that write models often put all locations in one spot.
     pub fn clear_if_heaped(&mut self) {
         let placed = self.nodes.iter().filter_map(|node| node.at.map(Point::from));
-        if placed.clone().count() < (2 * placed.collect::<FxHashSet<_>>().len()).max(1) {
+        let distinct: FxHashSet<_> = placed.clone().collect();
+        if placed.count() < (2 * distinct.len()).max(1) {
             return;
         }
         self.nodes.iter_mut().for_each(|node| node.at = None);
@@ -198,65 +212,5 @@ impl Sketch {
         let nodes = self.nodes.iter().filter(|node| node.at.is_some()).map(Node::rect);
         let nails = self.arrows.iter().flat_map(|arrow| &arrow.nails).chain(&self.entry).map(|&nail| Rect::point(nail));
         nodes.chain(nails).chain(self.captions().filter_map(Caption::rect)).reduce(Rect::union).unwrap_or_default()
-    }
-
-    /// The nodes that have a place, and the captions.
-    pub(super) fn plane(&self) -> Plane {
-        let mut plane = Plane::default();
-        let nodes = self.nodes.iter().filter(|node| node.at.is_some() && node.size.x > 0.0).map(Node::rect);
-        let captions = self.captions().filter_map(Caption::rect);
-        nodes.chain(captions).for_each(|rect| _ = plane.add_box(rect));
-        plane
-    }
-
-    fn is_vast(&self) -> bool {
-        self.nodes.len() + self.arrows.len() > limits::ARRANGED
-    }
-
-    /// If no node has a place yet, the `blocks` are set in layers.
-    pub(super) fn place_nodes(&mut self, blocks: impl FnOnce(&Self) -> Vec<Block>) {
-        if self.nodes.iter().any(|node| node.at.is_some()) {
-            self.place_near_neighbours();
-        } else if self.is_vast() || !layers::place(&blocks(self), self) {
-            table::place(self);
-        }
-    }
-
-    /// Places the bends and the captions, once the nodes have their places. Tells how many captions are cramped.
-    pub fn finish(&mut self) -> usize {
-        if self.is_vast() && self.captions().all(|caption| caption.at.is_some()) {
-            return 0;
-        }
-        let mut plane = self.plane();
-        routes::bend(self, &mut plane);
-        if let Some(initial) = self.initial.filter(|_| self.for_print) {
-            self.entry = Some(routes::entry(&self.nodes[initial], &mut plane));
-        }
-        captions::place(self, &mut plane)
-    }
-
-    /// Places only the bends, and leaves room for the captions of loops.
-    pub(super) fn bend(&mut self) {
-        let mut plane = self.plane();
-        routes::bend(self, &mut plane);
-        captions::curl_loops(self, &mut plane);
-    }
-
-    fn place_near_neighbours(&mut self) {
-        let mut plane = self.plane();
-        let mut neighbours = vec![Vec::new(); self.nodes.len()];
-        for &Arrow { ends: [source, target], .. } in &self.arrows {
-            neighbours[source].push(target);
-            neighbours[target].push(source);
-        }
-        for (index, neighbours) in neighbours.iter().enumerate() {
-            if self.nodes[index].at.is_none() {
-                let wanted = Xy::mean(neighbours.iter().filter_map(|&other| self.nodes[other].at));
-                let node = &mut self.nodes[index];
-                let room = node.size + block(&node.captions) + Xy::new(140.0, 140.0);
-                node.at = Some(plane.free_near(wanted.unwrap_or_default(), room));
-                plane.add_box(node.rect());
-            }
-        }
     }
 }
