@@ -187,7 +187,8 @@ pub fn stack(captions: &mut [Caption], mut corner: Xy, align: Align) {
     let width = block_size(captions).x;
     for caption in captions.iter_mut().filter(|caption| caption.at.is_none()) {
         let indent = (width - caption.size.x) * align.share();
-        (caption.at, caption.align) = (Some((corner + Xy::new(indent, 0.0)).round()), align);
+        caption.at = Some((corner + Xy::new(indent, 0.0)).round());
+        caption.align = align;
         corner.y += caption.size.y;
     }
 }

@@ -80,7 +80,8 @@ impl Grid {
                 let slice = slice_of[node];
                 let span = &mut spans[part_of[node]];
                 if places[slice].is_none() {
-                    // The second branch of a fork goes the other way, so that its squares lie beside those of the first.
+                    // The second branch of a fork goes the other way, so that its squares lie beside those of the
+                    // first.
                     let touches = |end: i64| neighbours[slice].iter().any(|&other| places[other] == Some(end));
                     let (low, high) = span.unwrap_or((0, -1));
                     let place = if touches(low) && !touches(high) { low - 1 } else { high + 1 };

@@ -186,7 +186,8 @@ fn rooms(sketch: &Sketch, blocks: &[NodeBlock], homes: &[(usize, Xy)]) -> Vec<Re
     blocks.iter().zip(inner).map(whole).collect()
 }
 
-/// Which of an arrow's passages has its captions: the middle one of those in layers of captions, which are the even ones.
+/// Which of an arrow's passages has its captions: the middle one of those in layers of captions, which are the even
+/// ones.
 fn captioned(passages: usize) -> usize {
     passages / 4 * 2
 }

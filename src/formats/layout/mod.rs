@@ -10,8 +10,8 @@
 //! | bends | `routes` |
 //! | captions | `captions`, which chooses among `spots`; `clearance` for pictures |
 //!
-//! `template`, `cubes` and `split` make the sketches of models. All lengths are in pixels. Where there is a choice, each
-//! candidate has a cost and the cheapest wins, so a cost means something only beside the others of its file.
+//! `template`, `cubes` and `split` make the sketches of models. All lengths are in pixels. Where there is a choice,
+//! each candidate has a cost and the cheapest wins, so a cost means something only beside the others of its file.
 
 mod arrange;
 mod captions;

@@ -8,7 +8,8 @@ use super::geometry::{Rect, Xy, segments};
 
 /// The side of the squares by which things are indexed. It is about the size of a caption, which so spans only a few.
 const TILE: f64 = 96.0;
-/// A box that spans more tiles than this is vast. It is kept in one list that every look-up reads, and not in each tile.
+/// A box that spans more tiles than this is vast. It is kept in one list that every look-up reads, and not in each
+/// tile.
 const MOST_TILES: f64 = 400.0;
 /// A tile with this many lines is no place for a caption anyway. It forgets further ones, which keeps look-ups quick.
 const MOST_LINES: usize = 16;

@@ -22,13 +22,16 @@ const ENTRY_CLEARANCE: f64 = 13.0;
 mod detours {
     /// How many lanes are tried on each side. An arrow any further out would be hard to follow.
     pub const LANES: u32 = 4;
-    /// The first lane passes a location on the straight line with room to spare, and each further one lies a step beyond.
+    /// The first lane passes a location on the straight line with room to spare, and each further one lies a step
+    /// beyond.
     pub const FIRST_LANE: f64 = 44.0;
     pub const LANE_STEP: f64 = 26.0;
     /// Captions up to this wide fit between two lanes as they are. Wider ones push the next lane out, up to a point.
     pub const CAPTIONS_THAT_FIT: f64 = 30.0;
     pub const WIDEST_CAPTIONS: f64 = 120.0;
-    /// An arrow reaches its lane after a quarter of its length, but a long one no later than this.
+    /// An arrow reaches its lane after a quarter of its length, so that half of it runs there. A long one does so
+    /// after `LONGEST_SHOULDER` pixels.
+    pub const SHOULDER_SHARE: f64 = 0.25;
     pub const LONGEST_SHOULDER: f64 = 60.0;
     /// A line within this distance of a nail seems to be joined to it.
     pub const NAIL_CLEARANCE: f64 = 6.0;
@@ -88,12 +91,12 @@ pub fn bend(sketch: &mut Sketch, plane: &mut Plane) {
     }
 }
 
-/// The nails of the nearest lane beside the straight line that passes fewest boxes, on the side away from `centre` if it
-/// can. `taken` says how far earlier arrows between the same nodes bulge to either side, and is brought up to date.
+/// The nails of the nearest lane beside the straight line that passes fewest boxes, on the side away from `centre` if
+/// it can. `taken` says how far earlier arrows between the same nodes bulge to either side, and is brought up to date.
 fn detour(arrow: &Arrow, [from, to]: [Xy; 2], normal: Xy, centre: Xy, taken: &mut [f64; 2], plane: &Plane) -> Vec<Xy> {
     let captions = block_size(&arrow.captions);
     let width = (normal.x.abs() * captions.x + normal.y.abs() * captions.y).min(detours::WIDEST_CAPTIONS);
-    let shoulder = (to - from).unit() * ((to - from).length() / 4.0).min(detours::LONGEST_SHOULDER);
+    let shoulder = (to - from).unit() * ((to - from).length() * detours::SHOULDER_SHARE).min(detours::LONGEST_SHOULDER);
     let lanes = (0..detours::LANES).flat_map(|step| [0, 1].map(|side| (step, side))).map(|(step, side)| {
         let bulge = taken[side] + detours::FIRST_LANE + f64::from(step) * detours::LANE_STEP;
         let way = normal * [1.0, -1.0][side];

@@ -16,6 +16,9 @@ const CENTRE_ROOM: f64 = 1.5;
 const HALVES_GAP: f64 = 24.0;
 /// What a quarter of a square needs beyond the largest captions of an arrow, for locations and the arrows between them.
 const QUARTER_PADDING: Xy = Xy::new(110.0, 110.0);
+/// A square is two quarters wide and high. In perspective other faces lie over it, and it gets room for one more.
+const QUARTERS: f64 = 2.0;
+const QUARTERS_IN_PERSPECTIVE: f64 = 3.0;
 /// The captions of the square's own location stand right beside it, and need so much less of that padding.
 const CENTRE_SLACK: Xy = Xy::new(70.0, 70.0);
 /// The gap between an edge's location and the captions of its halves, so that they are not taken for its own.
@@ -169,8 +172,8 @@ impl<'a> SplitAutomaton<'a> {
         // The captions of a square's location must fit in a quarter of the square.
         let inside = self.nodes().filter(|(_, _, cube)| cube.dim() > 1).map(|(_, id, _)| rooms[id] - CENTRE_SLACK);
         let largest = inside.fold(largest, Xy::max);
-        // Locations halve each side of a square. In perspective, other faces lie over it and need room too.
-        let cell = (largest + QUARTER_PADDING) * if self.automaton.dim() > 2 { 3.0 } else { 2.0 };
+        let quarters = if self.automaton.dim() > 2 { QUARTERS_IN_PERSPECTIVE } else { QUARTERS };
+        let cell = (largest + QUARTER_PADDING) * quarters;
         let room = |id: CubeId, _| vec![Caption { size: rooms[id], ..Caption::new(LabelKind::Name, String::new()) }];
         let mut unsplit = Cubes::new(self.automaton, 1.0, cell, room);
         unsplit.sketch.bend();

@@ -8,7 +8,8 @@ use super::sketch::{Align, Arrow, Caption, Node, block_size, wished};
 
 /// The distances from its owner at which a block is tried. They grow ever faster, since precision matters only nearby.
 const GAPS: [f64; 8] = [0.0, 8.0, 18.0, 32.0, 50.0, 76.0, 110.0, 160.0];
-/// The cost of a line through a block. It is so high that a block would rather stand 50 pixels off, beyond another line.
+/// The cost of a line through a block. It is so high that a block would rather stand 50 pixels off, beyond another
+/// line.
 const CROSSED: f64 = 200.0;
 /// The cost of a line between a block and its owner.
 const CUT_OFF: f64 = 70.0;
@@ -143,7 +144,8 @@ impl CaptionBlock {
         self
     }
 
-    /// Calls `visit` with each spot that might cost less than `bound`, nearest first. What `visit` returns lowers the bound.
+    /// Calls `visit` with each spot that might cost less than `bound`, nearest first. What `visit` returns lowers the
+    /// bound.
     pub fn spots(&self, mut bound: f64, mut visit: impl FnMut(CaptionSpot) -> f64) {
         let mut offer = |bound: &mut f64, rect: Rect, align, cost, reach| {
             *bound = bound.min(visit(CaptionSpot { rect: Rect::at(rect.min.round(), self.size), align, cost, reach }));

@@ -21,7 +21,8 @@ pub fn csv(results: &Results) -> io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(["file", "outcome", "cause", "message", "seconds"].iter().chain(own))?;
     for Record { file, report, seconds, .. } in &results.records {
-        let [cause, message] = [&report.cause, &report.message].map(|text| text.clone().unwrap_or_default());
+        let cause = report.cause.clone().unwrap_or_default();
+        let message = report.message.clone().unwrap_or_default();
         let shared = [file.clone(), report.outcome.to_string(), cause, message, seconds.to_string()];
         let mut rows = own_cells(results.command, report);
         if rows.is_empty() {

@@ -33,7 +33,8 @@ impl Inputs {
             } else if paths.len() == 1 || !output.join(journal::name(Command::Convert, None)).is_file() {
                 return Err(BatchError::ReadAndWritten(path.clone()));
             }
-            // In the remaining case, a shell's `*` has brought along the output folder of an earlier run. It is left out.
+            // In the remaining case, a shell's `*` has brought along the output folder of an earlier run. It is left
+            // out.
         }
         let inputs = Self { passed_over: finder.passed_over, files: finder.finish(), real_paths: OnceLock::new() };
         match inputs.files.first() {

@@ -9,7 +9,8 @@ use super::record::Record;
 use super::summary::Results;
 use super::{journal, journal_writer};
 
-/// Joins results files, or those of the shards in folders. Converted models are copied to `output` if they are elsewhere.
+/// Joins results files, or those of the shards in folders. Converted models are copied to `output` if they are
+/// elsewhere.
 pub fn merge(paths: &[PathBuf], output: &Path) -> Result<Results, BatchError> {
     let mut merged: BTreeMap<String, (Record, &Path)> = BTreeMap::new();
     let files: Vec<_> = paths.iter().map(|path| files_of(path)).collect::<Result<Vec<_>, _>>()?.concat();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::figure::{Figure, Manner, Part, Shape, title};
+use super::figure::{Figure, FigurePart, Manner, NodeShape, PARTS_PER_CRAMPED, title};
 use super::notation::{clipped, kind_mark, mathematical, predicate};
 use crate::formats::layout::{Caption, Cubes, Xy};
 use crate::lang::model::{Automaton, Cube, CubeId, Id, LabelKind, List, LocationKind};
@@ -10,8 +10,15 @@ use crate::lang::syntax::Code;
 
 /// An imported template has more to say as an automaton, so its coordinates are stretched until the captions fit.
 const STRETCHES: [f64; 3] = [1.2, 1.6, 2.1];
+/// Even a square without captions is this large, so that it reads as an area and not as four arrows.
 const SMALLEST_SQUARE: Xy = Xy::new(230.0, 160.0);
+/// The room for a state without text inside and for one with: the circle that `paint` draws, and its outline.
+const PLAIN_STATE: Xy = Xy::new(24.0, 24.0);
+const MARKED_STATE: Xy = Xy::new(34.0, 34.0);
+/// The most characters that fit inside a state.
+const SHORT_NAME: usize = 3;
 
+/// A whole automaton. One that is a torus is cut open.
 pub fn figure(automaton: &Automaton) -> Figure {
     let Some((open, origins)) = super::torus::cut_open(automaton).filter(|_| automaton.is_hybrid()) else {
         return figure_of_part(automaton, automaton.is_hybrid());
@@ -23,19 +30,19 @@ pub fn figure(automaton: &Automaton) -> Figure {
     figure
 }
 
-/// A part without an initial cube cannot tell by itself whether it is hybrid.
+/// `is_hybrid` is said of the whole automaton, since a part without an initial cube does not show it.
 pub fn figure_of_part(automaton: &Automaton, is_hybrid: bool) -> Figure {
     let Cubes { sketch, places } = laid_out(automaton, is_hybrid, &STRETCHES);
     let sketch = sketch.cleared();
     let mut nodes = Vec::new();
     let mut arrows = Vec::new();
     for (id, cube) in automaton.cubes.pairs() {
-        let part = Part::new(cube.name.text.clone(), id.index(), &cube.comment, &cube.look);
+        let part = FigurePart::new(cube.name.text.clone(), id.index(), &cube.comment, &cube.look);
         match cube.dim() {
-            0 if cube.kind == LocationKind::Branchpoint => nodes.push((part, Shape::Branchpoint)),
-            0 => nodes.push((part, Shape::Round { mark: mark(cube).into(), ringed: cube.accepting })),
-            1 => arrows.push(Part { dashed: cube.uncontrollable, ..part }),
-            dim => nodes.push((part, Shape::Shaded { dim, squares: squares(automaton, id, &places) })),
+            0 if cube.kind == LocationKind::Branchpoint => nodes.push((part, NodeShape::Branchpoint)),
+            0 => nodes.push((part, NodeShape::Round { mark: mark(cube).into(), ringed: cube.accepting })),
+            1 => arrows.push(FigurePart { dashed: cube.uncontrollable, ..part }),
+            dim => nodes.push((part, NodeShape::Shaded { dim, squares: squares(automaton, id, &places) })),
         }
     }
     nodes.sort_by_key(|(part, _)| places[CubeId::new(part.index)]);
@@ -43,22 +50,23 @@ pub fn figure_of_part(automaton: &Automaton, is_hybrid: bool) -> Figure {
     Figure { name: automaton.name.text.clone(), title, manner: Manner::Paper, sketch, nodes, arrows }
 }
 
+/// Lays the automaton out with the first of the `stretches` at which its captions fit, or else with the last.
 fn laid_out(automaton: &Automaton, is_hybrid: bool, stretches: &[f64]) -> Cubes {
-    let mut cubes =
-        Cubes::new(automaton, stretches[0], SMALLEST_SQUARE, |id, deep| captions(automaton, id, deep, is_hybrid));
+    let mut cubes = Cubes::new(automaton, stretches[0], SMALLEST_SQUARE, |id, has_depth| {
+        captions(automaton, id, has_depth, is_hybrid)
+    });
     for (id, state) in automaton.cubes.pairs().filter(|(_, cube)| cube.dim() == 0) {
-        cubes.sketch.nodes[cubes.places[id]].size =
-            Xy::new(1.0, 1.0) * if mark(state).is_empty() { 24.0 } else { 34.0 };
+        cubes.sketch.nodes[cubes.places[id]].size = if mark(state).is_empty() { PLAIN_STATE } else { MARKED_STATE };
     }
     cubes.sketch.for_print = true;
-    let is_cramped = cubes.sketch.finish() > automaton.cubes.len() / 30;
+    let is_cramped = cubes.sketch.finish() > automaton.cubes.len() / PARTS_PER_CRAMPED;
     let can_stretch = stretches.len() > 1 && cubes.sketch.arrows.iter().any(|arrow| arrow.authored);
     if is_cramped && can_stretch { laid_out(automaton, is_hybrid, &stretches[1..]) } else { cubes }
 }
 
 /// Such as the paper's `l0`, `e1` and `u`. The longer names of edges and higher cubes are left to tooltips.
 fn has_short_name(cube: &Cube) -> bool {
-    !cube.look.unnamed && cube.name.text.chars().count() <= 3
+    !cube.look.unnamed && cube.name.text.chars().count() <= SHORT_NAME
 }
 
 /// The text inside a state.
@@ -83,7 +91,7 @@ fn written<T>(code: &Option<Code<T>>) -> String {
     code.as_ref().map(|code| mathematical(code.as_str())).unwrap_or_default()
 }
 
-fn captions(automaton: &Automaton, id: CubeId, deep: bool, is_hybrid: bool) -> Vec<Caption> {
+fn captions(automaton: &Automaton, id: CubeId, has_depth: bool, is_hybrid: bool) -> Vec<Caption> {
     let cube = &automaton.cubes[id];
     let (inv, exit): (Vec<_>, _) = if is_hybrid {
         let lists = [("init", &cube.init), ("inv", &cube.inv), ("flow", &cube.flow)];
@@ -95,7 +103,8 @@ fn captions(automaton: &Automaton, id: CubeId, deep: bool, is_hybrid: bool) -> V
         (inv.collect(), cube.exit.iter().map(|_| format!("{} ← 0", written(&cube.exit))).collect())
     };
     // In perspective the faces lie on one another, so a face with nothing else to say goes without its label.
-    let is_quiet = deep && cube.dim() > 1 && cube.dim() < automaton.dim().max(3) && inv.is_empty() && exit.is_empty();
+    let is_quiet =
+        has_depth && cube.dim() > 1 && cube.dim() < automaton.dim().max(3) && inv.is_empty() && exit.is_empty();
     let is_named = match cube.dim() {
         0 => !cube.look.unnamed && cube.kind != LocationKind::Branchpoint && mark(cube) != cube.name.text,
         _ => has_short_name(cube) && !is_quiet,

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::figure::{Figure, Manner, Part, Shape};
+use super::figure::{Figure, FigurePart, Manner, NodeShape};
 use super::paint::rows;
-use super::svg::Number;
+use super::svg::Pixels;
 use crate::formats::layout::{Caption, Xy};
 
+/// The colour of what is unreachable.
 const GREY: &str = "#b8b8b8";
+/// How far left of the initial state its arrow begins, which leaves room for the label inside a node of Graphviz.
+const ENTRY_LENGTH: f64 = 50.0;
 
 /// One graph, with a cluster for each figure.
 pub fn dot(figures: &[Figure]) -> String {
@@ -24,21 +27,23 @@ fn statements(figure: &Figure, number: usize, shift: Xy) -> Vec<String> {
     let sketch = &figure.sketch;
     let mut statements = Vec::new();
     let id = |node: usize| format!("n{number}_{node}");
-    let position = |at: Xy| format!("pos=\"{},{}\"", Number(at.x + shift.x), Number(-at.y - shift.y));
+    let position = |at: Xy| format!("pos=\"{},{}\"", Pixels(at.x + shift.x), Pixels(-at.y - shift.y));
     for (index, (node, (part, shape))) in sketch.nodes.iter().zip(&figure.nodes).enumerate() {
         let (inside, form) = match shape {
-            Shape::Round { mark, ringed } => (mark.as_str(), if *ringed { "peripheries=2" } else { "peripheries=1" }),
-            Shape::Branchpoint => ("", "shape=point"),
-            Shape::Shaded { .. } => (
+            NodeShape::Round { mark, ringed } => {
+                (mark.as_str(), if *ringed { "peripheries=2" } else { "peripheries=1" })
+            }
+            NodeShape::Branchpoint => ("", "shape=point"),
+            NodeShape::Shaded { .. } => (
                 if node.captions.is_empty() { part.name.as_str() } else { "" },
                 "shape=box, style=filled, fillcolor=\"#e0e0e0\", penwidth=0",
             ),
-            Shape::Panel { words, .. } => (words.as_str(), "shape=box"),
+            NodeShape::Panel { words, .. } => (words.as_str(), "shape=box"),
         };
         let attributes = attributes(part, inside, &node.captions);
         statements.push(format!("{} [{attributes}, {form}, {}]", id(index), position(node.centre())));
         // Graphviz cannot shade between edges, so a cube is a box that is tied to its corners.
-        if let Shape::Shaded { squares, .. } = shape {
+        if let NodeShape::Shaded { squares, .. } = shape {
             let corners: BTreeSet<_> = squares.iter().flatten().flat_map(|&side| sketch.arrows[side].ends).collect();
             // Its lowest corner ranks it, as it does the edges that start there.
             let lowest = squares.first().map(|sides| sketch.arrows[sides[0]].ends[0]);
@@ -53,14 +58,14 @@ fn statements(figure: &Figure, number: usize, shift: Xy) -> Vec<String> {
         statements.push(format!("{source} -> {target} [{}]", attributes(part, "", &arrow.captions)));
     }
     if let Some(initial) = sketch.initial.filter(|_| figure.manner == Manner::Paper) {
-        let at = sketch.nodes[initial].centre() - Xy::new(sketch.nodes[initial].size.x + 50.0, 0.0);
+        let at = sketch.nodes[initial].centre() - Xy::new(sketch.nodes[initial].size.x + ENTRY_LENGTH, 0.0);
         statements.push(format!("start{number} [shape=point, style=invis, {}]", position(at)));
         statements.push(format!("start{number} -> {}", id(initial)));
     }
     statements
 }
 
-fn attributes(part: &Part, inside: &str, captions: &[Caption]) -> String {
+fn attributes(part: &FigurePart, inside: &str, captions: &[Caption]) -> String {
     let lines = [inside].into_iter().chain(captions.iter().map(|caption| caption.text.as_str()));
     let label: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
     let mut attributes = vec![format!("label={}", quoted(&label.join("\n")))];

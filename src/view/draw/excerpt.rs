@@ -56,7 +56,9 @@ pub fn of_automaton(whole: &Automaton, mut centre: CubeId, count: usize) -> Figu
     near.restored(automaton::figure_of_part(&part, whole.is_hybrid()), origin, origin)
 }
 
+/// The nodes nearest to a centre, found breadth first.
 struct Nearest {
+    /// For each node of the whole, whether it is in the excerpt.
     kept: Vec<bool>,
     neighbours: Vec<Vec<usize>>,
 }

@@ -4,18 +4,24 @@ use super::svg::Element;
 use crate::formats::layout::Sketch;
 use crate::lang::model::Look;
 
+/// A figure is good enough if at most one in so many of its parts has cramped captions. Stretching it for those few
+/// would make everything else smaller on the page.
+pub const PARTS_PER_CRAMPED: usize = 30;
+
+/// A finished sketch, with what each of its nodes and arrows stands for and how it is drawn.
 pub struct Figure {
-    /// The template or automaton.
+    /// The name of the template or automaton.
     pub name: String,
     pub title: String,
     pub manner: Manner,
     pub sketch: Sketch,
     /// One for each node of the sketch.
-    pub nodes: Vec<(Part, Shape)>,
+    pub nodes: Vec<(FigurePart, NodeShape)>,
     /// One for each arrow of the sketch.
-    pub arrows: Vec<Part>,
+    pub arrows: Vec<FigurePart>,
 }
 
+/// Whose conventions a figure follows: those of Uppaal's editor, or those of the paper on HDTA.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Manner {
     Uppaal,
@@ -24,19 +30,20 @@ pub enum Manner {
 
 /// What a node or an arrow stands for.
 #[derive(Clone, Debug, Default)]
-pub struct Part {
+pub struct FigurePart {
     /// A location's or cube's name; for an edge of a network, `Source -> Target`.
     pub name: String,
     /// The number of a location, of a cube, or of an edge of a network.
     pub index: usize,
     pub comment: String,
-    /// The author's, as `#rrggbb`.
+    /// The colour that its author gave it, as `#rrggbb`.
     pub colour: Option<String>,
     pub dashed: bool,
     pub unreachable: bool,
 }
 
-pub enum Shape {
+/// How a node is drawn.
+pub enum NodeShape {
     /// A location or a state, with the text inside it.
     Round {
         mark: String,
@@ -55,7 +62,7 @@ pub enum Shape {
     },
 }
 
-impl Part {
+impl FigurePart {
     pub fn new(name: String, index: usize, comment: &str, look: &Look) -> Self {
         let is_colour = |value: &str| {
             value
@@ -67,7 +74,7 @@ impl Part {
     }
 }
 
-/// `Train(const id_t id)`
+/// A name with its parameters, such as `Train(const id_t id)`.
 pub fn title(name: &str, parameters: &str) -> String {
     let parameters: Vec<_> = parameters.split_whitespace().collect();
     if parameters.is_empty() {

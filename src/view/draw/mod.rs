@@ -3,6 +3,7 @@
 //! A model becomes a [`Figure`], which is laid out and knows no format; `paint` and `dot` write it.
 
 mod automaton;
+mod colour;
 mod dot;
 mod excerpt;
 mod figure;
@@ -15,6 +16,7 @@ mod shading;
 mod svg;
 mod template;
 mod timeline;
+mod too_large;
 mod torus;
 mod zone_graph;
 mod zone_plot;
@@ -27,21 +29,13 @@ pub use reached::Reached;
 pub use run_plot::run_plot;
 pub use svg::STYLE;
 pub use timeline::timeline_of;
+pub use too_large::TooLarge;
 pub use zone_graph::zone_graph;
 
 use crate::lang::ir::NodeId;
 use crate::lang::model::{CubeId, LocationId, TemplateId};
 use crate::lang::valid::Structure;
 use crate::limits;
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{what} has {size} {parts}, and a picture holds at most {most}")]
-pub struct TooLarge {
-    what: String,
-    size: usize,
-    parts: &'static str,
-    most: usize,
-}
 
 /// Fails if [`figure`] would.
 pub fn check_size(model: &Structure, id: TemplateId) -> Result<(), TooLarge> {

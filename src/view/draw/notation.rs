@@ -4,7 +4,8 @@ use crate::lang::model::LocationKind;
 use crate::lang::syntax::tokens;
 use crate::limits;
 
-/// A line is broken at the first conjunction, disjunction or comma past this many characters.
+/// A line is broken at the first conjunction, disjunction or comma past this many characters. It is then about as wide
+/// as the smallest square.
 const WRAP: usize = 26;
 
 /// `x <= 4 && y >= 1` as `x ≤ 4 ∧ y ≥ 1`, without comments.
@@ -12,7 +13,7 @@ pub fn mathematical(code: &str) -> String {
     let mut text = String::new();
     let mut end = None;
     let mut column = 0;
-    let mut spaced = false;
+    let mut wants_space = false;
     for token in tokens(code) {
         let word = &code[token.at.start as usize..token.at.end as usize];
         let symbol = match word {
@@ -27,7 +28,7 @@ pub fn mathematical(code: &str) -> String {
             word => word,
         };
         let is_infix = symbol != word || matches!(word, "<" | ">");
-        if end.is_some() && column > 0 && (spaced || is_infix || end != Some(token.at.start)) {
+        if end.is_some() && column > 0 && (wants_space || is_infix || end != Some(token.at.start)) {
             text.push(' ');
         }
         text += symbol;
@@ -36,7 +37,8 @@ pub fn mathematical(code: &str) -> String {
             text.push('\n');
             column = 0;
         }
-        (end, spaced) = (Some(token.at.end), is_infix || word == ",");
+        end = Some(token.at.end);
+        wants_space = is_infix || word == ",";
     }
     text
 }
@@ -52,7 +54,8 @@ pub fn listed(items: &[String]) -> String {
     let mut column = 0;
     for item in items {
         if column > WRAP {
-            (text, column) = (text + ",\n", 0);
+            text += ",\n";
+            column = 0;
         } else if column > 0 {
             text += ", ";
         }
@@ -73,6 +76,7 @@ pub fn clipped(text: &str) -> String {
     lines.join("\n")
 }
 
+/// The letter that Uppaal shows inside a location of this kind.
 pub fn kind_mark(kind: LocationKind) -> &'static str {
     match kind {
         LocationKind::Urgent => "U",

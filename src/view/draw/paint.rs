@@ -1,20 +1,39 @@
 //! Writes figures as SVG.
 
-use super::figure::{Figure, Manner, Part, Shape};
+use super::colour::{filled, inked, inlaid};
+use super::figure::{Figure, FigurePart, Manner, NodeShape};
 use super::shading;
 use super::svg::{Element, pair, rounded};
 use crate::formats::layout::{Align, Caption, Rect, Xy};
 
+/// The blank border of a picture: about a line of text.
 const MARGIN: f64 = 16.0;
+/// The height of a title above its figure, and how far down in it the baseline lies.
 const TITLE: f64 = 30.0;
+const TITLE_BASELINE: f64 = 26.0;
+/// A title is bold and larger than a caption, and so is this much wider.
+const TITLE_WIDTH: f64 = 1.15;
 /// How much wider than its room a text may come out in a substitute font, and still stay on the canvas.
 const SPILL: f64 = 0.16;
-/// A row of a sheet ends before it would be wider than this, unless there is much to show.
+/// A row of a sheet ends before it would be wider than this, which fits a laptop's screen.
 const SHEET_WIDTH: f64 = 1300.0;
-/// Black and white stand out equally well on a colour of this luminance.
-const MID_LUMINANCE: f64 = 0.18;
-/// A line that is darker than this has less than half the contrast on the dark canvas that text needs.
-const DIM_LUMINANCE: f64 = 0.08;
+/// Where there is much to show, the sheet is wider: about this many times as wide as it is high.
+const SHEET_ASPECT: f64 = 2.0;
+
+/// The radii of the circles. Each fits the room that the layout has left for its node, and a marked state holds three
+/// letters.
+const LOCATION_RADIUS: f64 = 13.0;
+const PLAIN_STATE_RADIUS: f64 = 11.0;
+const MARKED_STATE_RADIUS: f64 = 16.0;
+const BRANCHPOINT_RADIUS: f64 = 5.0;
+/// A nail is just thicker than its line.
+const NAIL_RADIUS: f64 = 1.6;
+/// The ring of an initial location or an accepting state lies this far inside its circle, so that both lines show.
+const RING_INSET: f64 = 3.0;
+const PANEL_CORNER_RADIUS: u32 = 6;
+/// SVG places text by its baseline. These lead there from the centre of a state, and from the top of a line.
+const MARK_BASELINE: f64 = 5.0;
+const CAPTION_BASELINE: f64 = 13.0;
 
 /// An `svg` element for a page that holds [`super::STYLE`]. It has no ids, so a page can hold any number.
 ///
@@ -25,6 +44,7 @@ pub fn picture(figure: &Figure) -> String {
     Element::root(bounds.min, bounds.size(), &figure.title).child(group(figure)).to_string()
 }
 
+/// The rectangle that a picture of the figure shows.
 fn canvas(figure: &Figure) -> Rect {
     let widened = |caption: &Caption| {
         let rect = caption.rect()?;
@@ -48,22 +68,22 @@ pub fn sheet(figures: &[Figure]) -> String {
 }
 
 /// Where a figure and its title go on a sheet.
-pub(super) struct Place {
+pub(super) struct SheetPlace {
     pub shift: Xy,
     title: Option<Xy>,
 }
 
 /// The place of each figure, and the size of the sheet.
-pub(super) fn rows(figures: &[Figure]) -> (Vec<Place>, Xy) {
+pub(super) fn rows(figures: &[Figure]) -> (Vec<SheetPlace>, Xy) {
     let heading = if figures.len() > 1 { TITLE } else { 0.0 };
     let room = |figure: &Figure| {
         let bounds = canvas(figure);
-        let title = Caption::width(&figure.title) * (1.15 + SPILL) + 2.0 * MARGIN;
+        let title = Caption::width(&figure.title) * (TITLE_WIDTH + SPILL) + 2.0 * MARGIN;
         (bounds.min, Xy::new(if heading > 0.0 { title } else { 0.0 }, heading).stacked(bounds.size()))
     };
     let rooms: Vec<_> = figures.iter().map(room).collect();
     let area: f64 = rooms.iter().map(|(_, room)| room.x * room.y).sum();
-    let width = rooms.iter().map(|(_, room)| room.x).fold(SHEET_WIDTH.max((2.0 * area).sqrt()), f64::max);
+    let width = rooms.iter().map(|(_, room)| room.x).fold(SHEET_WIDTH.max((SHEET_ASPECT * area).sqrt()), f64::max);
     let mut corner = Xy::default();
     let mut size = Xy::new(MARGIN, MARGIN);
     let mut places = Vec::new();
@@ -71,16 +91,17 @@ pub(super) fn rows(figures: &[Figure]) -> (Vec<Place>, Xy) {
         if corner.x + room.x > width {
             corner = Xy::new(0.0, size.y + MARGIN);
         }
-        let title = (heading > 0.0).then(|| corner + Xy::new(MARGIN, 26.0));
-        places.push(Place { shift: (corner + Xy::new(0.0, heading) - min).round(), title });
+        let title = (heading > 0.0).then(|| corner + Xy::new(MARGIN, TITLE_BASELINE));
+        places.push(SheetPlace { shift: (corner + Xy::new(0.0, heading) - min).round(), title });
         size = size.max(corner + room);
         corner.x += room.x + 2.0 * MARGIN;
     }
     (places, size.round())
 }
 
+/// The figure, from back to front: shaded cubes, arrows, states, and the captions that lie on lines.
 fn group(figure: &Figure) -> Element {
-    let is_shaded = |index: &usize| matches!(figure.nodes[*index].1, Shape::Shaded { .. });
+    let is_shaded = |index: &usize| matches!(figure.nodes[*index].1, NodeShape::Shaded { .. });
     let (cubes, states): (Vec<_>, Vec<_>) = (0..figure.nodes.len()).partition(is_shaded);
     let sketch = &figure.sketch;
     let tint = shading::tint(figure);
@@ -105,10 +126,10 @@ fn struck_captions(figure: &Figure) -> impl Iterator<Item = Element> {
 
 fn radius(figure: &Figure, node: usize) -> f64 {
     match (&figure.nodes[node].1, figure.manner) {
-        (Shape::Branchpoint, _) => 5.0,
-        (_, Manner::Uppaal) => 13.0,
-        (Shape::Round { mark, .. }, Manner::Paper) if mark.is_empty() => 11.0,
-        (_, Manner::Paper) => 16.0,
+        (NodeShape::Branchpoint, _) => BRANCHPOINT_RADIUS,
+        (_, Manner::Uppaal) => LOCATION_RADIUS,
+        (NodeShape::Round { mark, .. }, Manner::Paper) if mark.is_empty() => PLAIN_STATE_RADIUS,
+        (_, Manner::Paper) => MARKED_STATE_RADIUS,
     }
 }
 
@@ -117,51 +138,16 @@ fn border(figure: &Figure, index: usize, towards: Xy) -> Xy {
     let node = &figure.sketch.nodes[index];
     let way = (towards - node.centre()).unit();
     let reach = match figure.nodes[index].1 {
-        Shape::Panel { .. } => (node.size.x / way.x.abs()).min(node.size.y / way.y.abs()) / 2.0,
+        NodeShape::Panel { .. } => (node.size.x / way.x.abs()).min(node.size.y / way.y.abs()) / 2.0,
         _ => radius(figure, index),
     };
     node.centre() + way * reach
 }
 
-fn part_group(class: &str, part: &Part) -> Element {
+fn part_group(class: &str, part: &FigurePart) -> Element {
     let group = Element::group(&format!("{class}{}", if part.unreachable { " unreachable" } else { "" }));
     let tooltip = format!("{}\n{}", part.name, part.comment);
     if tooltip.trim().is_empty() { group } else { group.tooltip(tooltip.trim()) }
-}
-
-/// The relative luminance of `#rrggbb`, from 0 for black to 1 for white, as WCAG 2 defines it.
-fn luminance(colour: &str) -> f64 {
-    let linear = |at: usize| {
-        let channel = f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap_or(0)) / 255.0;
-        if channel <= 0.04045 { channel / 12.92 } else { libm::pow((channel + 0.055) / 1.055, 2.4) }
-    };
-    0.2126 * linear(1) + 0.7152 * linear(3) + 0.0722 * linear(5)
-}
-
-/// A state's circle, in its author's colour.
-fn filled(circle: Element, part: &Part) -> Element {
-    part.colour.iter().fold(circle, |circle, colour| circle.with("style", format!("fill:{colour}")))
-}
-
-/// What stands inside a state. On its author's colour it is black or white, whatever the colour of the page.
-fn inlaid(element: Element, part: &Part) -> Element {
-    match part.colour.as_deref().filter(|_| !part.unreachable) {
-        Some(colour) => {
-            element.with("style", if luminance(colour) > MID_LUMINANCE { "color:#000" } else { "color:#fff" })
-        }
-        None => element,
-    }
-}
-
-/// An arrow, in its author's colour. On a dark page, which alone sets `--hdta-ink`, a dark colour gives way to that.
-fn inked(arrow: Element, part: &Part) -> Element {
-    match &part.colour {
-        Some(colour) if luminance(colour) < DIM_LUMINANCE => {
-            arrow.with("style", format!("color:{colour};color:var(--hdta-ink,{colour})"))
-        }
-        Some(colour) => arrow.with("style", format!("color:{colour}")),
-        None => arrow,
-    }
 }
 
 fn node(figure: &Figure, index: usize, tint: f64) -> Element {
@@ -171,20 +157,20 @@ fn node(figure: &Figure, index: usize, tint: f64) -> Element {
     let radius = radius(figure, index);
     let group = part_group("node", part).with("data-node", &part.name).with("data-index", part.index);
     let body = if part.dashed { "body dashed" } else { "body" };
-    let group = match shape {
-        Shape::Round { mark, ringed } => group
-            .child(filled(Element::circle(body, centre, radius), part))
-            .children(ringed.then(|| inlaid(Element::circle("ring", centre, radius - 3.0), part)))
-            .children(
-                (!mark.is_empty())
-                    .then(|| inlaid(text(figure.manner, "mark centre", centre + Xy::new(0.0, 5.0), mark), part)),
-            ),
-        Shape::Branchpoint => group.child(Element::circle("body", centre, radius)),
-        Shape::Shaded { dim, squares } => group.children(shading::shade(&figure.sketch, *dim, squares, tint)),
-        Shape::Panel { content, .. } => group
-            .child(Element::rect(body, node.rect().min, node.size).with("rx", 6))
-            .child(content.clone().with("transform", format!("translate({})", pair(centre)))),
-    };
+    let group =
+        match shape {
+            NodeShape::Round { mark, ringed } => group
+                .child(filled(Element::circle(body, centre, radius), part))
+                .children(ringed.then(|| inlaid(Element::circle("ring", centre, radius - RING_INSET), part)))
+                .children((!mark.is_empty()).then(|| {
+                    inlaid(text(figure.manner, "mark centre", centre + Xy::new(0.0, MARK_BASELINE), mark), part)
+                })),
+            NodeShape::Branchpoint => group.child(Element::circle("body", centre, radius)),
+            NodeShape::Shaded { dim, squares } => group.children(shading::shade(&figure.sketch, *dim, squares, tint)),
+            NodeShape::Panel { content, .. } => group
+                .child(Element::rect(body, node.rect().min, node.size).with("rx", PANEL_CORNER_RADIUS))
+                .child(content.clone().with("transform", format!("translate({})", pair(centre)))),
+        };
     group.children(captions(figure.manner, &node.captions, false))
 }
 
@@ -193,7 +179,10 @@ fn arrow(figure: &Figure, index: usize) -> Element {
     let arrow = &figure.sketch.arrows[index];
     let mut line = arrow.line(&figure.sketch.nodes);
     let last = line.len() - 1;
-    (line[0], line[last]) = (border(figure, arrow.ends[0], line[1]), border(figure, arrow.ends[1], line[last - 1]));
+    let start = border(figure, arrow.ends[0], line[1]);
+    let end = border(figure, arrow.ends[1], line[last - 1]);
+    line[0] = start;
+    line[last] = end;
     // A nail on the border of a box is the end of the line.
     line.dedup_by(|next, kept| (*next - *kept).length() < 1.0);
     line.resize(line.len().max(2), line[0]);
@@ -203,7 +192,7 @@ fn arrow(figure: &Figure, index: usize) -> Element {
     let group = part_group("edge", part).with("data-edge", part.index);
     let (group, stroke) = match figure.manner {
         Manner::Uppaal => {
-            let nails = arrow.nails.iter().map(|&nail| Element::circle("nail", nail, 1.6));
+            let nails = arrow.nails.iter().map(|&nail| Element::circle("nail", nail, NAIL_RADIUS));
             (group, Element::new("g").child(Element::path(class, &line, false)).children(nails))
         }
         Manner::Paper => (
@@ -222,7 +211,7 @@ fn captions(manner: Manner, captions: &[Caption], struck: bool) -> impl Iterator
             Align::Centre => " centre",
             Align::Right => " right",
         };
-        let first = caption.at.unwrap_or_default() + Xy::new(caption.size.x * caption.align.share(), 13.0);
+        let first = caption.at.unwrap_or_default() + Xy::new(caption.size.x * caption.align.share(), CAPTION_BASELINE);
         (0..).zip(caption.text.lines()).map(move |(row, line)| {
             let at = first + Xy::new(0.0, f64::from(row) * Caption::LINE);
             text(manner, &format!("{}{side}", caption.kind.word()), at, line)
@@ -240,7 +229,8 @@ pub(super) fn text(manner: Manner, class: &str, at: Xy, line: &str) -> Element {
     while let Some(start) = rest.find(|c: char| c.is_alphabetic() || c == '_') {
         let (before, word) = rest.split_at(start);
         let (word, after) = word.split_at(word.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(word.len()));
-        (text, rest) = (text.text(before).child(Element::new("tspan").with("class", "word").text(word)), after);
+        text = text.text(before).child(Element::new("tspan").with("class", "word").text(word));
+        rest = after;
     }
     text.text(rest)
 }

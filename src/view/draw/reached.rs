@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::figure::{Figure, Manner, Shape};
+use super::figure::{Figure, Manner, NodeShape};
 use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
 use crate::engine::trace;
 use crate::lang::ir::{NodeId, System};
@@ -54,13 +54,14 @@ impl<'a> Reached<'a> {
         Ok(reached)
     }
 
-    /// Marks what is unreachable in a figure of `template`. An edge of a network is, if one of its ends is.
+    /// Marks what is unreachable in a figure of `template`. An edge of a network counts as such if one of its ends
+    /// does.
     pub fn grey(&self, template: TemplateId, figure: &mut Figure) {
         let is_missed = |index: usize| !self.nodes[template][NodeId::new(index)].load(Relaxed);
         figure.nodes.iter_mut().for_each(|(part, _)| part.unreachable = is_missed(part.index));
         for (part, arrow) in figure.arrows.iter_mut().zip(&figure.sketch.arrows) {
             let ends = arrow.ends.map(|end| &figure.nodes[end]);
-            part.unreachable = if figure.manner == Manner::Uppaal || matches!(ends[0].1, Shape::Branchpoint) {
+            part.unreachable = if figure.manner == Manner::Uppaal || matches!(ends[0].1, NodeShape::Branchpoint) {
                 ends.iter().any(|(end, _)| end.unreachable)
             } else {
                 is_missed(part.index)

@@ -1,20 +1,51 @@
 //! A hybrid run as a picture: the variables over time, and beneath them the events that run.
 
-use super::svg::Element;
+use super::svg::{Element, HUES};
 use crate::engine::hybrid::{End, Run, rounded};
 use crate::formats::layout::Xy;
 use crate::lang::ir::ProcessId;
 use crate::lang::valid::Hdha;
 use crate::limits;
 
+/// The width of the column of names and numbers, and that of the plots. Together they fit the text of a page.
 const LEFT: f64 = 110.0;
 const WIDTH: f64 = 780.0;
 const MARGIN: f64 = 24.0;
+/// The height of a panel of variables, and that of a lane of events, which holds one line of text.
 const PANEL: f64 = 130.0;
 const LANE: f64 = 24.0;
+/// The gap between two parts of the picture, and between a plot and the text beside it.
+const GAP: f64 = 6.0;
+/// The height of the row of names above a panel, of the time axis with its numbers, and of a note: one line each.
+const LEGEND_HEIGHT: f64 = 22.0;
+const AXIS_HEIGHT: f64 = 22.0;
+const NOTE_HEIGHT: f64 = 18.0;
+/// The gap between two names above a panel, which is wider than any blank inside a name.
+const LEGEND_GAP: f64 = 22.0;
+/// A bar keeps this far inside its lane, and its name this far inside the bar, so that neighbours stay apart.
+const BAR_INSET: f64 = 2.0;
+/// The length of a mark on the time axis.
+const TICK_LENGTH: f64 = 5.0;
+/// SVG places text by its baseline. These lead there from a grid line, from the top of a bar, and from the time axis.
+const VALUE_BASELINE: f64 = 4.0;
+const BAR_BASELINE: f64 = 14.0;
+const TIME_BASELINE: f64 = 17.0;
+/// The word "time" ends this far left of the axis, clear of the 0.
+const TIME_TITLE_GAP: f64 = 16.0;
 /// About the width of a letter.
 const LETTER: f64 = 7.2;
-/// They stay apart for readers who confuse red and green.
+/// The most letters of a factor's name that fit in the left column.
+const NAME_LETTERS: usize = ((LEFT - GAP - BAR_INSET) / LETTER) as usize;
+/// The most steps between the numbers of each axis that leave room to read them.
+const VALUE_STEPS: f64 = 5.0;
+const TIME_STEPS: f64 = 12.0;
+/// A panel reaches beyond its values by this share of their range, so that no curve runs along the frame.
+const HEADROOM: f64 = 0.06;
+/// Differences below this share are rounding.
+const ROUNDING: f64 = 1e-9;
+/// Points of a curve that are nearer than this are one, since coordinates are written with one decimal.
+const SAME_POINT: f64 = 0.1;
+/// Okabe and Ito's colours, which stay apart for readers who confuse red and green.
 const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 
 /// An SVG file. Variables of the same name in several factors share a panel.
@@ -31,18 +62,18 @@ pub fn run_plot(hdha: &Hdha, run: &Run) -> String {
         }
     }
     let end = if run.ending.time > 0.0 { run.ending.time } else { 1.0 };
-    let mut sheet = Sheet { hdha, run, end, top: MARGIN / 2.0, parts: Vec::new() };
-    panels.iter().for_each(|(_, columns)| sheet.panel(columns));
-    hdha.factors.ids().take(limits::PLOTTED).for_each(|factor| sheet.lanes(factor));
-    sheet.time_axis();
+    let mut plot = RunPlot { hdha, run, end, top: MARGIN / 2.0, parts: Vec::new() };
+    panels.iter().for_each(|(_, columns)| plot.panel(columns));
+    hdha.factors.ids().take(limits::PLOTTED).for_each(|factor| plot.lanes(factor));
+    plot.time_axis();
     if columns.len().max(hdha.factors.len()) > limits::PLOTTED {
-        sheet.note(&format!("Only the first {} variables and factors are shown.", limits::PLOTTED));
+        plot.note(&format!("Only the first {} variables and factors are shown.", limits::PLOTTED));
     }
     if run.ending.kind != End::Time {
-        sheet.note(&format!("The run ends at {}: {}", rounded(run.ending.time), run.ending.reason));
+        plot.note(&format!("The run ends at {}: {}", rounded(run.ending.time), run.ending.reason));
     }
-    let size = Xy::new(LEFT + WIDTH + MARGIN, sheet.top + MARGIN / 2.0);
-    Element::root(Xy::default(), size, "a run of a hybrid model").children(sheet.parts).file()
+    let size = Xy::new(LEFT + WIDTH + MARGIN, plot.top + MARGIN / 2.0);
+    Element::root(Xy::default(), size, "a run of a hybrid model").children(plot.parts).file()
 }
 
 /// Round numbers from `low` to `high`, at most `most` steps apart in all.
@@ -51,10 +82,11 @@ fn ticks(low: f64, high: f64, most: f64) -> Vec<f64> {
     let step = [1.0, 2.0, 5.0].map(|digit| digit * unit).into_iter().find(|step| (high - low) / step <= most);
     let step = step.unwrap_or(10.0 * unit);
     let all = (0..=most as u32).map(|count| ((low / step).ceil() + f64::from(count)) * step);
-    all.take_while(|tick| *tick <= high + step * 1e-9).collect()
+    all.take_while(|tick| *tick <= high + step * ROUNDING).collect()
 }
 
-struct Sheet<'s> {
+/// The picture, as it grows from the top down.
+struct RunPlot<'s> {
     hdha: &'s Hdha,
     run: &'s Run,
     /// The time at the right margin.
@@ -64,41 +96,46 @@ struct Sheet<'s> {
     parts: Vec<Element>,
 }
 
-impl Sheet<'_> {
+impl RunPlot<'_> {
     fn x(&self, time: f64) -> f64 {
         LEFT + WIDTH * time / self.end
     }
 
+    /// Adds a panel with a curve for each of these `columns` of the samples.
     fn panel(&mut self, columns: &[usize]) {
         let run = self.run;
-        let top = self.top + 22.0;
+        let top = self.top + LEGEND_HEIGHT;
         let values = || run.samples.iter().flat_map(|sample| columns.iter().map(|&column| sample.values[column]));
         let (low, high) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
-        let room = ((high - low) * 0.06).max(high.abs() * 1e-9).max(1e-9);
+        let room = ((high - low) * HEADROOM).max(high.abs() * ROUNDING).max(ROUNDING);
         let (low, high) = (low - room, high + room);
         let y = |value: f64| top + PANEL * (high - value) / (high - low);
         let mut panel = Element::group("panel");
-        for tick in ticks(low, high, 5.0) {
+        for tick in ticks(low, high, VALUE_STEPS) {
             panel =
                 panel.child(Element::path("grid", &[Xy::new(LEFT, y(tick)), Xy::new(LEFT + WIDTH, y(tick))], false));
-            panel = panel.child(Element::label("tick right", Xy::new(LEFT - 6.0, y(tick) + 4.0), &rounded(tick)));
+            panel = panel.child(Element::label(
+                "tick right",
+                Xy::new(LEFT - GAP, y(tick) + VALUE_BASELINE),
+                &rounded(tick),
+            ));
         }
-        for x in ticks(0.0, self.end, 12.0).into_iter().map(|tick| self.x(tick)) {
+        for x in ticks(0.0, self.end, TIME_STEPS).into_iter().map(|tick| self.x(tick)) {
             panel = panel.child(Element::path("grid", &[Xy::new(x, top), Xy::new(x, top + PANEL)], false));
         }
         let mut legend = LEFT;
         for (&column, colour) in columns.iter().zip(COLOURS) {
             let name = self.hdha.frame.system().cell_name(run.cells[column]).unwrap_or_default();
             let mut points: Vec<_> = run.samples.iter().map(|s| Xy::new(self.x(s.time), y(s.values[column]))).collect();
-            points.dedup_by(|a, b| (a.x - b.x).abs() < 0.1 && (a.y - b.y).abs() < 0.1);
+            points.dedup_by(|a, b| (a.x - b.x).abs() < SAME_POINT && (a.y - b.y).abs() < SAME_POINT);
             let curve = Element::path("line", &points, false).with("style", "stroke-width:1.6").tooltip(&name);
-            let label = Element::label("process", Xy::new(legend, top - 6.0), &name);
+            let label = Element::label("process", Xy::new(legend, top - GAP), &name);
             panel = panel
                 .child(Element::group("variable").with("style", format!("color:{colour}")).children([curve, label]));
-            legend += LETTER * name.len() as f64 + 22.0;
+            legend += LETTER * name.len() as f64 + LEGEND_GAP;
         }
         self.parts.push(panel.child(Element::rect("axis", Xy::new(LEFT, top), Xy::new(WIDTH, PANEL))));
-        self.top = top + PANEL + 6.0;
+        self.top = top + PANEL + GAP;
     }
 
     /// The name, start and end of each event of a factor, in the order of their starts.
@@ -120,9 +157,9 @@ impl Sheet<'_> {
         events
     }
 
-    /// Events that overlap get lanes of their own.
+    /// Adds the events of a factor as bars. Those that overlap get lanes of their own.
     fn lanes(&mut self, factor: ProcessId) {
-        let top = self.top + 6.0;
+        let top = self.top + GAP;
         let mut names = Vec::new();
         let mut busy_until = vec![0.0];
         let mut bars = Vec::new();
@@ -131,39 +168,41 @@ impl Sheet<'_> {
             busy_until.resize(busy_until.len().max(lane + 1), 0.0);
             busy_until[lane] = end;
             names.extend((!names.contains(&name)).then_some(name));
-            let hue = (factor.0 as usize + names.iter().take_while(|known| **known != name).count()) % 5;
-            let corner = Xy::new(self.x(start), top + LANE * lane as f64 + 2.0);
-            let size = Xy::new((self.x(end) - corner.x).max(1.0), LANE - 4.0);
-            let middle = Xy::new(corner.x + size.x / 2.0, corner.y + 14.0);
-            let label = (size.x > LETTER * name.len() as f64 + 4.0).then(|| Element::label("centre", middle, name));
+            let hue = (factor.0 as usize + names.iter().take_while(|known| **known != name).count()) % HUES;
+            let corner = Xy::new(self.x(start), top + LANE * lane as f64 + BAR_INSET);
+            let size = Xy::new((self.x(end) - corner.x).max(1.0), LANE - 2.0 * BAR_INSET);
+            let middle = Xy::new(corner.x + size.x / 2.0, corner.y + BAR_BASELINE);
+            let label =
+                (size.x > LETTER * name.len() as f64 + 2.0 * BAR_INSET).then(|| Element::label("centre", middle, name));
             let bar =
                 Element::group(&format!("bar hue{hue}")).child(Element::rect("body", corner, size)).children(label);
             bars.push(bar.tooltip(&format!("{name}, from {} to {}", rounded(start), rounded(end))));
         }
         let name = &self.hdha.frame.system().processes[factor].name;
         let height = LANE * busy_until.len() as f64;
-        let shown: String = name.chars().take(((LEFT - 8.0) / LETTER) as usize).collect();
-        let label = Element::label("process right", Xy::new(LEFT - 6.0, top + 16.0), &shown).tooltip(name);
+        let shown: String = name.chars().take(NAME_LETTERS).collect();
+        let label = Element::label("process right", Xy::new(LEFT - GAP, top + (BAR_INSET + BAR_BASELINE)), &shown)
+            .tooltip(name);
         let band = Element::rect("band", Xy::new(LEFT, top), Xy::new(WIDTH, height));
         self.parts.push(Element::group("events").children([band, label]).children(bars));
         self.top = top + height;
     }
 
     fn time_axis(&mut self) {
-        let top = self.top + 6.0;
-        let marks = ticks(0.0, self.end, 12.0).into_iter().flat_map(|tick| {
+        let top = self.top + GAP;
+        let marks = ticks(0.0, self.end, TIME_STEPS).into_iter().flat_map(|tick| {
             let x = self.x(tick);
-            let mark = Element::path("axis", &[Xy::new(x, top), Xy::new(x, top + 5.0)], false);
-            [mark, Element::label("tick centre", Xy::new(x, top + 17.0), &rounded(tick))]
+            let mark = Element::path("axis", &[Xy::new(x, top), Xy::new(x, top + TICK_LENGTH)], false);
+            [mark, Element::label("tick centre", Xy::new(x, top + TIME_BASELINE), &rounded(tick))]
         });
         let line = Element::path("axis", &[Xy::new(LEFT, top), Xy::new(LEFT + WIDTH, top)], false);
-        let title = Element::label("right", Xy::new(LEFT - 16.0, top + 17.0), "time");
+        let title = Element::label("right", Xy::new(LEFT - TIME_TITLE_GAP, top + TIME_BASELINE), "time");
         self.parts.push(Element::group("time").children([line, title]).children(marks));
-        self.top = top + 22.0;
+        self.top = top + AXIS_HEIGHT;
     }
 
     fn note(&mut self, text: &str) {
-        self.top += 18.0;
+        self.top += NOTE_HEIGHT;
         self.parts.push(Element::label("note", Xy::new(MARGIN, self.top), text));
     }
 }

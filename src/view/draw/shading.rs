@@ -1,11 +1,19 @@
 //! The fill of squares and of 3-cubes. A higher cube is seen through its 3-cubes.
 
-use super::figure::{Figure, Shape};
+use super::figure::{Figure, NodeShape};
 use super::svg::{Element, rounded};
 use crate::formats::layout::{Rect, Sketch, Xy};
 
-/// The squares at whose centres the depth of the shading is measured.
+/// At the centres of about so many squares, it is counted how many lie on one another. To do so at all of them would
+/// take quadratic time.
 const SAMPLES: usize = 24;
+/// Up to so many fills on one another keep their usual opacity. More share the darkness of this many.
+const LEGIBLE_DEPTH: f64 = 4.0;
+/// The opacities of squares, by the way they face, and that of a 3-cube, which is darker than any of its faces.
+const TOP_OPACITY: f64 = 0.04;
+const FRONT_OPACITY: f64 = 0.1;
+const FLANK_OPACITY: f64 = 0.17;
+const SOLID_OPACITY: f64 = 0.26;
 
 /// The share of their usual opacity that fills get, so that text stays legible where many lie on one another.
 pub fn tint(figure: &Figure) -> f64 {
@@ -14,14 +22,16 @@ pub fn tint(figure: &Figure) -> f64 {
         corners.map(|corner| Rect::point(figure.sketch.nodes[corner].centre())).reduce(Rect::union)
     };
     let squares = figure.nodes.iter().filter_map(|(_, shape)| match shape {
-        Shape::Shaded { dim: 2 | 3, squares } => squares.iter().filter_map(hull).reduce(Rect::union),
+        NodeShape::Shaded { dim: 2 | 3, squares } => squares.iter().filter_map(hull).reduce(Rect::union),
         _ => None,
     });
     let hulls: Vec<_> = squares.collect();
     let depth = |sample: &Rect| hulls.iter().filter(|hull| hull.overlaps(Rect::point(sample.centre()))).count();
-    (4.0 / hulls.iter().step_by(hulls.len() / SAMPLES + 1).map(depth).max().unwrap_or(1) as f64).min(1.0)
+    let deepest = hulls.iter().step_by(hulls.len() / SAMPLES + 1).map(depth).max().unwrap_or(1);
+    (LEGIBLE_DEPTH / deepest as f64).min(1.0)
 }
 
+/// The fill of a square or a 3-cube, whose `squares` these are. Higher cubes have none.
 pub fn shade(sketch: &Sketch, dim: usize, squares: &[[usize; 4]], tint: f64) -> Option<Element> {
     let opacity = |usual: f64| format!("{:.3}", usual * tint);
     let face = |class, sides| Element::new("path").with("class", class).with("d", outline(sketch, sides));
@@ -29,7 +39,7 @@ pub fn shade(sketch: &Sketch, dim: usize, squares: &[[usize; 4]], tint: f64) -> 
         (2, [sides]) => Some(face("shade", sides).with("fill-opacity", opacity(darkness(sketch, sides)))),
         (3, _) => {
             let faces = squares.iter().map(|sides| face("face", sides));
-            Some(Element::group("solid").with("opacity", opacity(0.26)).children(faces))
+            Some(Element::group("solid").with("opacity", opacity(SOLID_OPACITY)).children(faces))
         }
         _ => None,
     }
@@ -43,12 +53,13 @@ fn darkness(sketch: &Sketch, sides: &[usize; 4]) -> f64 {
     };
     let ways: [Xy; 2] = [way(sides[0]), way(sides[1])];
     match (ways.iter().any(|way| way.y == 0.0), ways.iter().any(|way| way.x == 0.0)) {
-        (true, false) => 0.04,
-        (false, true) => 0.17,
-        _ => 0.1,
+        (true, false) => TOP_OPACITY,
+        (false, true) => FLANK_OPACITY,
+        _ => FRONT_OPACITY,
     }
 }
 
+/// The path data of a square.
 fn outline(sketch: &Sketch, sides: &[usize; 4]) -> String {
     let mut lines = sides.map(|side| sketch.arrows[side].line(&sketch.nodes));
     lines[2..].iter_mut().for_each(|line| line.reverse());

@@ -17,6 +17,15 @@ pub const STYLE: &str = concat!(
     "}}"
 );
 
+/// The number of colours that the style sheet has for bars, as the classes `hue0` and so on.
+pub const HUES: usize = 5;
+
+/// The head of an arrow is a dart: its wings reach back further than the notch between them.
+const HEAD_LENGTH: f64 = 11.0;
+const HEAD_NOTCH: f64 = 8.5;
+const HEAD_HALF_WIDTH: f64 = 4.2;
+
+/// An element of SVG, with its attributes and children already written as text.
 #[derive(Clone, Debug)]
 pub struct Element {
     tag: &'static str,
@@ -31,7 +40,7 @@ impl Element {
 
     /// An `svg` element of class `hdta` that shows the box of `size` at `corner`, and is called `label`.
     pub fn root(corner: Xy, size: Xy, label: &str) -> Self {
-        let [x, y, width, height] = [corner.x, corner.y, size.x, size.y].map(Number);
+        let [x, y, width, height] = [corner.x, corner.y, size.x, size.y].map(Pixels);
         let root = Self::new("svg").with("xmlns", "http://www.w3.org/2000/svg").with("class", "hdta");
         let root =
             root.with("viewBox", format!("{x} {y} {width} {height}")).with("width", width).with("height", height);
@@ -53,7 +62,7 @@ impl Element {
     }
 
     pub fn circle(class: &str, centre: Xy, radius: f64) -> Self {
-        Self::new("circle").with("class", class).at(["cx", "cy"], centre).with("r", Number(radius))
+        Self::new("circle").with("class", class).at(["cx", "cy"], centre).with("r", Pixels(radius))
     }
 
     /// Straight lines through `points`, back to the first if `closed`.
@@ -72,9 +81,9 @@ impl Element {
     /// The head of an arrow that comes from `from` and ends at `tip`. Unlike a marker, it needs no id.
     pub fn arrowhead(from: Xy, tip: Xy) -> Self {
         let way = (tip - from).unit();
-        let base = tip - way * 11.0;
-        let wing = way.turned() * 4.2;
-        Self::path("head", &[tip, base + wing, tip - way * 8.5, base - wing], true)
+        let base = tip - way * HEAD_LENGTH;
+        let wing = way.turned() * HEAD_HALF_WIDTH;
+        Self::path("head", &[tip, base + wing, tip - way * HEAD_NOTCH, base - wing], true)
     }
 
     pub fn with(mut self, name: &'static str, value: impl Display) -> Self {
@@ -84,7 +93,7 @@ impl Element {
 
     /// Sets two attributes to the parts of `value`.
     pub fn at(self, [x, y]: [&'static str; 2], value: Xy) -> Self {
-        self.with(x, Number(value.x)).with(y, Number(value.y))
+        self.with(x, Pixels(value.x)).with(y, Pixels(value.y))
     }
 
     pub fn text(mut self, text: &str) -> Self {
@@ -120,19 +129,20 @@ impl Display for Element {
     }
 }
 
-/// Prints with at most one decimal.
+/// A length or a coordinate. It prints with at most one decimal.
 #[derive(Clone, Copy)]
-pub struct Number(pub f64);
+pub struct Pixels(pub f64);
 
-impl Display for Number {
+impl Display for Pixels {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Adding zero turns -0 into 0.
         write!(f, "{}", (self.0 * 10.0).round() / 10.0 + 0.0)
     }
 }
 
+/// A point as `x y`.
 pub fn pair(point: Xy) -> String {
-    format!("{} {}", Number(point.x), Number(point.y))
+    format!("{} {}", Pixels(point.x), Pixels(point.y))
 }
 
 /// The path data of a line with its bends rounded off.

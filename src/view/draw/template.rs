@@ -1,6 +1,6 @@
 //! A template, as Uppaal's editor shows it.
 
-use super::figure::{Figure, Manner, Part, Shape, title};
+use super::figure::{Figure, FigurePart, Manner, NodeShape, PARTS_PER_CRAMPED, title};
 use super::notation::{clipped, kind_mark};
 use crate::formats::layout::{self, Caption, Sketch};
 use crate::lang::model::{Edge, Id, LabelKind, Location, LocationId, LocationKind, Template};
@@ -22,14 +22,14 @@ pub fn figure(template: &Template) -> Figure {
 
     let node = |(id, location): (LocationId, &Location)| {
         let shape = match location.kind {
-            LocationKind::Branchpoint => Shape::Branchpoint,
-            kind => Shape::Round { mark: kind_mark(kind).into(), ringed: id == template.initial },
+            LocationKind::Branchpoint => NodeShape::Branchpoint,
+            kind => NodeShape::Round { mark: kind_mark(kind).into(), ringed: id == template.initial },
         };
-        (Part::new(location.name.text.clone(), id.index(), &location.comment, &location.look), shape)
+        (FigurePart::new(location.name.text.clone(), id.index(), &location.comment, &location.look), shape)
     };
-    let arrow = |(index, edge): (usize, &Edge)| Part {
+    let arrow = |(index, edge): (usize, &Edge)| FigurePart {
         dashed: edge.uncontrollable || template.locations[edge.source].kind == LocationKind::Branchpoint,
-        ..Part::new(template.edge_name(edge), index, &edge.comment, &edge.look)
+        ..FigurePart::new(template.edge_name(edge), index, &edge.comment, &edge.look)
     };
     Figure {
         name: template.name.text.clone(),
@@ -41,18 +41,25 @@ pub fn figure(template: &Template) -> Figure {
     }
 }
 
+/// Arranges the sketch at one stretch after another until its captions fit, and keeps the best.
 fn arranged(sketch: &Sketch) -> Sketch {
     let attempt = |factor| {
         let mut stretched = sketch.clone();
         stretched.stretch(factor);
         (stretched.arrange(), stretched)
     };
-    let mut best = attempt(STRETCHES[0]);
-    let bearable = (sketch.nodes.len() + sketch.arrows.len()) / 30;
+    let bearable = (sketch.nodes.len() + sketch.arrows.len()) / PARTS_PER_CRAMPED;
+    let is_authored = sketch.arrows.iter().any(|arrow| arrow.authored);
+    let (mut least_cramped, mut best) = attempt(STRETCHES[0]);
     for &factor in &STRETCHES[1..] {
-        if best.0 > bearable && sketch.arrows.iter().any(|arrow| arrow.authored) {
-            best = std::cmp::min_by_key(best, attempt(factor), |(cramped, _)| *cramped);
+        if least_cramped <= bearable || !is_authored {
+            break;
+        }
+        let (cramped, stretched) = attempt(factor);
+        if cramped < least_cramped {
+            least_cramped = cramped;
+            best = stretched;
         }
     }
-    best.1
+    best
 }

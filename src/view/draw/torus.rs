@@ -2,6 +2,11 @@
 
 use crate::lang::model::{Automaton, Cube, CubeId, List};
 
+/// The faces of the cubes of a plain square: four corners (bottom left and right, then top left and right), the bottom,
+/// top, left and right edges, and the square itself.
+const PLAIN_SQUARE: [&[[u32; 2]]; 9] =
+    [&[], &[], &[], &[], &[[0, 1]], &[[2, 3]], &[[0, 2]], &[[1, 3]], &[[6, 7], [4, 5]]];
+
 /// If the automaton is one square and its faces, and some of these are the same: a plain square, and for each of its
 /// cubes the one that it shows. Only the first copy of a face has its clauses.
 pub fn cut_open(whole: &Automaton) -> Option<(Automaton, List<CubeId, CubeId>)> {
@@ -12,8 +17,7 @@ pub fn cut_open(whole: &Automaton) -> Option<(Automaton, List<CubeId, CubeId>)> 
     if whole.cubes.len() == origins.len() || !whole.cubes.ids().all(|id| origins.contains(&id)) {
         return None;
     }
-    let faces: [&[[u32; 2]]; 9] = [&[], &[], &[], &[], &[[0, 1]], &[[2, 3]], &[[0, 2]], &[[1, 3]], &[[6, 7], [4, 5]]];
-    let cubes = origins.iter().zip(faces).enumerate().map(|(index, (&origin, faces))| {
+    let cubes = origins.iter().zip(PLAIN_SQUARE).enumerate().map(|(index, (&origin, faces))| {
         let cube = whole.cubes[origin].clone();
         let faces = faces.iter().map(|pair| pair.map(CubeId)).collect();
         if origins[..index].contains(&origin) {

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::figure::{Figure, Manner, Part, Shape};
+use super::figure::{Figure, FigurePart, Manner, NodeShape};
 use super::notation::clipped;
 use super::zone_plot::{Axes, inequalities};
 use crate::engine::search::{Arrival, Explorer, Frame, Halt, Precision, Space};
@@ -22,13 +22,15 @@ use crate::lang::valid::Timed;
 use crate::limits;
 use crate::limits::budget;
 
+/// The picture of a zone graph.
 pub struct ZoneGraph {
     pub figure: Figure,
     /// Stopwatches may have added valuations that no run reaches.
     pub is_approximate: bool,
 }
 
-struct Vertex {
+/// A discrete state with one zone.
+struct ZoneVertex {
     key: Key,
     zone: Zone,
     /// The clock at each place of the zone.
@@ -37,11 +39,14 @@ struct Vertex {
     is_cut: bool,
 }
 
+/// The zone graph, as far as it has been explored.
 #[derive(Default)]
-struct Graph {
-    vertices: Vec<Vertex>,
+struct ExploredZones {
+    vertices: Vec<ZoneVertex>,
+    /// The number of the vertex for each discrete state and signature of a zone.
     numbers: FxHashMap<(Key, Vec<u8>), usize>,
     arcs: Vec<([usize; 2], String)>,
+    /// The most vertices that it may have.
     room: usize,
     is_approximate: bool,
 }
@@ -50,14 +55,16 @@ struct Graph {
 pub fn zone_graph(model: &Timed, clocks: &[ClockId], first: Option<usize>) -> Result<Option<ZoneGraph>, Halt> {
     let semantics = trace::shown(model, u32::MAX)?;
     let mut precision = Precision { runs: true, ..Precision::default() };
-    // Constants that come from variables show only during a search.
+    // Constants that come from variables show only during a search, so it is repeated until it meets no greater one.
     let mut greatest = 0;
     loop {
         precision.clocks = clocks.iter().map(|&clock| (clock, greatest, greatest)).collect();
         let found = Space::search(&*semantics, &precision, |space| {
             let mut explorer = Explorer::new(space);
-            // Greater constants only tell more zones apart, so too many are too many for good.
-            let Some(graph) = Graph::explore(&mut explorer, first)? else { return Ok(ControlFlow::Break(None)) };
+            // Greater constants only tell more zones apart, so a graph that is too large now would stay so.
+            let Some(graph) = ExploredZones::explore(&mut explorer, first)? else {
+                return Ok(ControlFlow::Break(None));
+            };
             let is_final = space.greatest <= std::mem::replace(&mut greatest, space.greatest);
             Ok(if is_final {
                 ControlFlow::Break(Some(graph.drawn(&mut explorer, clocks)?))
@@ -71,7 +78,8 @@ pub fn zone_graph(model: &Timed, clocks: &[ClockId], first: Option<usize>) -> Re
     }
 }
 
-impl Graph {
+impl ExploredZones {
+    /// Explores the `first` so many zones, or else all. None if all are too many to draw.
     fn explore(explorer: &mut Explorer<'_>, first: Option<usize>) -> Result<Option<Self>, Halt> {
         let room = first.unwrap_or(limits::DRAWN_ZONES);
         let mut graph = Self { room, ..Self::default() };
@@ -79,7 +87,7 @@ impl Graph {
         let zone = explorer.start()?;
         graph.enter(space, &explorer.key, &mut explorer.frame, zone);
         let mut source = 0;
-        let mut met = FxHashSet::default();
+        let mut known_arcs = FxHashSet::default();
         while let Some(vertex) = graph.vertices.get(source) {
             let zone = vertex.zone.clone();
             explorer.load(&vertex.key)?;
@@ -91,7 +99,7 @@ impl Graph {
                     graph.vertices[source].is_cut |= target.is_none();
                     is_too_large.set(first.is_none() && graph.vertices[source].is_cut);
                     let arc = target.map(|target| ([source, target], caption.clone()));
-                    graph.arcs.extend(arc.filter(|arc| met.insert(arc.clone())));
+                    graph.arcs.extend(arc.filter(|arc| known_arcs.insert(arc.clone())));
                 }
             });
             explorer.still_sound()?;
@@ -104,7 +112,8 @@ impl Graph {
         Ok(Some(graph))
     }
 
-    /// The vertices that `zone` becomes once time has passed; none for one that there is no room for.
+    /// The numbers of the vertices that `zone` becomes once time has passed, with `None` for each that there is no room
+    /// for.
     fn enter(&mut self, space: &Space<'_>, key: &[u64], frame: &mut Frame, mut zone: Zone) -> Vec<Option<usize>> {
         self.is_approximate |= frame.is_approximate();
         frame.delay(&mut zone);
@@ -118,7 +127,7 @@ impl Graph {
                 let magnitude = zone.magnitude();
                 frame.tame(&mut zone, magnitude);
                 self.numbers.insert(identity.clone(), self.vertices.len());
-                self.vertices.push(Vertex { key: key.to_vec(), zone, clocks: frame.clocks.clone(), is_cut: false });
+                self.vertices.push(ZoneVertex { key: key.to_vec(), zone, clocks: frame.clocks.clone(), is_cut: false });
             }
             self.numbers.get(&identity).copied()
         };
@@ -139,9 +148,14 @@ impl Graph {
             let places: Vec<_> = clocks.iter().map(|&clock| explorer.frame.place(clock)).collect();
             let (content, size) = axes.panel(&heading, &vertex.zone, &places);
             let facts = vertex.facts(&names);
-            let part =
-                Part { name: heading.clone(), index, comment: facts.clone(), dashed: vertex.is_cut, ..Part::default() };
-            nodes.push((part, Shape::Panel { content, words: format!("{heading}\n{facts}") }));
+            let part = FigurePart {
+                name: heading.clone(),
+                index,
+                comment: facts.clone(),
+                dashed: vertex.is_cut,
+                ..FigurePart::default()
+            };
+            nodes.push((part, NodeShape::Panel { content, words: format!("{heading}\n{facts}") }));
             sketch.nodes.push(Node { size, ..Node::default() });
         }
         for (ends, caption) in self.arcs {
@@ -151,9 +165,10 @@ impl Graph {
         }
         let size = sketch.nodes.iter().fold(Xy::default(), |size, node| size.max(node.size));
         sketch.nodes.iter_mut().for_each(|node| node.size.x = size.x);
-        (sketch.initial, sketch.for_print) = (Some(0), true);
+        sketch.initial = Some(0);
+        sketch.for_print = true;
         sketch.arrange();
-        let arrows = (0..sketch.arrows.len()).map(|index| Part { index, ..Part::default() }).collect();
+        let arrows = (0..sketch.arrows.len()).map(|index| FigurePart { index, ..FigurePart::default() }).collect();
         let name = String::new();
         let title = "zone graph".into();
         Ok(ZoneGraph {
@@ -179,7 +194,7 @@ impl Graph {
     }
 }
 
-impl Vertex {
+impl ZoneVertex {
     /// The bounds of all clocks that matter here, one to a line.
     fn facts(&self, names: &List<ClockId, Option<String>>) -> String {
         let named =
@@ -204,7 +219,8 @@ fn heading(system: &System, explorer: &Explorer<'_>, varying: &[CellId]) -> Stri
 fn caption(space: &Space<'_>, arrival: &Arrival<'_, '_>) -> String {
     let compiled = space.semantics.compiled();
     let by = arrival.by;
-    let (system, Some(lead)) = (compiled.system, arrival.moves.parts(by).first()) else { return String::new() };
+    let system = compiled.system;
+    let Some(lead) = arrival.moves.parts(by).first() else { return String::new() };
     let process = &system.processes[lead.process];
     let edge = &process.edges[compiled.processes[lead.process].transitions[lead.transition].edge as usize];
     let channel = by.channel.and_then(|channel| system.cell_name(channel));

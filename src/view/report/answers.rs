@@ -3,20 +3,21 @@
 use super::html::{Tag, tag};
 use super::hybrid;
 use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, run_text, section, table};
-use super::player::{self, Run};
-use super::sides::{self, Side};
+use super::player::{self, ShownRun};
+use super::sides::{self, ShownSide};
 use crate::formats::document::{Document, Loaded};
 use crate::lang::valid::Model;
 use crate::source::{Diagnostics, Refused};
 use crate::tasks::check::{Answer, Verdict, tally};
 use crate::tasks::convert::{ConvertOptions, Format, convert};
 
+/// The verdicts, the traces to step through, and the model beside its translation.
 pub fn check_page(document: &Loaded, answers: &[Answer]) -> String {
     let (has_player, below) = match &document.model {
         Model::Timed(model) => {
             let timed = document.holding(model.clone());
-            let sides = [Side::given("source", &timed), translation(&timed)];
-            let runs = Run::of_answers(answers, 0);
+            let sides = [ShownSide::given("source", &timed), translation(&timed)];
+            let runs = ShownRun::of_answers(answers, 0);
             (true, vec![player::section(&runs, &sides, 0), sides::section(&sides, &[])])
         }
         Model::Hybrid(hdha) => (false, hybrid::sections(hdha, &document.sources, answers)),
@@ -33,13 +34,13 @@ pub fn check_page(document: &Loaded, answers: &[Answer]) -> String {
     .render()
 }
 
-/// What reading the model had to say.
+/// The warnings from reading the model.
 pub fn warnings<M>(document: &Document<M>) -> Vec<String> {
     document.warnings.iter().map(|warning| warning.brief(&document.sources)).collect()
 }
 
 /// What `hdta convert` makes of the model.
-fn translation(document: &Document) -> Side {
+fn translation(document: &Document) -> ShownSide {
     let format = Format::opposite_of(&document.model.structure());
     let mut diagnostics = Diagnostics::default();
     let written = convert(&document.model, format, ConvertOptions::default(), &mut diagnostics);
@@ -47,7 +48,7 @@ fn translation(document: &Document) -> Side {
         Ok(written) => Document::from_text("<translation>", written.text).map_err(|error| error.to_string()),
         Err(Refused) => Err(diagnostics.first_error().map(|error| error.brief(&document.sources)).unwrap_or_default()),
     };
-    Side::new("translation", if format == Format::Hdta { "tensored HDTA" } else { "Uppaal network" }, read)
+    ShownSide::new("translation", if format == Format::Hdta { "tensored HDTA" } else { "Uppaal network" }, read)
 }
 
 /// What does not hold comes first, then what is open. Without a player on the page, traces stand in the table.
@@ -66,7 +67,7 @@ pub fn verdicts(answers: &[Answer], has_player: bool) -> Tag {
 fn rows(answer: &Answer, has_player: bool) -> Vec<Tag> {
     let values = (!answer.values.is_empty()).then(|| tag("code").text(answer.values.join(", ")));
     let notes = answer.reason.iter().chain(&answer.warnings).map(note);
-    let link = (has_player && answer.trace.is_some()).then(|| player::link(&Run::id_of_query(answer.index)));
+    let link = (has_player && answer.trace.is_some()).then(|| player::link(&ShownRun::id_of_query(answer.index)));
     let row = tag("tr")
         .children(query_cells(answer.index, &answer.formula))
         .child(tag("td").child(badge(answer.verdict.into(), answer.verdict)))

@@ -12,6 +12,7 @@ use crate::tasks::check::Verdict;
 const VERDICTS: [Verdict; 5] =
     [Verdict::NotSatisfied, Verdict::Error, Verdict::Unknown, Verdict::Unsupported, Verdict::Satisfied];
 
+/// The counts, the causes, and a table of all files that can be filtered and sorted.
 pub fn batch_page(results: &Results) -> String {
     let summary = results.summary();
     let outcomes = summary.outcomes.iter().map(|(&outcome, count)| badge(outcome.into(), format!("{count} {outcome}")));
@@ -19,13 +20,12 @@ pub fn batch_page(results: &Results) -> String {
     let lead = tag("div").child(counts).child(list(summary.remarks()).class("note"));
     let causes = (!summary.causes.is_empty()).then(|| section("causes", "Causes").child(causes(&summary.causes)));
     let filters = filters(results, summary.outcomes.keys().copied(), &summary.causes);
-    let sorting = |name| {
-        let column = column("").child(tag("button").with("type", "button").text(name));
-        if name == "Outcome" { column.with("aria-sort", "ascending") } else { column }
-    };
+    let sortable = |name| column("").child(tag("button").with("type", "button").text(name));
+    let columns =
+        [sortable("Outcome").with("aria-sort", "ascending"), sortable("File"), sortable("Result"), sortable("Seconds")];
     let mut records = Vec::from_iter(&results.records);
     records.sort_by_key(|&record| rank(record));
-    let files = table("files", ["Outcome", "File", "Result", "Seconds"].map(sorting), records.into_iter().map(row));
+    let files = table("files", columns, records.into_iter().map(row));
     let flags = results.records.iter().take(1).flat_map(|record| &record.flags);
     let count = results.records.len() + results.missing;
     Page {
@@ -90,7 +90,7 @@ fn filters(results: &Results, outcomes: impl Iterator<Item = FileOutcome>, cause
         .child(tag("output").with("id", "shown"))
 }
 
-/// By outcome, and then those with a false query first.
+/// The key by which files are sorted: their outcome, and within it those with a false query first.
 fn rank(Record { report, .. }: &Record) -> u8 {
     2 * report.outcome as u8 + u8::from(report.refuted().next().is_none())
 }
@@ -109,10 +109,11 @@ fn headline(Record { report, .. }: &Record) -> Tag {
     }
 }
 
+/// The row of a file. Its result opens to show details, if there are any.
 fn row(record: &Record) -> Tag {
     let Record { file, report, seconds, .. } = record;
-    let told = || report.message.iter().chain(report.queries.iter().flat_map(|answer| &answer.reason));
-    let others = report.errors.iter().filter(|&error| told().all(|message| message != error));
+    let shown_messages = || report.message.iter().chain(report.queries.iter().flat_map(|answer| &answer.reason));
+    let others = report.errors.iter().filter(|&error| shown_messages().all(|message| message != error));
     let warnings = report.warnings.iter().map(|warning| format!("warning: {warning}"));
     let mut remarks: Vec<_> = others.map(|error| format!("error: {error}")).chain(warnings).collect();
     let mut details = Vec::from_iter((!report.queries.is_empty()).then(|| answers::verdicts(&report.queries, false)));

@@ -5,14 +5,14 @@ use std::time::Duration;
 use super::answers::{self, query_cells};
 use super::html::{Tag, tag};
 use super::page::{MODEL_SCRIPT, Page, Tone, badge, column, listing, note, section, table};
-use super::player::{self, Run};
-use super::sides::{self, Side};
+use super::player::{self, ShownRun};
+use super::sides::{self, ShownSide};
 use crate::formats::document::Document;
 use crate::source::Diagnostics;
 use crate::tasks::check::{Answer, CheckOptions, check};
 use crate::tasks::compare::{self, Aspect, Check, CheckResult, Comparison, Outcome, QueryRow};
 
-/// For finding the traces of queries, all together. The verdicts are known by then.
+/// The time for finding the traces of all queries together. It is short, since the verdicts are known by then.
 const TRACE_TIME: Duration = Duration::from_secs(3);
 
 /// `other` is the second model, if the first was not compared with its translations.
@@ -29,18 +29,18 @@ pub fn compare_page(
         let id = format!("difference-{number}");
         let run = difference.run.as_ref().and_then(|run| {
             let side = sides.iter().position(|side| side.name == run.side)?;
-            Some(Run { id: id.clone(), title: difference.message.clone(), side, trace: run.trace.clone() })
+            Some(ShownRun { id: id.clone(), title: difference.message.clone(), side, trace: run.trace.clone() })
         });
         differences = differences
             .child(tag("li").prose(&difference.message).text(" ").children(run.as_ref().map(|_| player::link(&id))));
         runs.extend(run);
     }
-    // On the tensor, a run shows cubes.
+    // Runs are shown on the tensor if there is one, since there they pass through cubes.
     let usual = sides.iter().position(|side| side.name == "tensor" && side.document.is_ok()).unwrap_or(0);
     let mut untraced = None;
     if runs.is_empty() {
         let answers = traced_answers(&sides[usual], comparison, options);
-        runs = Run::of_answers(&answers, usual);
+        runs = ShownRun::of_answers(&answers, usual);
         untraced = note_on_missing_traces(&answers, comparison);
     }
     let read = [first].into_iter().chain(other).flat_map(answers::warnings);
@@ -70,7 +70,7 @@ pub fn compare_page(
 }
 
 /// A comparison keeps no traces of the queries, so they are asked once more.
-fn traced_answers(side: &Side, comparison: &Comparison, options: &CheckOptions) -> Vec<Answer> {
+fn traced_answers(side: &ShownSide, comparison: &Comparison, options: &CheckOptions) -> Vec<Answer> {
     let timeout = Some(TRACE_TIME / comparison.queries.len().max(1) as u32);
     let options = CheckOptions { trace: true, timeout, ..options.clone() };
     side.document.iter().flat_map(|model| check(model, &options, &mut Diagnostics::default())).collect()
@@ -88,18 +88,18 @@ fn note_on_missing_traces(answers: &[Answer], comparison: &Comparison) -> Option
 }
 
 /// The first side, then those that differ, then all others of ours. Each has the name of its column.
-fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparison) -> Vec<Side> {
+fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparison) -> Vec<ShownSide> {
     if let Some(other) = other {
-        return vec![Side::given("A", first), Side::given("B", other)];
+        return vec![ShownSide::given("A", first), ShownSide::given("B", other)];
     }
     let mut own: Vec<_> = comparison.sides.iter().skip(1).filter(|side| !side.outside).collect();
     let differs = |name: &str| comparison.differences.iter().any(|difference| difference.side == name);
     own.sort_by_key(|side| (!differs(&side.name), side.refused.is_some(), side.name != "tensor", side.name != "split"));
     let translations = own.into_iter().map(|side| {
         let document = comparison.model_of(&side.name).cloned();
-        Side::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
+        ShownSide::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
     });
-    [Side::given("source", first)].into_iter().chain(translations).collect()
+    [ShownSide::given("source", first)].into_iter().chain(translations).collect()
 }
 
 /// Says why these columns of the table have no model.
@@ -112,11 +112,11 @@ fn notes_on_outside_sides(comparison: &Comparison) -> Vec<String> {
 }
 
 /// A row for each query and for each aspect of the states, with the disagreements first.
-pub fn verdicts(comparison: &Comparison, runs: &[Run]) -> Tag {
+pub fn verdicts(comparison: &Comparison, runs: &[ShownRun]) -> Tag {
     let sides: Vec<_> = comparison.sides.iter().filter(|side| side.refused.is_none()).collect();
-    let run_of = |query: &QueryRow| runs.iter().find(|run| run.id == Run::id_of_query(query.index));
+    let run_of = |query: &QueryRow| runs.iter().find(|run| run.id == ShownRun::id_of_query(query.index));
     let has_links = comparison.queries.iter().any(|query| run_of(query).is_some());
-    let linked = |(differs, row): (bool, Tag), run: Option<&Run>| {
+    let linked = |(differs, row): (bool, Tag), run: Option<&ShownRun>| {
         (differs, row.children(has_links.then(|| tag("td").children(run.map(|run| player::link(&run.id))))))
     };
     let queries = comparison.queries.iter().map(|query| linked(query_row(query, &sides), run_of(query)));
@@ -143,6 +143,7 @@ fn cell_of(side: &compare::Side) -> Tag {
     tag("td").class("answer").with("data-column", &side.name)
 }
 
+/// Whether the sides differ on the query, and its row.
 fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
     let cell = |side: &&compare::Side| match query.answers.iter().find(|answer| answer.side == side.name) {
         None => cell_of(side).text("–"),
@@ -160,6 +161,7 @@ fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
     (query.answers.iter().any(|answer| answer.differs), row)
 }
 
+/// Whether the sides differ in this aspect, and its row.
 fn aspect_row(aspect: Aspect, checks: &[&Check], sides: &[&compare::Side]) -> (bool, Tag) {
     let cell = |side: &&compare::Side| {
         let check = checks.iter().find(|check| check.side == side.name).filter(|check| check.side != sides[0].name);

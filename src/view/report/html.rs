@@ -7,8 +7,10 @@ use quick_xml::escape::escape;
 use crate::formats::writers::xml::legal;
 use crate::source::printable;
 
+/// The elements in use that have no closing tag.
 const VOID: [&str; 3] = ["input", "meta", "wbr"];
 
+/// An element of HTML, with its attributes and children already written as text.
 pub struct Tag {
     name: &'static str,
     attributes: String,

@@ -5,11 +5,13 @@ use std::fmt::Display;
 use super::html::{Tag, tag};
 use crate::view::draw;
 
-/// Whatever a model holds, the browser fetches nothing.
+/// The content security policy: whatever a model holds, the browser fetches nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
+/// The parts of a page, from the top down.
 pub struct Page {
     pub command: String,
+    /// What the command worked on. It is the heading.
     pub subject: String,
     /// The result at a glance.
     pub lead: Tag,
@@ -41,7 +43,7 @@ impl Page {
     }
 }
 
-/// The colour of a word. The word alone says it all.
+/// The colour of a badge. It only stresses what the text says, so a reader who cannot see it misses nothing.
 #[derive(Clone, Copy)]
 pub enum Tone {
     Good,
@@ -72,7 +74,7 @@ pub fn list(items: impl IntoIterator<Item = impl Display>) -> Tag {
     tag("ul").children(items.into_iter().map(|item| tag("li").prose(item)))
 }
 
-/// Nothing if there are no items.
+/// A section that lists the `items`, or nothing if there are none.
 pub fn listing(id: &str, heading: &str, items: &[String]) -> Option<Tag> {
     (!items.is_empty()).then(|| section(id, heading).child(list(items)))
 }

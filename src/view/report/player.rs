@@ -7,17 +7,19 @@ use serde::Serialize;
 
 use super::html::{Tag, tag};
 use super::page::{self, choice, note, scrolling};
-use super::sides::{Side, picture_id};
+use super::sides::{ShownSide, picture_id};
 use crate::engine::trace::{self, Dice, Step, StepKind, Time, Trace};
-use crate::lang::ir::Value;
+use crate::lang::ir::{Process, Value};
 use crate::limits;
-use crate::tasks::check::Answer;
+use crate::tasks::check::{Answer, Verdict};
 use crate::view::draw;
 
 /// Enough to show a model at work, and few enough to step through.
 pub const RANDOM_STEPS: usize = 24;
 
-pub struct Run {
+/// A trace on a page.
+pub struct ShownRun {
+    /// The id of its element, which links lead to.
     pub id: String,
     pub title: String,
     /// The place of the side that it is a run of.
@@ -25,19 +27,19 @@ pub struct Run {
     pub trace: Trace,
 }
 
-impl Run {
+impl ShownRun {
     pub fn id_of_query(index: usize) -> String {
         format!("query-{index}")
     }
 
-    fn heading(&self, sides: &[Side]) -> String {
+    fn heading(&self, sides: &[ShownSide]) -> String {
         format!("{} [{}]", self.title.replace('`', ""), sides[self.side].name)
     }
 
     /// The traces of the answers, counterexamples first.
     pub fn of_answers(answers: &[Answer], side: usize) -> Vec<Self> {
         let mut answers = Vec::from_iter(answers);
-        answers.sort_by_key(|answer| answer.verdict == crate::tasks::check::Verdict::Satisfied);
+        answers.sort_by_key(|answer| answer.verdict == Verdict::Satisfied);
         let run = |answer: &Answer| {
             let title = format!("Query {}, {}: {}", answer.index, answer.verdict, answer.formula);
             Some(Self { id: Self::id_of_query(answer.index), title, side, trace: answer.trace.clone()? })
@@ -45,8 +47,8 @@ impl Run {
         answers.into_iter().filter_map(run).collect()
     }
 
-    /// Or why there is none.
-    fn random(side: usize, sides: &[Side]) -> Result<Self, String> {
+    /// A random run of one side, or why there is none.
+    fn random(side: usize, sides: &[ShownSide]) -> Result<Self, String> {
         let document = sides[side].document.as_ref()?;
         let trace = trace::simulate(&document.model, &document.sources, Dice::new(0), RANDOM_STEPS)
             .map_err(|fault| document.sources.placed(&fault.message, fault.span))?;
@@ -54,15 +56,16 @@ impl Run {
     }
 }
 
+/// A link to the run of this id.
 pub fn link(id: &str) -> Tag {
     tag("a").with("href", format!("#{id}")).text("trace")
 }
 
 /// Where there are no `runs`, a random one of the side at the place `usual` shows the model at work.
-pub fn section(runs: &[Run], sides: &[Side], usual: usize) -> Tag {
+pub fn section(runs: &[ShownRun], sides: &[ShownSide], usual: usize) -> Tag {
     let section = page::section("traces", "Trace");
     if runs.is_empty() {
-        return section.child(match Run::random(usual, sides) {
+        return section.child(match ShownRun::random(usual, sides) {
             Ok(run) => player(&run, sides),
             Err(why) => note(format!("There is no run to show: {why}")),
         });
@@ -87,13 +90,13 @@ struct Change<'a> {
 }
 
 /// The exact values of the clocks, as a run goes on.
-struct Clocks<'a> {
+struct ClockValues<'a> {
     values: BTreeMap<&'a str, Time>,
     stopped: &'a [String],
 }
 
-impl<'a> Clocks<'a> {
-    /// Returns the names of those that have changed.
+impl<'a> ClockValues<'a> {
+    /// Lets the delay of `step` pass and sets the clocks that it sets. Returns the names of those that have changed.
     fn after(&mut self, step: &'a Step) -> Vec<&'a str> {
         let mut changed = Vec::new();
         for (&name, value) in &mut self.values {
@@ -119,7 +122,7 @@ fn lines(trace: &Trace) -> (Vec<Tag>, usize) {
     let Trace { initial, steps, end, .. } = trace;
     let (unseen, seen) = steps.split_at(steps.len().saturating_sub(limits::REPORT_STEPS));
     let values = initial.clocks.iter().map(|name| (name.as_str(), Time::ZERO)).collect();
-    let mut clocks = Clocks { values, stopped: &initial.stopped };
+    let mut clocks = ClockValues { values, stopped: &initial.stopped };
     let mut first = Change {
         time: unseen.last().map_or(&Time::ZERO, |step| &step.time).to_string(),
         locations: initial.processes.iter().map(|process| (&*process.name, &*process.location)).collect(),
@@ -178,7 +181,8 @@ fn line(number: &str, change: &Change, texts: impl IntoIterator<Item = String>) 
         .child(tag("span").class("time").text(format!("at {}", change.time)))
 }
 
-fn player(run: &Run, sides: &[Side]) -> Tag {
+/// A run with its controls, its list of steps, its timeline and the pictures of its processes.
+fn player(run: &ShownRun, sides: &[ShownSide]) -> Tag {
     let trace = &run.trace;
     let (lines, seen) = lines(&run.trace);
     let button = |to, text| tag("button").with("type", "button").with("data-go", to).text(text);
@@ -212,7 +216,7 @@ fn player(run: &Run, sides: &[Side]) -> Tag {
 }
 
 /// A place for the picture of each process, and a note if some get none. Of many, those that move come first.
-fn processes(run: &Run, side: &Side) -> (Vec<Tag>, Option<Tag>) {
+fn processes(run: &ShownRun, side: &ShownSide) -> (Vec<Tag>, Option<Tag>) {
     let moves = run.trace.steps.iter().flat_map(|step| &step.participants);
     let moving: FxHashSet<_> = moves.map(|moved| &moved.process).collect();
     let all: Vec<_> = side.document.iter().flat_map(|document| document.model.system().processes.iter()).collect();
@@ -226,7 +230,7 @@ fn processes(run: &Run, side: &Side) -> (Vec<Tag>, Option<Tag>) {
     let why: String = reasons.iter().filter(|(applies, _)| *applies).map(|(_, reason)| *reason).collect();
     let undrawn =
         (drawn.len() < all.len()).then(|| note(format!("{} of {} processes are drawn.{why}", drawn.len(), all.len())));
-    let place = |process: &&crate::lang::ir::Process| {
+    let place = |process: &&Process| {
         let figure = tag("figure").with("hidden", "").with("data-process", &process.name);
         figure.with("data-picture", picture_id(run.side, process.template)).child(tag("figcaption").text(&process.name))
     };

@@ -10,16 +10,17 @@ use crate::limits;
 use crate::source::Sources;
 use crate::view::draw;
 
-pub struct Side {
+/// A model on a page: one that the user gave, or a translation of it.
+pub struct ShownSide {
     /// In a comparison, the heading of its column.
     pub name: String,
     /// The name, and what it stands for.
     pub title: String,
-    /// Or why there is none.
+    /// The model, or why there is none.
     pub document: Result<Document, String>,
 }
 
-impl Side {
+impl ShownSide {
     pub fn new(name: &str, description: &str, document: Result<Document, String>) -> Self {
         Self { name: name.into(), title: format!("{name} ({description})"), document }
     }
@@ -61,10 +62,8 @@ impl Side {
     }
 
     fn picture(&self, place: usize, name: &str) -> Tag {
-        let (Ok(document), Some((id, _))) = (&self.document, self.templates().find(|template| template.1 == name))
-        else {
-            return tag("div");
-        };
+        let Ok(document) = &self.document else { return tag("div") };
+        let Some((id, _)) = self.templates().find(|&(_, own)| own == name) else { return tag("div") };
         match draw::figure(&document.model.structure(), id) {
             Ok(figure) => {
                 let label = format!("{} in {}", figure.title, self.title);
@@ -81,7 +80,7 @@ impl Side {
     }
 }
 
-/// Without its folders, which mean nothing to whom the page is handed.
+/// The name of the model's file, without its folders, which mean nothing to someone who is handed the page.
 pub fn file_name<M>(document: &Document<M>) -> String {
     let name = document.sources.texts().next().map_or("", |(name, _)| name);
     std::path::Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into())
@@ -93,12 +92,12 @@ pub fn picture_id(side: usize, template: TemplateId) -> String {
 }
 
 /// The first side stands on the left, and one of the others on the right. `notes` come before them.
-pub fn section(sides: &[Side], notes: &[String]) -> Tag {
+pub fn section(sides: &[ShownSide], notes: &[String]) -> Tag {
     let mut names: Vec<&str> = Vec::new();
-    for (_, name) in sides.iter().flat_map(Side::templates) {
+    for (_, name) in sides.iter().flat_map(ShownSide::templates) {
         names.extend((!names.contains(&name)).then_some(name));
     }
-    let row = |cell: &dyn Fn(usize, &Side) -> Tag| {
+    let row = |cell: &dyn Fn(usize, &ShownSide) -> Tag| {
         let cells = sides.iter().enumerate().map(|(place, side)| cell(place, side).with("data-side", place));
         tag("div").class("pair").children(cells)
     };

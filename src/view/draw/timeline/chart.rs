@@ -11,36 +11,48 @@ use crate::engine::trace::{Direction, Participant, Placed, Step, StepKind, Time,
 use crate::formats::layout::Caption;
 use crate::view::draw::notation::clipped;
 
-/// The mean width of a delay, unless together they would be wider than `DELAYS`.
-const DELAY: f64 = 170.0;
-const DELAYS: f64 = 700.0;
+/// The mean width of a delay, unless together they would be wider than `ALL_DELAYS`, which about fills a page.
+const MEAN_DELAY: f64 = 170.0;
+const ALL_DELAYS: f64 = 700.0;
+/// The shortest delay is about twice as wide as a column, so that it is not taken for a step at the same instant.
 const LEAST_DELAY: f64 = 34.0;
+/// The distance between two steps of one instant, which keeps their dots and arrowheads apart.
 const COLUMN: f64 = 16.0;
-const PADDING: f64 = 14.0;
+/// The room that a text needs beyond its own width: half of it on either side.
+pub const PADDING: f64 = 14.0;
+/// The least gap between the times of two instants, so that they do not read as one number.
+const TIME_GAP: f64 = 8.0;
+/// A timeline has a font of 13 pixels, and [`Caption::width`] measures one of 14.
+const FONT_SCALE: f64 = 0.93;
+/// Stands in for the duration of a trace in which no time passes, to divide by.
+const LEAST_DURATION: f64 = 1e-9;
 
+/// Some steps of a trace, each with its x.
 pub struct Chart<'a> {
     pub lanes: Vec<Lane<'a>>,
-    pub columns: Vec<Column>,
-    pub instants: Vec<Instant<'a>>,
+    pub columns: Vec<StepColumn>,
+    pub instants: Vec<InstantBand<'a>>,
     pub steps: Range<usize>,
     /// Where the premise of `p --> q` holds.
     pub premise: Option<f64>,
     pub end: f64,
 }
 
+/// One process.
 pub struct Lane<'a> {
     pub name: &'a str,
     /// The locations, each with the x from which the process is there.
     pub stays: Vec<(f64, String)>,
-    pub bars: Vec<Bar>,
+    pub bars: Vec<EventBar>,
     /// The step that started the event which runs in each row of bars, and its bar.
     running: Vec<Option<(usize, usize)>>,
     /// The x at which its last texts end.
-    clear: f64,
+    texts_end: f64,
 }
 
 /// A lasting event.
-pub struct Bar {
+pub struct EventBar {
+    /// The numbers of the steps that start and finish it.
     pub start: usize,
     pub finish: Option<usize>,
     pub span: [f64; 2],
@@ -48,7 +60,8 @@ pub struct Bar {
     pub text: String,
 }
 
-pub struct Column {
+/// One step.
+pub struct StepColumn {
     pub step: usize,
     pub x: f64,
     /// The lanes that take part, each with its row of bars if the step starts or finishes one.
@@ -59,21 +72,22 @@ pub struct Column {
     pub text: String,
 }
 
-pub struct Instant<'a> {
+/// A time at which steps are taken, and from which x to which they stand.
+pub struct InstantBand<'a> {
     pub time: &'a Time,
     pub span: [f64; 2],
 }
 
-/// At the font size of a timeline.
+/// The width of a text in the font of a timeline.
 pub fn width(text: &str) -> f64 {
-    Caption::width(text) * 0.93
+    Caption::width(text) * FONT_SCALE
 }
 
 impl<'a> Chart<'a> {
     pub fn new(trace: &'a Trace, steps: Range<usize>, processes: &[&'a Placed]) -> Self {
         let lane = |process: &&'a Placed| {
             let stays = vec![(0.0, clipped(&process.location))];
-            Lane { name: &process.name, stays, bars: Vec::new(), running: Vec::new(), clear: 0.0 }
+            Lane { name: &process.name, stays, bars: Vec::new(), running: Vec::new(), texts_end: 0.0 }
         };
         let lanes = processes.iter().map(lane).collect();
         let columns = Vec::new();
@@ -84,6 +98,7 @@ impl<'a> Chart<'a> {
             let known = step.participants.iter().filter_map(|part| Some((*numbers.get(&part.process)?, part)));
             known.collect::<Vec<_>>()
         };
+        // The steps that are left out decide where each process is at first, and which events are running.
         for (number, step) in trace.steps[..steps.start].iter().enumerate() {
             involved(step).into_iter().for_each(|(lane, part)| _ = chart.lanes[lane].take(number, step, part, 0.0));
         }
@@ -92,10 +107,10 @@ impl<'a> Chart<'a> {
         let first = steps.start.checked_sub(1).map_or(const { &Time::ZERO }, |before| &trace.steps[before].time);
         let last = if steps.end == trace.steps.len() { &trace.end.time } else { &trace.steps[steps.end].time };
         let delays = trace.steps[steps.clone()].iter().filter(|step| !step.delay.is_zero()).count().max(1);
-        let scale = DELAYS.min(DELAY * delays as f64) / (last - first).to_f64().max(1e-9);
+        let scale = ALL_DELAYS.min(MEAN_DELAY * delays as f64) / (last - first).to_f64().max(LEAST_DURATION);
         // A long first time must not reach into the column of the names.
         let room = (width(&first.to_string()) - PADDING).max(0.0).round();
-        chart.instants.push(Instant { time: first, span: [0.0, room] });
+        chart.instants.push(InstantBand { time: first, span: [0.0, room] });
         for number in steps.start..=steps.end {
             if let Some(premise) = trace.premise.as_ref().filter(|premise| premise.step == number) {
                 chart.premise = Some(chart.advance(&premise.time, scale, 0.0));
@@ -104,8 +119,8 @@ impl<'a> Chart<'a> {
                 chart.step(number, step, &involved(step), scale);
             }
         }
-        let clear = chart.lanes.iter().map(|lane| lane.clear.max(lane.bars_clear(None))).fold(0.0, f64::max);
-        chart.end = chart.advance(last, scale, clear);
+        let texts_end = chart.lanes.iter().map(|lane| lane.texts_end.max(lane.bar_texts_end(None))).fold(0.0, f64::max);
+        chart.end = chart.advance(last, scale, texts_end);
         let open = chart.lanes.iter_mut().flat_map(|lane| &mut lane.bars).filter(|bar| bar.finish.is_none());
         open.for_each(|bar| bar.span[1] = chart.end);
         chart
@@ -118,28 +133,30 @@ impl<'a> Chart<'a> {
             now.span[1] = least.max(now.span[1] + COLUMN).round();
             return now.span[1];
         }
-        let numbers = (width(&now.time.to_string()) + width(&time.to_string())) / 2.0 + 8.0;
-        let delay = ((time - now.time).to_f64() * scale).clamp(0.0, DELAYS).max(LEAST_DELAY).max(numbers);
+        let numbers = (width(&now.time.to_string()) + width(&time.to_string())) / 2.0 + TIME_GAP;
+        let delay = ((time - now.time).to_f64() * scale).clamp(0.0, ALL_DELAYS).max(LEAST_DELAY).max(numbers);
         let x = least.max(now.span[1] + delay).round();
-        self.instants.push(Instant { time, span: [x; 2] });
+        self.instants.push(InstantBand { time, span: [x; 2] });
         x
     }
 
+    /// Adds the column of a step. `involved` are the lanes that take part, and `scale` is in pixels per unit of time.
     fn step(&mut self, number: usize, step: &'a Step, involved: &[(usize, &Participant)], scale: f64) {
         let lanes = involved.iter().map(|&(lane, _)| lane);
         let (Some(top), Some(bottom)) = (lanes.clone().min(), lanes.clone().max()) else { return };
         // An arrow must not run through the texts of the lanes that it crosses.
-        let clear = |lane: &Lane<'_>| lane.clear.max(lane.bars_clear(step.start.filter(|_| top == bottom)));
+        let texts_end = |lane: &Lane<'_>| lane.texts_end.max(lane.bar_texts_end(step.start.filter(|_| top == bottom)));
         let is_blocked = |lane: &&Lane<'_>| top != bottom || step.kind != StepKind::Start || lane.running.is_empty();
-        let least =
-            self.lanes[top..=bottom].iter().map(|lane| if is_blocked(&lane) { clear(lane) } else { lane.clear });
+        let least = self.lanes[top..=bottom]
+            .iter()
+            .map(|lane| if is_blocked(&lane) { texts_end(lane) } else { lane.texts_end });
         let x = self.advance(&step.time, scale, least.fold(0.0, f64::max));
         let lanes = involved.iter().map(|&(lane, part)| (lane, self.lanes[lane].take(number, step, part, x))).collect();
         let (lead, part) = involved[0];
         let text =
             if step.kind == StepKind::Transition { event(step, part).unwrap_or_default() } else { String::new() };
-        self.lanes[lead].clear = self.lanes[lead].clear.max(x + width(&text) + PADDING);
-        self.columns.push(Column { step: number, x, lanes, sends: part.sync == Some(Direction::Sends), text });
+        self.lanes[lead].texts_end = self.lanes[lead].texts_end.max(x + width(&text) + PADDING);
+        self.columns.push(StepColumn { step: number, x, lanes, sends: part.sync == Some(Direction::Sends), text });
     }
 }
 
@@ -155,7 +172,7 @@ impl Lane<'_> {
     }
 
     /// The x at which the texts of the running bars end; with `only`, that of the bar which this step started.
-    fn bars_clear(&self, only: Option<usize>) -> f64 {
+    fn bar_texts_end(&self, only: Option<usize>) -> f64 {
         let running = self.running.iter().flatten().filter(|(start, _)| only.is_none_or(|only| only == *start));
         running.map(|&(_, bar)| self.bars[bar].span[0] + width(&self.bars[bar].text) + PADDING).fold(0.0, f64::max)
     }
@@ -169,20 +186,21 @@ impl Lane<'_> {
                 self.running.resize(self.running.len().max(row + 1), None);
                 self.running[row] = Some((number, self.bars.len()));
                 let text = event(step, part).or(part.name.as_deref().map(clipped)).unwrap_or_default();
-                self.bars.push(Bar { start: number, finish: None, span: [x; 2], row, text });
+                self.bars.push(EventBar { start: number, finish: None, span: [x; 2], row, text });
                 Some(row)
             }
             StepKind::Finish => {
                 let row = self.running.iter().position(|row| row.is_some_and(|(start, _)| Some(start) == step.start));
                 if let Some((_, bar)) = row.and_then(|row| self.running[row].take()) {
-                    (self.bars[bar].finish, self.bars[bar].span[1]) = (Some(number), x);
+                    self.bars[bar].finish = Some(number);
+                    self.bars[bar].span[1] = x;
                 }
                 row
             }
         };
         // While events run, their bars say where the process is.
         let stay = if self.running.iter().any(Option::is_some) { String::new() } else { clipped(&part.to) };
-        self.clear = if stay.is_empty() { x } else { x + width(&stay) + PADDING };
+        self.texts_end = if stay.is_empty() { x } else { x + width(&stay) + PADDING };
         self.stays.push((x, stay));
         row
     }
@@ -190,7 +208,7 @@ impl Lane<'_> {
     /// Keeps only the last location and the running bars, all from x = 0.
     fn forget_the_past(&mut self) {
         self.stays.drain(..self.stays.len() - 1);
-        self.clear = width(&self.stays[0].1) + PADDING;
+        self.texts_end = width(&self.stays[0].1) + PADDING;
         self.bars.retain(|bar| bar.finish.is_none());
         self.bars.iter().enumerate().for_each(|(index, bar)| self.running[bar.row] = Some((bar.start, index)));
     }

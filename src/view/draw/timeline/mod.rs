@@ -6,13 +6,15 @@ mod paint;
 use std::ops::Range;
 
 use self::chart::Chart;
-use super::TooLarge;
 use super::svg::Element;
+use super::too_large::TooLarge;
 use crate::engine::trace::Trace;
 use crate::limits;
 
-/// With more processes than this, those that take no step get no lane.
+/// With more processes than this, which about fill a screen, those that take no step get no lane.
 const IDLE_LANES: usize = 16;
+/// The limit is on steps times lanes. Fewer lanes count as this many, or a timeline could grow too wide to scroll.
+const LEAST_COUNTED_LANES: usize = 10;
 
 /// An `svg` element for a page that holds [`super::STYLE`]. The group of each step has `data-step` with its number,
 /// and that of a bar `data-start` and, unless it runs to the end, `data-finish`.
@@ -25,7 +27,7 @@ pub fn timeline_of(trace: &Trace, steps: Range<usize>, wanted: impl Fn(&str) -> 
         let moving: rustc_hash::FxHashSet<_> = participants.map(|participant| &participant.process).collect();
         processes.retain(|process| moving.contains(&process.name));
     }
-    let most = limits::DRAWN_STEPS / processes.len().max(10);
+    let most = limits::DRAWN_STEPS / processes.len().max(LEAST_COUNTED_LANES);
     if steps.len() > most {
         return Err(TooLarge { what: "the trace".into(), size: steps.len(), parts: "steps", most });
     }

@@ -1,23 +1,43 @@
 //! Writes a timeline as SVG.
 
-use super::chart::{Bar, Chart, Column, Lane, width};
+use super::chart::{Chart, EventBar, Lane, PADDING, StepColumn, width};
 use crate::engine::trace::{Ending, Step, Trace, violation};
 use crate::formats::layout::{Rect, Xy};
 use crate::view::draw::notation::clipped;
-use crate::view::draw::svg::Element;
+use crate::view::draw::svg::{Element, HUES};
 
-/// Room above a lane's line, and below its last row.
+/// Room above a lane's line for the names of locations, and below its last row for those of events.
 const ABOVE: f64 = 24.0;
 const BELOW: f64 = 22.0;
-const ROW: f64 = 22.0;
+/// A bar holds one line of text, and its row is a little higher so that bars do not touch.
 const BAR: f64 = 18.0;
+const ROW: f64 = 22.0;
+const BAR_CORNER_RADIUS: u32 = 3;
+/// The radius of the dot of a step.
 const DOT: f64 = 3.5;
-/// How far a band reaches beyond its first and last column.
+/// How far a band reaches beyond its first and last column, so that it holds their dots, and above the first lane.
 const BAND: f64 = 5.0;
+const BAND_RISE: f64 = 2.0;
 /// The x at which the names of the lanes end. All else lies right of it.
 const NAMES: f64 = -18.0;
-/// The number of colours that the style sheet has for bars.
-const HUES: usize = 5;
+/// The names are bold, and so this much wider than other text. Their column at least holds the word "time".
+const BOLD_WIDTH: f64 = 1.1;
+const LEAST_NAMES_WIDTH: f64 = 30.0;
+/// The row of times lies above the lanes, which begin at y = 0. These are its top and its baseline.
+const TIMES_TOP: f64 = -22.0;
+const TIMES_BASELINE: f64 = -8.0;
+/// Text looks centred on a line if its baseline is this far below it.
+const CENTRED_BASELINE: f64 = 4.5;
+/// From the dot of a step to where text begins: the new location above the line, and the event below it.
+const STAY_OFFSET: Xy = Xy::new(PADDING / 2.0, -6.0);
+const EVENT_OFFSET: Xy = Xy::new(PADDING / 2.0, 15.0);
+/// A note is a bracket with a line of text below it. These are measured from the top of the note.
+const BRACKET_TOP: f64 = 4.0;
+const NOTE_BASELINE: f64 = 25.0;
+const NOTE_HEIGHT: f64 = 28.0;
+const BRACKET_DEPTH: f64 = 6.0;
+/// The blank border of the picture.
+const MARGIN: f64 = 12.0;
 
 /// `idle` is the number of processes that have no lane because they take no step.
 pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
@@ -27,16 +47,17 @@ pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
         heights.push(bottom + ABOVE);
         bottom += ABOVE + lane.rows().saturating_sub(1) as f64 * ROW + BELOW;
     }
-    let left = -chart.lanes.iter().map(|lane| width(&clipped(lane.name)) * 1.1).fold(30.0, f64::max) + NAMES;
+    let name_widths = chart.lanes.iter().map(|lane| width(&clipped(lane.name)) * BOLD_WIDTH);
+    let left = NAMES - name_widths.fold(LEAST_NAMES_WIDTH, f64::max);
     let mut group = Element::group("timeline").child(names(chart, &heights));
     let mut right = chart.end + BAND;
     for instant in &chart.instants {
         let [from, to] = instant.span;
         let time = instant.time.to_string();
         right = right.max((from + to + width(&time)) / 2.0);
-        group = group
-            .child(Element::rect("band", Xy::new(from - BAND, -2.0), Xy::new(to - from + 2.0 * BAND, bottom + 2.0)))
-            .child(Element::label("centre", Xy::new((from + to) / 2.0, -8.0), &time));
+        let size = Xy::new(to - from + 2.0 * BAND, bottom + BAND_RISE);
+        let band = Element::rect("band", Xy::new(from - BAND, -BAND_RISE), size);
+        group = group.child(band).child(Element::label("centre", Xy::new((from + to) / 2.0, TIMES_BASELINE), &time));
     }
     let mut texts = Vec::new();
     for (lane, &y) in chart.lanes.iter().zip(&heights) {
@@ -46,20 +67,20 @@ pub fn paint(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Element {
     group = group.children(chart.columns.iter().map(|column| step(column, &trace.steps[column.step], &heights)));
 
     for (span, text) in notes(chart, trace, idle) {
-        let (from, to) = (Xy::new(span[0], bottom + 4.0), Xy::new(span[1], bottom + 4.0));
-        let tick = Xy::new(0.0, 6.0);
+        let (from, to) = (Xy::new(span[0], bottom + BRACKET_TOP), Xy::new(span[1], bottom + BRACKET_TOP));
+        let tick = Xy::new(0.0, BRACKET_DEPTH);
         let x = span[0].min(right - width(&text)).max(0.0);
         right = right.max(x + width(&text));
         let bracket = Element::path("axis", &[from, from + tick, to + tick, to], false);
-        group =
-            group.child(bracket).child(Element::label("note right", Xy::new(x + width(&text), bottom + 25.0), &text));
-        bottom += 28.0;
+        let label = Element::label("note right", Xy::new(x + width(&text), bottom + NOTE_BASELINE), &text);
+        group = group.child(bracket).child(label);
+        bottom += NOTE_HEIGHT;
     }
-    let bounds = Rect { min: Xy::new(left, -22.0), max: Xy::new(right, bottom) }.grown(12.0);
+    let bounds = Rect { min: Xy::new(left, TIMES_TOP), max: Xy::new(right, bottom) }.grown(MARGIN);
     Element::root(bounds.min, bounds.size(), "timeline").child(group)
 }
 
-/// What is said below the lanes, each of some stretch of them.
+/// The notes below the lanes, each with the stretch of x that it speaks of.
 fn notes(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Vec<([f64; 2], String)> {
     let mut notes = Vec::new();
     notes.extend(chart.premise.map(|x| ([x, chart.end], "the premise holds, and the response never does".into())));
@@ -83,10 +104,11 @@ fn notes(chart: &Chart<'_>, trace: &Trace, idle: usize) -> Vec<([f64; 2], String
 
 /// The column on the left, which a page keeps in view while the rest scrolls.
 fn names(chart: &Chart<'_>, heights: &[f64]) -> Element {
-    let lanes = chart.lanes.iter().zip(heights);
-    Element::group("names")
-        .child(Element::label("note right", Xy::new(NAMES, -8.0), "time"))
-        .children(lanes.map(|(lane, y)| Element::label("process right", Xy::new(NAMES, y + 4.5), &clipped(lane.name))))
+    let name = |(lane, y): (&Lane<'_>, &f64)| {
+        Element::label("process right", Xy::new(NAMES, y + CENTRED_BASELINE), &clipped(lane.name))
+    };
+    let heading = Element::label("note right", Xy::new(NAMES, TIMES_BASELINE), "time");
+    Element::group("names").child(heading).children(chart.lanes.iter().zip(heights).map(name))
 }
 
 fn lane_line(lane: &Lane<'_>, y: f64, end: f64) -> Element {
@@ -94,32 +116,27 @@ fn lane_line(lane: &Lane<'_>, y: f64, end: f64) -> Element {
     Element::group("lane")
         .with("data-process", lane.name)
         .child(Element::path("axis", &[Xy::new(0.0, y), Xy::new(end, y)], false))
-        .children(stays.map(|(x, location)| Element::label("stay", Xy::new(x + 7.0, y - 6.0), location)))
+        .children(stays.map(|(x, location)| Element::label("stay", Xy::new(*x, y) + STAY_OFFSET, location)))
 }
 
 /// Events of the same name have the same colour. `texts` are the names so far.
-fn bar<'a>(bar: &'a Bar, y: f64, texts: &mut Vec<&'a str>) -> Element {
+fn bar<'a>(bar: &'a EventBar, y: f64, texts: &mut Vec<&'a str>) -> Element {
     let name = bar.text.trim_end_matches(['!', '?']);
     let hue = texts.iter().position(|known| *known == name).unwrap_or(texts.len());
     texts.extend((hue == texts.len()).then_some(name));
     let [from, to] = bar.span;
     let y = y + bar.row as f64 * ROW;
-    let group = Element::group(&format!("bar hue{}", hue % HUES)).with("data-start", bar.start);
-    bar.finish
-        .iter()
-        .fold(group, |group, finish| group.with("data-finish", finish))
-        .child(
-            Element::rect(
-                if bar.finish.is_some() { "body" } else { "body dashed" },
-                Xy::new(from, y - BAR / 2.0),
-                Xy::new(to - from, BAR),
-            )
-            .with("rx", 3),
-        )
-        .child(Element::label("centre", Xy::new((from + to) / 2.0, y + 4.5), &bar.text))
+    let mut group = Element::group(&format!("bar hue{}", hue % HUES)).with("data-start", bar.start);
+    if let Some(finish) = bar.finish {
+        group = group.with("data-finish", finish);
+    }
+    let class = if bar.finish.is_some() { "body" } else { "body dashed" };
+    let body = Element::rect(class, Xy::new(from, y - BAR / 2.0), Xy::new(to - from, BAR));
+    let label = Element::label("centre", Xy::new((from + to) / 2.0, y + CENTRED_BASELINE), &bar.text);
+    group.child(body.with("rx", BAR_CORNER_RADIUS)).child(label)
 }
 
-fn step(column: &Column, step: &Step, heights: &[f64]) -> Element {
+fn step(column: &StepColumn, step: &Step, heights: &[f64]) -> Element {
     let spot = |&(lane, row): &(usize, Option<usize>)| Xy::new(column.x, heights[lane] + row.unwrap_or(0) as f64 * ROW);
     let mut group = Element::group("step").with("data-step", column.step).tooltip(&described(column.step, step));
     let lead = spot(&column.lanes[0]);
@@ -130,9 +147,10 @@ fn step(column: &Column, step: &Step, heights: &[f64]) -> Element {
     }
     group
         .children(column.lanes.iter().map(|lane| Element::circle("point", spot(lane), DOT)))
-        .children((!column.text.is_empty()).then(|| Element::label("event", lead + Xy::new(7.0, 15.0), &column.text)))
+        .children((!column.text.is_empty()).then(|| Element::label("event", lead + EVENT_OFFSET, &column.text)))
 }
 
+/// The tooltip of a step.
 fn described(number: usize, step: &Step) -> String {
     let moves = step.participants.iter().map(|part| format!("{}: {} -> {}", part.process, part.from, part.to));
     let variables = step.variables.iter().map(|(name, value)| format!("{name} = {value}"));
