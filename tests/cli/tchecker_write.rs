@@ -265,3 +265,40 @@ fn arithmetic_wraps_to_32_bits() {
     let extremes = "least - 1 > 0 && least / m == least && least % m == 0 && (least >> 31) == -1 && -least < 0";
     survives(&model, &[&format!("E<> P.b && {products}"), &format!("E<> P.b && {extremes}")]);
 }
+
+#[test]
+fn the_left_side_of_a_comparison_is_read_before_the_right_side_changes_it() {
+    let code = "typedef struct { int a; } S; S v = { 1 }, w = { 1 }, u = { 1 }; int a[2] = { 1, 2 }, b[2];
+        bool differs, is_same, array_differs, local_differs; int passed;
+        S clear(S &s) { S zero; s.a = 0; return zero; }
+        S clear_but_return(S &s) { S old = s; s.a = 0; return old; }
+        bool on_a_local() { S own = { 1 }; return own != clear(own); }
+        int first(S left, S right) { return left.a; }";
+    let updates = "assign differs = v != clear(v), is_same = w == clear_but_return(w), array_differs = a != (a = b),
+        local_differs = on_a_local(), passed = first(u, clear(u));";
+    let goal = "E<> differs && is_same && array_differs && local_differs && passed == 1 && v.a + w.a + a[0] == 0";
+    let model = format!("{code} {} system P;", step("P", updates));
+    crate::verdicts::assert_on_all_sides(&model, &[(goal, crate::verdicts::YES)]);
+    survives(&model, &[goal]);
+}
+
+#[test]
+fn a_network_without_processes_is_refused() {
+    let message = export("process T(const int[1,0] id) { state s; init s; }\nsystem T;", &[]).refusal();
+    assert!(message.contains("TChecker needs at least one process\n --> <stdin>:2:1"), "{message}");
+}
+
+#[test]
+fn priorities_that_take_many_cases_are_read_back_or_refused() {
+    // The low edge needs each high one to be disabled, which each can be in two ways: 2^count cases.
+    let model = |count: usize| {
+        let edges = (0..count).map(|index| format!("a -> b {{ guard x[{index}] >= 1 && y[{index}] >= 1; }}"));
+        let high = format!("process H() {{ state a, b; init a; trans {}; }}", Vec::from_iter(edges).join(", "));
+        format!("clock x[{count}], y[{count}]; {high} {} system L < H;", step("L", ""))
+    };
+    let text = export(&model(10), &[]).success();
+    assert!(text.matches("edge:Priority:").count() >= 1 << 10);
+    run(&["info", "-"], &text).success();
+    let message = export(&model(13), &[]).refusal();
+    assert!(message.contains("too many cases") && message.contains(":1:"), "{message}");
+}

@@ -1,10 +1,10 @@
 //! Lowers arithmetic and comparisons.
 
 use super::checker::{Lowered, TypeChecker};
-use super::term::Term;
+use super::term::{Root, Term};
 use super::types::alike;
-use crate::lang::ir::{Expr, Maths, Type, calculate};
-use crate::lang::syntax::ast::{self, Operator, Relation};
+use crate::lang::ir::{Copy, Expr, Maths, Place, Type, calculate};
+use crate::lang::syntax::ast::{self, ExprKind, Operator, Relation};
 use crate::source::Extent;
 
 impl TypeChecker<'_> {
@@ -19,7 +19,19 @@ impl TypeChecker<'_> {
 
     pub fn binary(&mut self, operator: Operator, a: &ast::Expr, b: &ast::Expr, at: Extent) -> Lowered<Term> {
         let writes = self.effects.writes.len();
-        let (left, right) = (self.term(a), self.term(b));
+        let left = self.term(a);
+        // The slots for a copy must lie below those that the right operand uses, so they are reserved first.
+        let copy_slot = match &left {
+            Ok(left) if may_be_overwritten(left, b) => Some(self.slots(left.ty().size(), at)?),
+            _ => None,
+        };
+        let writes_of_left = self.effects.writes.len();
+        let right = self.term(b);
+        if let Some(slot) = copy_slot {
+            // A comparison yields a plain value, so the slots are free again after it.
+            self.frame.height = slot;
+        }
+        let copy_slot = copy_slot.filter(|_| self.effects.writes.len() > writes_of_left);
         let (left, right) = ((left?, a.at), (right?, b.at));
         // What has side effects is no constraint but arithmetic, whose operands are all evaluated.
         let is_pure = self.effects.writes.len() == writes;
@@ -35,7 +47,7 @@ impl TypeChecker<'_> {
             (Operator::Compare(relation @ (Relation::Equal | Relation::NotEqual)), left, right)
                 if !left.0.is_real() && !left.0.ty().is_integral() =>
             {
-                let same = self.equality(left, right)?;
+                let same = self.equality(left, right, copy_slot)?;
                 Ok(Term::Value(if relation == Relation::Equal { same } else { Expr::not(same) }, Type::Bool))
             }
             (_, left, right) => self.numeric(operator, left, right, at),
@@ -43,7 +55,15 @@ impl TypeChecker<'_> {
     }
 
     /// `==` on what is not a number.
-    fn equality(&mut self, (a, a_at): (Term, Extent), (b, b_at): (Term, Extent)) -> Lowered<Expr> {
+    ///
+    /// Operands are evaluated from left to right. So an array or struct that the right operand may change is first
+    /// copied to the frame, from `copy_slot` on.
+    fn equality(
+        &mut self,
+        (a, a_at): (Term, Extent),
+        (b, b_at): (Term, Extent),
+        copy_slot: Option<u32>,
+    ) -> Lowered<Expr> {
         let ty = a.ty();
         Ok(match (a, b) {
             (Term::Place(a), Term::Place(b))
@@ -52,8 +72,16 @@ impl TypeChecker<'_> {
                 Expr::compare(Relation::Equal, Expr::address(a.place), Expr::address(b.place))
             }
             (a, b) if ty.is_aggregate() => {
-                let places = [self.as_aggregate(a, &ty, a_at)?.place, self.as_aggregate(b, &ty, b_at)?.place];
-                Expr::Same(places.into(), ty.size() as u32)
+                let left = self.as_aggregate(a, &ty, a_at)?.place;
+                let right = self.as_aggregate(b, &ty, b_at)?.place;
+                let size = ty.size() as u32;
+                match copy_slot.map(Place::local) {
+                    Some(saved) => {
+                        let copy = Copy { to: saved.clone(), from: left, size, ranges: None, span: self.span(a_at) };
+                        Expr::sequence([Expr::Copy(copy.into()), Expr::Same([saved, right].into(), size)])
+                    }
+                    None => Expr::Same([left, right].into(), size),
+                }
             }
             (a, b) => Expr::compare(Relation::Equal, self.convert(a, &ty, a_at)?, self.convert(b, &ty, b_at)?),
         })
@@ -93,4 +121,18 @@ impl TypeChecker<'_> {
         }
         Expr::Const(result.value)
     }
+}
+
+/// Whether `left` is an array or struct that can change, and `right` is written like something with side effects.
+fn may_be_overwritten(left: &Term, right: &ast::Expr) -> bool {
+    let Term::Place(located) = left else { return false };
+    if !located.ty.is_aggregate() || located.root == Root::Constant {
+        return false;
+    }
+    let mut may_write = false;
+    right.walk(&mut |part| {
+        may_write |= matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::Step { .. });
+        !may_write
+    });
+    may_write
 }

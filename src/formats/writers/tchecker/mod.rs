@@ -91,6 +91,11 @@ fn note<T: Default>(result: Lowered<T>, faults: &mut Vec<Fault>) -> Lowered<T> {
 fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mut Diagnostics) -> Lowered<Export> {
     let system = network.system();
     let mut names = Names::default();
+    if system.processes.is_empty() {
+        let line = &network.setting.system;
+        let message = "this makes no process, and TChecker needs at least one process";
+        return Err(Fault::error(line.text().span(line.tree().line), message));
+    }
     let mut compiled = Compiled::new(system)?;
     if system.program.has_meta_variables() {
         compiled.drop_meta_counters(&network.checked().read_by(&network.setting.queries));
