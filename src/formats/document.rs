@@ -17,6 +17,7 @@ use crate::source::{
 /// What messages call standard input.
 pub const STANDARD_INPUT: &str = "<stdin>";
 
+/// A valid model, with the text that its spans point into.
 #[derive(Clone, Debug)]
 pub struct Document<M = Timed> {
     pub sources: Sources,
@@ -177,6 +178,7 @@ fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Reads files, and collects their text and the messages about them.
 #[derive(Default)]
 struct Loader {
     sources: Sources,
@@ -213,7 +215,7 @@ impl Loader {
         Ok(model.with_queries(queries))
     }
 
-    /// If the text is refused because it is something else, that is the only message about it.
+    /// Reads a model. If the text is refused because it is another kind of file, that is the only message about it.
     fn read(&mut self, text: &Text) -> Result<Model, Refused> {
         let mut found = Diagnostics::default();
         let model = readers::read(text, &mut found).and_then(|model| found.verdict().map(|()| model));
@@ -224,7 +226,8 @@ impl Loader {
         model
     }
 
-    /// A file that merely lies beside the model may be anything, and does not cost the model.
+    /// Reads a query file. One that the user has not named merely lies beside the model and may be anything, so a wrong
+    /// kind of file is then only a warning.
     fn queries(&mut self, path: &Path, is_named: bool) -> Result<Vec<Query>, Refused> {
         let (name, bytes) = self.bytes(path)?;
         let mut mistake = Mistake::of_bytes(&bytes).map(|mistake| mistake.about_file(&name));

@@ -2,6 +2,9 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// An XML declaration is the first thing in a file, and a usual one is under half as long as this.
+const DECLARATION_BYTES: usize = 200;
+
 /// Decodes a file. Lines end in LF afterwards, and no-break spaces are plain ones.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match encoding_of(bytes) {
@@ -26,7 +29,7 @@ pub fn encoding_of(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Windows-1252; or, in a file that is mostly UTF-8, that for the stray bytes alone.
+/// Reads the bytes as Windows-1252. If they are mostly UTF-8, only the stray bytes are read so.
 fn guess(bytes: &[u8]) -> String {
     let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
@@ -36,8 +39,9 @@ fn guess(bytes: &[u8]) -> String {
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect()
 }
 
+/// The encoding that the XML declaration names.
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(DECLARATION_BYTES)]);
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     Encoding::for_label(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }

@@ -5,7 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::{Sources, Span, printable_line};
 
-/// Errors, and warnings, shown for one file.
+/// Of a long line, a message shows so much before its place, at most so much of the place, and half as much after it.
+const CONTEXT_BYTES: usize = 70;
+/// Wider than any line that is shown, so that the renderer does not cut it a second time.
+const UNCUT_WIDTH: usize = 1000;
+
+/// At most so many errors are kept, and so many warnings. Nobody reads more, and a broken file can cause millions.
 pub const MOST_DIAGNOSTICS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +30,7 @@ pub enum Blame {
     Hdta,
 }
 
+/// One error or warning, with its place in the user's files.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -103,9 +109,8 @@ impl Diagnostic {
 
     /// The message above the line that it points into.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        const CONTEXT: usize = 70;
         let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() }.term_width(1000);
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() }.term_width(UNCUT_WIDTH);
         let title = level.primary_title(&self.message);
         let Some(position) = sources.position(self.span) else {
             let notes = self.part.iter().chain(&self.hint).map(|note| Level::NOTE.message(note));
@@ -114,9 +119,9 @@ impl Diagnostic {
         // Generated XML is often one long line.
         let line = position.line_text;
         let at = position.byte_in_line;
-        let from = line.floor_char_boundary(at.saturating_sub(CONTEXT));
-        let end = line.ceil_char_boundary(at + ((self.span.end - self.span.start) as usize).min(CONTEXT));
-        let shown = &line[from..line.ceil_char_boundary(end + CONTEXT / 2)];
+        let from = line.floor_char_boundary(at.saturating_sub(CONTEXT_BYTES));
+        let end = line.ceil_char_boundary(at + ((self.span.end - self.span.start) as usize).min(CONTEXT_BYTES));
+        let shown = &line[from..line.ceil_char_boundary(end + CONTEXT_BYTES / 2)];
         let mark = AnnotationKind::Primary.span(at - from..end - from).label(self.hint.as_deref());
         let snippet = Snippet::source(if shown.is_empty() { " " } else { shown }).line_start(position.line);
         let text = renderer.render(&[title.element(snippet.annotation(mark))]);
@@ -250,6 +255,7 @@ impl Diagnostics {
 
     /// The messages in the order of the files.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        // A message without a place has the start 0, which wraps around and so comes last.
         self.list.sort_by_key(|diagnostic| diagnostic.span.start.wrapping_sub(1));
         self.list
     }

@@ -45,12 +45,13 @@ pub type Edit = (Extent, String);
 #[derive(Clone, Debug, Default)]
 pub struct Text {
     string: String,
-    /// Ordered by `at`; each holds until the next.
-    marks: Vec<Mark>,
+    /// Ordered by `at`. Each one holds for the text up to the next.
+    anchors: Vec<Anchor>,
 }
 
+/// Ties the byte `at` of a text to the position `origin` in the user's files.
 #[derive(Clone, Copy, Debug)]
-struct Mark {
+struct Anchor {
     at: u32,
     origin: u32,
     /// Whether the text from here on is the file's own, so that positions advance together.
@@ -60,12 +61,12 @@ struct Mark {
 impl Text {
     /// Text that stands in a file at `origin`.
     pub fn at(string: String, origin: u32) -> Self {
-        Self { string, marks: vec![Mark { at: 0, origin, copied: true }] }
+        Self { string, anchors: vec![Anchor { at: 0, origin, copied: true }] }
     }
 
     /// Text of our own making, which a message blames on `cause`.
     pub fn invented(string: impl Into<String>, cause: Span) -> Self {
-        Self { string: string.into(), marks: vec![Mark { at: 0, origin: cause.start, copied: false }] }
+        Self { string: string.into(), anchors: vec![Anchor { at: 0, origin: cause.start, copied: false }] }
     }
 
     pub fn as_str(&self) -> &str {
@@ -90,16 +91,16 @@ impl Text {
 
     /// Where `extent` stands in the user's files.
     pub fn span(&self, extent: Extent) -> Span {
-        let start = self.mark_at(extent.start).origin;
-        let end = if extent.end > extent.start { self.mark_at(extent.end - 1).origin + 1 } else { start };
+        let start = self.anchor_at(extent.start).origin;
+        let end = if extent.end > extent.start { self.anchor_at(extent.end - 1).origin + 1 } else { start };
         Span { start, end: end.max(start) }
     }
 
-    fn mark_at(&self, at: u32) -> Mark {
-        match self.marks[..self.marks.partition_point(|mark| mark.at <= at)].last() {
-            Some(mark) if mark.copied => Mark { at, origin: mark.origin + at - mark.at, copied: true },
-            Some(mark) => Mark { at, ..*mark },
-            None => Mark { at, origin: 0, copied: false },
+    fn anchor_at(&self, at: u32) -> Anchor {
+        match self.anchors[..self.anchors.partition_point(|anchor| anchor.at <= at)].last() {
+            Some(anchor) if anchor.copied => Anchor { at, origin: anchor.origin + at - anchor.at, copied: true },
+            Some(anchor) => Anchor { at, ..*anchor },
+            None => Anchor { at, origin: 0, copied: false },
         }
     }
 
@@ -111,10 +112,10 @@ impl Text {
 
     pub fn push_slice(&mut self, other: &Self, extent: Extent) {
         let shift = self.len();
-        let later = &other.marks[other.marks.partition_point(|mark| mark.at <= extent.start)..];
-        let inside = later.iter().copied().take_while(|mark| mark.at < extent.end);
-        let marks = std::iter::once(other.mark_at(extent.start)).chain(inside);
-        self.marks.extend(marks.map(|mark| Mark { at: mark.at - extent.start + shift, ..mark }));
+        let later = &other.anchors[other.anchors.partition_point(|anchor| anchor.at <= extent.start)..];
+        let inside = later.iter().copied().take_while(|anchor| anchor.at < extent.end);
+        let anchors = std::iter::once(other.anchor_at(extent.start)).chain(inside);
+        self.anchors.extend(anchors.map(|anchor| Anchor { at: anchor.at - extent.start + shift, ..anchor }));
         self.string.push_str(other.get(extent));
     }
 
@@ -124,7 +125,7 @@ impl Text {
 
     /// Appends text of our own making, blamed on what precedes it.
     pub fn push_str(&mut self, string: &str) {
-        self.marks.push(Mark { copied: false, ..self.mark_at(self.len()) });
+        self.anchors.push(Anchor { copied: false, ..self.anchor_at(self.len()) });
         self.string.push_str(string);
     }
 

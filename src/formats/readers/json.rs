@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::hdta::draft::{Draft, DraftAutomaton, DraftCube, unknown_version, unquoted};
+use super::hdta::draft::{DraftAutomaton, DraftCube, HdtaDraft, unknown_version, unquoted};
 use crate::lang::model::{
     Automaton, Cube, Kept, LabelKind, LocationKind, Look, Name, Point, Query, Relabelling, Restrictions, Setting, json,
 };
@@ -13,8 +13,11 @@ use crate::lang::syntax::{Code, Dialect, Syntax, words};
 use crate::lang::valid::Model;
 use crate::source::{Diagnostic, Diagnostics, Extent, Refused, Text};
 
+/// A message quotes at most so much of a wrong value, which may be a whole array.
+const QUOTED_BYTES: usize = 40;
+
 pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
-    let mut reader = Reader { text, diagnostics, broken: false };
+    let mut reader = JsonReader { text, diagnostics, broken: false };
     reader.header()?;
     let file = reader.parse()?;
     reader.draft(file).validate(diagnostics)
@@ -27,7 +30,7 @@ struct Quoted<'a>(&'a str);
 impl<'de> Deserialize<'de> for Quoted<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = <&RawValue>::deserialize(deserializer)?.get();
-        let found = Unexpected::Other(&raw[..raw.floor_char_boundary(40)]);
+        let found = Unexpected::Other(&raw[..raw.floor_char_boundary(QUOTED_BYTES)]);
         if raw.starts_with('"') { Ok(Self(raw)) } else { Err(Error::invalid_type(found, &"a string")) }
     }
 }
@@ -41,14 +44,15 @@ struct Header<'a> {
     version: Option<&'a RawValue>,
 }
 
-struct Reader<'a> {
+/// Turns the JSON form of an HDTA into a draft.
+struct JsonReader<'a> {
     text: &'a Text,
     diagnostics: &'a mut Diagnostics,
     /// Some code was lost to a syntax error.
     broken: bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> JsonReader<'a> {
     fn parse<T: Deserialize<'a>>(&mut self) -> Result<T, Refused> {
         let content = self.text.as_str();
         serde_json::from_str(content).map_err(|error| {
@@ -108,8 +112,8 @@ impl<'a> Reader<'a> {
         Code::parse(text, Dialect::Current, self.diagnostics).inspect_err(|_| self.broken = true).ok()
     }
 
-    fn draft(&mut self, file: json::File<Quoted>) -> Draft {
-        let mut draft = Draft::default();
+    fn draft(&mut self, file: json::File<Quoted>) -> HdtaDraft {
+        let mut draft = HdtaDraft::default();
         draft.hybrid = file.hybrid;
         let queries = file.queries.into_iter().map(|query| Query {
             formula: self.string(query.formula),

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, DraftTemplate, Labels, add_comment, comment_words, holds_code};
+use super::draft::{DraftTemplate, Labels, NetworkDraft, add_comment, comment_words, holds_code};
 use crate::lang::model::{Edge, Id, LabelKind, Location, LocationId, LocationKind, Name, Query};
 use crate::lang::syntax::{Dialect, Kind, Parsed, Parser, comments, tokens};
 use crate::lang::valid::suggestion;
 use crate::source::{Diagnostic, Diagnostics, Extent, Refused, Text};
 
-pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused> {
-    let mut draft = Draft::default();
+pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<NetworkDraft, Refused> {
+    let mut draft = NetworkDraft::default();
     let rest = take_processes(text, &mut draft, diagnostics)?;
     let mut parser = Parser::new(&rest, Dialect::Current, diagnostics);
     skip_until(&mut parser, |parser| parser.peek(0) == "system");
@@ -28,7 +28,7 @@ pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused
 }
 
 /// Moves each `process` of `text` to the draft, with all that stands before it. Returns what follows the last.
-pub fn take_processes(text: &Text, draft: &mut Draft, diagnostics: &mut Diagnostics) -> Result<Text, Refused> {
+pub fn take_processes(text: &Text, draft: &mut NetworkDraft, diagnostics: &mut Diagnostics) -> Result<Text, Refused> {
     if !tokens(text.as_str()).any(|token| text.get(token.at) == "process") {
         return Ok(text.clone());
     }
@@ -45,15 +45,16 @@ pub fn take_processes(text: &Text, draft: &mut Draft, diagnostics: &mut Diagnost
         let mut template = DraftTemplate::default();
         let mark = parser.diagnostics.mark();
         template.declarations = text.slice(heading).trimmed();
-        let outcome = Process { parser: &mut parser, draft: &mut template, numbers: FxHashMap::default() }.read();
+        let outcome = ProcessReader { parser: &mut parser, draft: &mut template, numbers: FxHashMap::default() }.read();
         parser.diagnostics.name_part(mark, || format!("template {}", template.bare.name).trim_end().into());
-        (done, verdict) = (parser.previous().end, verdict.and(outcome));
+        done = parser.previous().end;
+        verdict = verdict.and(outcome);
         draft.templates.push(template);
     }
 }
 
 /// Adds the instantiations of `section` to the system, and its other declarations to the globals.
-fn distribute(section: &Text, draft: &mut Draft) {
+fn distribute(section: &Text, draft: &mut NetworkDraft) {
     let mut unused = Diagnostics::default();
     let mut parser = Parser::new(section, Dialect::Current, &mut unused);
     let mut done = 0;
@@ -140,13 +141,15 @@ fn code_until(parser: &mut Parser, ends: &[&str]) -> Text {
     code.edited(indents.collect())
 }
 
-struct Process<'a, 'text> {
+/// Reads one `process` into a draft of its template.
+struct ProcessReader<'a, 'text> {
     parser: &'a mut Parser<'text>,
     draft: &'a mut DraftTemplate,
+    /// The locations so far, by name.
     numbers: FxHashMap<String, LocationId>,
 }
 
-impl Process<'_, '_> {
+impl ProcessReader<'_, '_> {
     fn read(&mut self) -> Parsed<()> {
         self.parser.bump();
         self.draft.bare.name = self.name()?;

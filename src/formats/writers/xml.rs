@@ -10,8 +10,8 @@ use quick_xml::name::QName;
 use rustc_hash::FxHashSet;
 
 use crate::lang::model::{
-    Edge, Id, Kept, LabelKind, Location, LocationKind, Look, Network, Point, Query, STRUCTURAL_TAGS, Setting, Slot,
-    Template,
+    Edge, Id, Kept, LabelKind, Location, LocationKind, Look, Network, Point, Query, STRUCTURAL_TAGS, Setting, Template,
+    XmlPosition,
 };
 use crate::lang::syntax::Code;
 use crate::lang::valid::Valid;
@@ -21,29 +21,30 @@ const HEAD: &str = "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<!DOCTYPE nta PU
 
 pub fn write(network: &Valid<Network>) -> String {
     let setting = &network.setting;
-    let mut out = Output(Writer::new_with_indent(Vec::new(), b'\t', 1));
+    let mut out = XmlWriter(Writer::new_with_indent(Vec::new(), b'\t', 1));
     let mut ids = Ids::new(network);
     let tagged = |tag| setting.kept.iter().filter(move |kept| kept.tag == tag);
     let strays = placed_strays(setting);
-    let strays_at = |wanted| strays.iter().filter(move |(slot, _)| *slot == wanted).map(|(_, kept)| *kept);
+    let strays_at = |wanted| strays.iter().filter(move |(position, _)| *position == wanted).map(|(_, kept)| *kept);
     // Uppaal looks for `<queries>` after `<system>` unless the file ends there.
-    let has_tail = strays.iter().any(|(slot, _)| *slot >= Slot::AfterSystem);
+    let has_tail = strays.iter().any(|(position, _)| *position >= XmlPosition::AfterSystem);
     out.parent(start("nta", &[]), |out| {
-        out.all_kept(strays_at(Slot::Start));
+        out.all_kept(strays_at(XmlPosition::Start));
         out.leaf(start("declaration", &[]), setting.globals.as_str());
-        out.all_kept(strays_at(Slot::AfterDeclaration));
+        out.all_kept(strays_at(XmlPosition::AfterDeclaration));
         network.templates.iter().for_each(|template| out.template(template, &ids.of(template)));
-        out.all_kept(tagged("lsc").chain(strays_at(Slot::AfterTemplates)));
+        out.all_kept(tagged("lsc").chain(strays_at(XmlPosition::AfterTemplates)));
         out.leaf(start("system", &[]), setting.system.as_str());
-        out.all_kept(strays_at(Slot::AfterSystem));
+        out.all_kept(strays_at(XmlPosition::AfterSystem));
         if has_tail || tagged("option").next().is_some() || !setting.queries.is_empty() {
             out.parent(start("queries", &[]), |out| {
-                out.all_kept(tagged("option").chain(strays_at(Slot::InQueries)));
+                out.all_kept(tagged("option").chain(strays_at(XmlPosition::InQueries)));
                 setting.queries.iter().for_each(|query| out.query(query));
             });
         }
-        out.all_kept(strays_at(Slot::End));
+        out.all_kept(strays_at(XmlPosition::End));
     });
+    // An XML comment may not hold `--`. Replacing twice also parts a run of three or more.
     let comment = match legal(&setting.comment).replace("--", "- -").replace("--", "- -") {
         comment if comment.is_empty() => comment,
         comment => format!("<!-- {comment} -->\n"),
@@ -51,13 +52,14 @@ pub fn write(network: &Valid<Network>) -> String {
     format!("{HEAD}{comment}{}\n", String::from_utf8_lossy(&out.0.into_inner()))
 }
 
-/// Each unknown element stays in its slot, unless it would stop Uppaal there. Uppaal reads nothing after `<queries>`.
-fn placed_strays(setting: &Setting) -> Vec<(Slot, &Kept)> {
+/// Each unknown element stays where it stood, unless it would stop Uppaal there. Uppaal reads nothing after
+/// `<queries>`.
+fn placed_strays(setting: &Setting) -> Vec<(XmlPosition, &Kept)> {
     let mut strays = setting.strays();
-    for (slot, kept) in &mut strays {
+    for (position, kept) in &mut strays {
         // Inside `<queries>`, Uppaal steps over an unknown element only if a query follows.
-        if kept.stops_uppaal() || (*slot == Slot::InQueries && setting.queries.is_empty()) {
-            *slot = Slot::End;
+        if kept.stops_uppaal() || (*position == XmlPosition::InQueries && setting.queries.is_empty()) {
+            *position = XmlPosition::End;
         }
     }
     strays
@@ -87,10 +89,12 @@ impl<'a> Ids<'a> {
         Self { taken, wanted, next: 0 }
     }
 
+    /// The id that an unnamed location had in the file that it was read from.
     fn former(location: &Location) -> Option<&str> {
         location.name.text.strip_prefix('_').filter(|id| location.look.unnamed && is_xml_name(id))
     }
 
+    /// The id of each location of `template`.
     fn of(&mut self, template: &Template) -> Vec<String> {
         let ids = template.locations.iter().map(|location| match Self::former(location) {
             Some(id) if self.wanted.remove(id) => id.to_owned(),
@@ -137,9 +141,10 @@ fn placed<'a>(tag: &'a str, own: &[(&str, &str)], at: Option<Point>, carried: &[
     start(tag, &own.iter().copied().chain(at).chain(carried).collect::<Vec<_>>())
 }
 
-struct Output(Writer<Vec<u8>>);
+/// Writes the elements of a network, indented, to memory.
+struct XmlWriter(Writer<Vec<u8>>);
 
-impl Output {
+impl XmlWriter {
     fn event(&mut self, event: Event) {
         self.0.write_event(event).expect("writing to memory cannot fail");
     }

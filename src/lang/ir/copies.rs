@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{ClockId, Compiled, Constraint, Fault, FootprintBuilder, Interval};
+use super::{ClockId, Constraint, Fault, Interval};
 use crate::limits;
 use crate::source::Span;
 
@@ -22,21 +22,6 @@ pub struct ClockSetting {
 impl ClockSetting {
     pub fn is_copy(&self) -> bool {
         self.from != ClockId::ZERO
-    }
-}
-
-impl Compiled<'_> {
-    /// All that the model's updates may do to clocks, other than reset them to 0.
-    pub fn clock_settings(&self) -> Vec<ClockSetting> {
-        let mut settings = Vec::new();
-        let mut accesses = FootprintBuilder::new(&self.program);
-        for update in self.updates() {
-            settings.extend(accesses.exprs([update]).take_clock_settings());
-            accesses.finish();
-        }
-        settings.sort_by_key(|setting| (setting.to, setting.from, setting.offsets.low, setting.offsets.high));
-        settings.dedup_by_key(|setting| (setting.to, setting.from, setting.offsets));
-        settings
     }
 }
 

@@ -4,16 +4,20 @@ use rustc_hash::FxHashSet;
 
 use super::{Base, CellId, Cells, Expr, FootprintBuilder, Place, Program, Statement};
 
+/// What one update needs from the state before it, and what it surely overwrites.
 pub struct DataFlow {
     /// The cells that it may read before it has set them.
     pub reads: Cells,
+    /// The cells that it sets on every way through it.
     pub sets: FxHashSet<CellId>,
 }
 
-struct Walk<'a> {
+/// Follows an update in the order in which it runs. Each method yields `None` once the work is used up.
+struct DataFlowBuilder<'a> {
     program: &'a Program,
     /// All that the update may read. A computed address may be any of it.
     readable: Cells,
+    /// What may be read before the update has set it.
     exposed: FxHashSet<CellId>,
     /// What is set on every way to this point.
     set: FxHashSet<CellId>,
@@ -26,21 +30,28 @@ impl DataFlow {
     /// None if that takes more than `work`.
     pub fn of(program: &Program, update: &Expr, work: &mut usize) -> Option<Self> {
         let readable = FootprintBuilder::new(program).exprs([update]).finish().reads;
-        let (exposed, set) = Default::default();
-        let mut walk = Walk { program, readable, exposed, set, returned: None, work };
-        walk.expr(update)?;
-        Some(Self { reads: Cells::of(walk.exposed), sets: walk.set })
+
+        let mut builder = DataFlowBuilder {
+            program,
+            readable,
+            exposed: FxHashSet::default(),
+            set: FxHashSet::default(),
+            returned: None,
+            work,
+        };
+        builder.expr(update)?;
+        Some(Self { reads: Cells::of(builder.exposed), sets: builder.set })
     }
 }
 
-impl Walk<'_> {
+impl DataFlowBuilder<'_> {
     fn spend(&mut self, work: usize) -> Option<()> {
         *self.work = self.work.checked_sub(work)?;
         Some(())
     }
 
     /// Walks what may not run, and returns what would be set after it.
-    fn perhaps(&mut self, part: impl FnOnce(&mut Self) -> Option<()>) -> Option<FxHashSet<CellId>> {
+    fn optional(&mut self, part: impl FnOnce(&mut Self) -> Option<()>) -> Option<FxHashSet<CellId>> {
         self.spend(self.set.len())?;
         let before = self.set.clone();
         part(self)?;
@@ -62,12 +73,12 @@ impl Walk<'_> {
             Expr::Within(parts, _) => self.expr(&parts.0),
             Expr::Compare(_, two) | Expr::Arithmetic(_, two, _) => self.exprs(&**two),
             Expr::Sequence(parts) | Expr::Maths(_, parts, _) => self.exprs(parts),
-            Expr::All(parts) | Expr::Any(parts) => self.perhaps(|this| this.exprs(parts)).map(drop),
-            Expr::If(three) => three.iter().try_for_each(|part| self.perhaps(|this| this.expr(part)).map(drop)),
+            Expr::All(parts) | Expr::Any(parts) => self.optional(|this| this.exprs(parts)).map(drop),
+            Expr::If(three) => three.iter().try_for_each(|part| self.optional(|this| this.expr(part)).map(drop)),
             Expr::Pick(index, options) => {
-                options.iter().chain([&**index]).try_for_each(|part| self.perhaps(|this| this.expr(part)).map(drop))
+                options.iter().chain([&**index]).try_for_each(|part| self.optional(|this| this.expr(part)).map(drop))
             }
-            Expr::Quantified(all) => self.perhaps(|this| this.expr(&all.body)).map(drop),
+            Expr::Quantified(all) => self.optional(|this| this.expr(&all.body)).map(drop),
             Expr::SetClock(parts, _) => self.locate(&parts.0).and_then(|()| self.expr(&parts.1)),
             Expr::CopyClock(_) => self.exprs(expr.operands()),
             Expr::Assign(assign) => {
@@ -87,7 +98,7 @@ impl Walk<'_> {
                 Some(())
             }
             Expr::Same(two, size) => two.iter().try_for_each(|place| {
-                self.perhaps(|this| this.locate(place))?;
+                self.optional(|this| this.locate(place))?;
                 self.read(place, *size)
             }),
             Expr::Call(call) => {
@@ -127,15 +138,15 @@ impl Walk<'_> {
                 Statement::Clear(..) => {}
                 Statement::If(test, then, otherwise) => {
                     self.expr(test)?;
-                    let first = self.perhaps(|this| this.statements(then))?;
+                    let first = self.optional(|this| this.statements(then))?;
                     self.statements(otherwise)?;
                     self.set.retain(|cell| first.contains(cell));
                 }
                 Statement::Loop { test, body, .. } => {
-                    self.perhaps(|this| this.expr(test))?;
-                    self.perhaps(|this| this.statements(body))?;
+                    self.optional(|this| this.expr(test))?;
+                    self.optional(|this| this.statements(body))?;
                 }
-                Statement::ForEach { body, .. } => _ = self.perhaps(|this| this.statements(body))?,
+                Statement::ForEach { body, .. } => _ = self.optional(|this| this.statements(body))?,
                 Statement::Return(value) => {
                     self.expr(value)?;
                     self.spend(self.set.len())?;

@@ -2,60 +2,24 @@
 
 use std::sync::Arc;
 
-use super::{CellId, Interval, Maths, Value};
+use super::{CellId, Fault, Interval, Maths, Value};
 use crate::lang::model::id;
 use crate::lang::syntax::ast::{Operator, Quantifier, Relation};
 use crate::source::Span;
 
 id!(FunctionId);
 
-/// The result of anything that runs a model's code.
-pub type Evaluated<T = Value> = Result<T, Box<Fault>>;
-
-/// Why an evaluation has no value.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub kind: FaultKind,
-    pub message: String,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FaultKind {
-    /// A run-time error of the model, such as an assignment out of range.
-    Error,
-    /// Behaviour that no symbolic state can hold.
-    Unsupported,
-    /// One of our limits.
-    Limit,
-}
-
-impl Fault {
-    #[cold]
-    pub fn new(kind: FaultKind, span: Span, message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { kind, message: message.into(), span })
-    }
-
-    pub fn error(span: Span, message: impl Into<String>) -> Box<Self> {
-        Self::new(FaultKind::Error, span, message)
-    }
-
-    pub fn unsupported(span: Span, message: impl Into<String>) -> Box<Self> {
-        Self::new(FaultKind::Unsupported, span, message)
-    }
-
-    pub fn limit(span: Span, message: impl Into<String>) -> Box<Self> {
-        Self::new(FaultKind::Limit, span, message)
-    }
-}
-
+/// An expression without clock constraints. Those are in a [`Formula`](super::Formula).
 #[derive(Clone, Debug)]
 pub enum Expr {
     Const(Value),
+    /// The value of a cell whose address is the same in every state.
     Cell(CellId),
     /// A slot of the current frame: a local variable, a parameter, or a bound or selected name.
     Local(u32),
+    /// The value at a computed place.
     Load(Box<Place>),
+    /// The address of a place, as a reference holds it.
     Address(Box<Place>),
     Not(Box<Expr>),
     Compare(Relation, Box<[Expr; 2]>),
@@ -79,6 +43,7 @@ pub enum Expr {
     CopyClock(Box<ClockCopy>),
     Call(Box<Call>),
     Quantified(Box<Quantified>),
+    /// Raises its fault if it is ever evaluated.
     Fail(Box<Fault>),
 }
 
@@ -90,6 +55,7 @@ pub struct Place {
     pub indices: Vec<Index>,
 }
 
+/// What the offset of a [`Place`] counts from.
 #[derive(Clone, Debug)]
 pub enum Base {
     Global,
@@ -98,14 +64,17 @@ pub enum Base {
     Via(Expr),
 }
 
+/// One array index of a [`Place`]. Its value must lie in `range`.
 #[derive(Clone, Debug)]
 pub struct Index {
     pub value: Expr,
     pub range: Interval,
+    /// The number of cells in one element.
     pub stride: u32,
     pub span: Span,
 }
 
+/// `place = value`, or `place += value` and the like if there is an `operator`.
 #[derive(Clone, Debug)]
 pub struct Assign {
     pub place: Place,
@@ -114,10 +83,12 @@ pub struct Assign {
     pub range: Interval,
     /// The target is a `bool`, which takes any other value than 0 as true.
     pub truth: bool,
+    /// Its value is that from before the change, as for `n++`.
     pub yields_old: bool,
     pub span: Span,
 }
 
+/// Assigns `size` cells at once.
 #[derive(Clone, Debug)]
 pub struct Copy {
     pub to: Place,
@@ -147,6 +118,7 @@ pub struct Call {
     pub span: Span,
 }
 
+/// `forall`, `exists` or `sum` over data. The bound name lives in `slot`.
 #[derive(Clone, Debug)]
 pub struct Quantified {
     pub quantifier: Quantifier,
@@ -158,6 +130,7 @@ pub struct Quantified {
     pub span: Span,
 }
 
+/// A statement in the body of a function.
 #[derive(Clone, Debug)]
 pub enum Statement {
     Do(Expr),

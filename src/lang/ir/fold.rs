@@ -51,14 +51,16 @@ impl Expr {
     }
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, true)
+        Self::junction(parts, true)
     }
 
     pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, false)
+        Self::junction(parts, false)
     }
 
-    fn run(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
+    /// `&&` if `neutral` is true, and else `||`. Parts with the neutral value are dropped, as are all parts after one
+    /// that decides the whole.
+    fn junction(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
         let mut kept = Vec::new();
         for part in parts {
             match part {
@@ -174,14 +176,16 @@ impl Formula {
     }
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, true)
+        Self::junction(parts, true)
     }
 
     pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, false)
+        Self::junction(parts, false)
     }
 
-    fn run(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
+    /// `&&` if `neutral` is true, and else `||`. Parts with the neutral value are dropped, as are all parts after one
+    /// that decides the whole.
+    fn junction(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
         let mut kept = Vec::new();
         for part in parts {
             match part {
@@ -198,7 +202,7 @@ impl Formula {
         }
         if kept.iter().all(|part| matches!(part, Self::Data(_))) {
             let data = kept.into_iter().filter_map(|part| if let Self::Data(expr) = part { Some(expr) } else { None });
-            return Self::Data(Expr::run(data, neutral));
+            return Self::Data(Expr::junction(data, neutral));
         }
         match kept.len() {
             1 => kept.remove(0),

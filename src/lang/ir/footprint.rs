@@ -8,77 +8,14 @@ use rustc_hash::FxHashSet;
 
 use super::maths::arithmetic;
 use super::{
-    Base, Call, CellId, ClockId, ClockRef, ClockSetting, Expr, Formula, FunctionId, Interval, Place, Program, Role,
-    Statement, Value,
+    Base, Call, CellId, Cells, ClockId, ClockRef, ClockSetting, Expr, Formula, FunctionId, Interval, Place, Program,
+    Role, Statement, Value,
 };
 use crate::lang::syntax::ast::Operator;
 use crate::limits::budget;
 use crate::source::Span;
 
-/// A set of cells, as ordered ranges that neither touch nor overlap.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Cells(Vec<Range<u32>>);
-
-impl Cells {
-    pub fn new(mut ranges: Vec<Range<u32>>) -> Self {
-        budget::checkpoint();
-        ranges.sort_unstable_by_key(|range| range.start);
-        ranges.dedup_by(|next, kept| {
-            let joins = next.start <= kept.end;
-            if joins {
-                kept.end = kept.end.max(next.end);
-            }
-            joins
-        });
-        Self(ranges)
-    }
-
-    pub fn of(cells: impl IntoIterator<Item = CellId>) -> Self {
-        Self::new(cells.into_iter().map(|cell| cell.0..cell.0 + 1).collect())
-    }
-
-    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
-        Self::new(sets.into_iter().flat_map(|set| set.0.iter().cloned()).collect())
-    }
-
-    /// Those of the cells that pass `test`.
-    pub fn retained(&self, test: impl Fn(CellId) -> bool) -> Self {
-        Self::of(self.iter().filter(|&cell| test(cell)))
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn contains(&self, cell: CellId) -> bool {
-        self.meets_range(&(cell.0..cell.0 + 1))
-    }
-
-    fn meets_range(&self, range: &Range<u32>) -> bool {
-        self.0.get(self.0.partition_point(|own| own.end <= range.start)).is_some_and(|own| own.start < range.end)
-    }
-
-    pub fn meets(&self, other: &Self) -> bool {
-        let (few, many) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
-        few.0.iter().any(|range| many.meets_range(range))
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = CellId> {
-        self.0.iter().flat_map(Range::clone).map(CellId)
-    }
-
-    pub fn within(&self, range: Range<u32>) -> impl Iterator<Item = CellId> {
-        let later = self.0[self.0.partition_point(|own| own.end <= range.start)..].iter();
-        let meeting = later.take_while(move |own| own.start < range.end);
-        meeting.flat_map(move |own| own.start.max(range.start)..own.end.min(range.end)).map(CellId)
-    }
-
-    pub fn clocks(&self, program: &Program) -> impl Iterator<Item = ClockId> {
-        self.iter().filter_map(|cell| if let Role::Clock(clock) = program.roles[cell] { Some(clock) } else { None })
-    }
-}
-
-/// Clocks count by their placeholder cells.
+/// The cells that some code may read and may write. A clock counts by its placeholder cell.
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
     pub reads: Cells,
@@ -99,16 +36,20 @@ pub struct FootprintBuilder<'a> {
     writes: Vec<Range<u32>>,
     /// What is known of the slots of the current frame that keep their value. The last entry for a slot counts.
     known: Vec<(u32, Interval)>,
+    /// The slots that the current function may change, of which nothing is known.
     changed: &'a [Range<u32>],
+    /// The calls that have been analysed, each with what was known of its arguments.
     visited: FxHashSet<(FunctionId, Vec<(u32, Interval)>)>,
     clock_settings: Vec<ClockSetting>,
 }
 
-/// The address of anything in a frame, which is no part of a footprint.
+/// The address of anything in a frame, which is no part of a footprint. It lies far beyond the last cell.
 const IN_FRAME: Interval = Interval::new(1 << 40, 1 << 40);
-/// Past this many calls with distinct arguments, arguments are no longer told apart.
+/// A function is analysed once for each list of arguments. Past this many lists, arguments are no longer told apart,
+/// because nested calls could otherwise take exponential time.
 const DISTINCT_CALLS: usize = 2_000;
-/// Past this many separate cells behind one place, all cells between them count too.
+/// A place such as `a[i].key` may denote many cells with gaps between them. Past this many, the gaps count too, which
+/// keeps a footprint small and is still safe.
 const SEPARATE_CELLS: usize = 1_024;
 
 impl<'a> FootprintBuilder<'a> {
@@ -130,7 +71,7 @@ impl<'a> FootprintBuilder<'a> {
         self
     }
 
-    /// The footprint of all that was surveyed since the last call.
+    /// The footprint of all the code that was added since the last call.
     pub fn finish(&mut self) -> Footprint {
         self.visited.clear();
         self.clock_settings.clear();
@@ -182,7 +123,7 @@ impl<'a> FootprintBuilder<'a> {
         budget::checkpoint();
         let read = |this: &mut Self, clock: &ClockRef| {
             let cells = this.clocks(clock);
-            this.reads.extend(cells.0);
+            this.reads.extend_from_slice(cells.ranges());
         };
         match formula {
             Formula::Data(expr) => _ = self.expr(expr),
@@ -210,7 +151,7 @@ impl<'a> FootprintBuilder<'a> {
         self
     }
 
-    /// Surveys `expr`, and returns an interval that holds its value.
+    /// Adds what `expr` reads and writes, and returns an interval that holds its value.
     pub fn expr(&mut self, expr: &Expr) -> Interval {
         budget::checkpoint();
         match expr {
@@ -282,6 +223,7 @@ impl<'a> FootprintBuilder<'a> {
         Interval::ANY
     }
 
+    /// Analyses `body` while a quantified name or the variable of a loop ranges over `range`.
     fn binding(&mut self, slot: u32, range: Interval, body: impl FnOnce(&mut Self)) {
         let keeps = !self.changed.iter().any(|slots| slots.contains(&slot));
         self.known.push((slot, if keeps { range } else { Interval::ANY }));
@@ -360,10 +302,11 @@ impl<'a> FootprintBuilder<'a> {
             known.clear();
         }
         if self.visited.insert((call.function, known.clone())) {
-            let caller =
-                (std::mem::replace(&mut self.known, known), std::mem::replace(&mut self.changed, &function.changed));
+            let known_in_caller = std::mem::replace(&mut self.known, known);
+            let changed_in_caller = std::mem::replace(&mut self.changed, &function.changed);
             self.statements(&function.body);
-            (self.known, self.changed) = caller;
+            self.known = known_in_caller;
+            self.changed = changed_in_caller;
         }
     }
 
@@ -398,6 +341,7 @@ fn join(a: Interval, b: Interval) -> Interval {
     Interval::new(a.low.min(b.low), a.high.max(b.high))
 }
 
+/// An interval that holds the result of `operator` on any values of `a` and `b`.
 fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
     let narrow = |x: Interval| Interval::new(x.low.max(Interval::INT32.low), x.high.min(Interval::INT32.high));
     let (a, b) = (narrow(a), narrow(b));

@@ -6,6 +6,7 @@
 use super::{Interval, Value};
 use crate::lang::syntax::ast::{Operator, Relation};
 
+/// An operation that takes or yields a double.
 #[derive(Clone, Copy, Debug)]
 pub enum Maths {
     ToDouble,
@@ -16,6 +17,7 @@ pub enum Maths {
     BuiltIn(&'static str),
 }
 
+/// The value of a double that a symbolic state does not hold.
 pub const UNKNOWN: Value = f64::NAN.to_bits() as Value;
 
 const STEERS: &str = "behaviour here depends on a changing double, a random number or a clock read as a number";

@@ -82,12 +82,12 @@ impl Compiled<'_> {
 
     /// A copy without the updates and statements that compute `idle` cells from `idle` cells.
     fn without_counting(&self, idle: &Cells) -> Self {
-        let slicer = Slicer { program: &self.program, idle };
+        let remover = CounterRemover { program: &self.program, idle };
         let mut sliced = self.clone();
-        sliced.program.functions.iter_mut().for_each(|function| slicer.block(&mut function.body));
+        sliced.program.functions.iter_mut().for_each(|function| remover.block(&mut function.body));
         let transitions = sliced.processes.iter_mut().flat_map(|process| process.transitions.iter_mut());
         let updates = transitions.map(|transition| &mut transition.update);
-        updates.chain([&mut sliced.before_update, &mut sliced.after_update]).for_each(|update| slicer.update(update));
+        updates.chain([&mut sliced.before_update, &mut sliced.after_update]).for_each(|update| remover.update(update));
         sliced
     }
 
@@ -152,12 +152,12 @@ impl Compiled<'_> {
 }
 
 /// Removes the code that reads some of the `idle` cells and changes nothing else.
-struct Slicer<'a> {
+struct CounterRemover<'a> {
     program: &'a Program,
     idle: &'a Cells,
 }
 
-impl Slicer<'_> {
+impl CounterRemover<'_> {
     fn only_counts(&self, footprint: &Footprint) -> bool {
         footprint.reads.meets(self.idle) && footprint.writes.iter().all(|cell| self.idle.contains(cell))
     }

@@ -3,42 +3,45 @@
 //! All data lives in one array of cells: variables, constant tables, the location of each process,
 //! and one placeholder for each clock and channel. A reference is an address in it.
 
+mod cells;
+mod clock_effects;
 mod copies;
 mod data_flow;
 mod expr;
+mod fault;
 mod feature;
 mod fold;
 mod footprint;
 mod formula;
-mod hazard;
 mod machine;
 mod maths;
 mod meta;
 mod predicate;
+mod program;
+mod property;
 mod specialise;
 mod system;
 mod transition;
 mod types;
 mod values;
 
+pub use cells::{CellId, Cells};
+pub use clock_effects::{Conjunction, Hazard, Reset, Seen};
 pub use copies::{ClockSetting, diagonals_before};
 pub use data_flow::DataFlow;
-pub use expr::{
-    Assign, Base, Call, ClockCopy, Copy, Evaluated, Expr, Fault, FaultKind, Function, FunctionId, Index, Place,
-    Quantified, Statement,
-};
+pub use expr::{Assign, Base, Call, ClockCopy, Copy, Expr, Function, FunctionId, Index, Place, Quantified, Statement};
+pub use fault::{Evaluated, Fault, FaultKind};
 pub use feature::Feature;
-pub use footprint::{Cells, Footprint, FootprintBuilder};
-pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, Measure, Property, Quantity, WatchId};
-pub use hazard::Hazard;
-pub use machine::{Conjunction, Machine, Reset, Seen};
+pub use footprint::{Footprint, FootprintBuilder};
+pub use formula::{Atom, ClockId, ClockRef, Constraint, Formula, WatchId};
+pub use machine::Machine;
 pub use maths::{Maths, calculate};
 pub use meta::LateRead;
 pub use predicate::{Bound, Case, Factor, Predicates, WrittenExpr};
+pub use program::{ProcessId, Program, Role, Variable};
+pub use property::{Measure, Property, Quantity};
 pub use specialise::Specialiser;
-pub use system::{
-    CellId, Edge, Node, NodeId, Process, ProcessId, Program, Role, Shape, ShapeNode, Sync, System, Variable,
-};
+pub use system::{Edge, Node, NodeId, Process, Shape, ShapeNode, Sync, System};
 pub use transition::{Compiled, Transition, TransitionId};
 pub use types::{ArrayType, Field, Interval, Type, Value};
 pub use values::{Point, Values};

@@ -1,65 +1,18 @@
-//! The processes of a model, and the memory that they share.
+//! The processes of a model, with their locations or cubes and their edges.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{ClockId, Expr, Fault, Feature, Formula, Function, FunctionId, Interval, Place, Type, Value};
-use crate::lang::model::{Id, List, LocationKind, TemplateId, id};
+use super::{CellId, ClockId, Expr, Fault, Feature, Formula, Interval, Place, ProcessId, Program, Type};
+use crate::lang::model::{List, LocationKind, TemplateId, id};
 use crate::source::Span;
 
-id!(CellId);
-id!(
-    /// A process of a network, or a factor of a tensor, in the order of the `system` line.
-    ProcessId
-);
 id!(
     /// A location or a cube. It has the number of its `LocationId` or `CubeId`.
     NodeId
 );
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Constant,
-    /// Part of the discrete state, with its least and greatest value.
-    Integer(i32, i32),
-    /// A `double` variable. It keeps a value only within one transition.
-    Real,
-    Clock(ClockId),
-    HybridClock,
-    Channel {
-        urgent: bool,
-        broadcast: bool,
-    },
-}
-
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub name: String,
-    pub owner: Option<ProcessId>,
-    pub start: CellId,
-    pub ty: Type,
-    /// It is declared `meta`.
-    pub meta: bool,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Program {
-    pub roles: List<CellId, Role>,
-    pub initial: Vec<Value>,
-    pub functions: List<FunctionId, Function>,
-    /// Ordered by address. Constant arrays, clocks and channels are among them.
-    pub variables: Vec<Variable>,
-    /// The placeholder of each clock. That of clock 0 means nothing.
-    pub clocks: List<ClockId, CellId>,
-    pub watches: usize,
-    /// Some code sets a clock from another.
-    pub copies_clocks: bool,
-    /// The first operation whose result has wrapped around, in any evaluation on this program so far.
-    pub overflow: OnceLock<Span>,
-}
 
 /// What all processes of one template have in common.
 #[derive(Clone, Debug, Default)]
@@ -70,6 +23,7 @@ pub struct Shape {
     pub initial: NodeId,
 }
 
+/// What a location or cube is like in all processes of its template.
 #[derive(Clone, Debug, Default)]
 pub struct ShapeNode {
     pub name: String,
@@ -82,6 +36,7 @@ pub struct ShapeNode {
     pub span: Span,
 }
 
+/// One instance of a template, with its parameters put in.
 #[derive(Clone, Debug)]
 pub struct Process {
     /// As queries spell it, such as `Train(2)`.
@@ -94,10 +49,12 @@ pub struct Process {
     pub edges: Vec<Edge>,
 }
 
+/// What a location or cube asks of the clocks in one process.
 #[derive(Clone, Debug)]
 pub struct Node {
     /// For a 1-cube this is true: its `inv` may use selected values, so it is the guard of its [`Edge`].
     pub invariant: Formula,
+    /// The clocks that are reset on leaving a cube.
     pub exit: Vec<ClockId>,
 }
 
@@ -120,6 +77,7 @@ pub struct Edge {
     pub span: Span,
 }
 
+/// `channel!` or `channel?`.
 #[derive(Clone, Debug)]
 pub struct Sync {
     pub channel: Place,
@@ -128,6 +86,7 @@ pub struct Sync {
     pub broadcast: bool,
 }
 
+/// A whole model, instantiated: one [`Process`] for each process or factor.
 #[derive(Clone, Debug, Default)]
 pub struct System {
     /// Clocks are then plain doubles with the role of a hybrid clock, and the processes hold no behaviour.
@@ -158,19 +117,6 @@ impl Edge {
 
     pub fn select_ranges(&self) -> Vec<Interval> {
         self.select.iter().map(|(_, ty)| ty.range(false)).collect()
-    }
-}
-
-impl Program {
-    pub fn variable(&self, cell: CellId) -> Option<&Variable> {
-        let variable = self.variables[..self.variables.partition_point(|variable| variable.start <= cell)].last()?;
-        (cell.index() - variable.start.index() < variable.ty.size()).then_some(variable)
-    }
-
-    /// The name of a cell within its process, such as `queue[2].key`.
-    pub fn cell_name(&self, cell: CellId) -> Option<String> {
-        let variable = self.variable(cell)?;
-        Some(format!("{}{}", variable.name, variable.ty.path(cell.index() - variable.start.index()).0))
     }
 }
 

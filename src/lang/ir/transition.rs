@@ -18,6 +18,7 @@ id!(
     TransitionId
 );
 
+/// One way to take an edge: with one choice of selected values, and through one branch of each branchpoint.
 #[derive(Clone, Debug)]
 pub struct Transition {
     /// Its place in [`Process::edges`]; where there are branchpoints, that of the first edge.
@@ -56,7 +57,7 @@ impl<'a> Compiled<'a> {
         if let Some(fault) = &system.unsupported {
             return Err(fault.clone());
         }
-        let program = settled(system);
+        let program = with_constants_found(system);
         let fixed = Specialiser::new(&program, &[]);
         let mut budget = limits::TRANSITIONS;
         let mut processes = List::default();
@@ -89,6 +90,19 @@ impl<'a> Compiled<'a> {
     pub fn updates(&self) -> impl Iterator<Item = &Expr> {
         let transitions = self.processes.iter().flat_map(|process| process.transitions.iter());
         transitions.map(|transition| &transition.update).chain([&self.before_update, &self.after_update])
+    }
+
+    /// All that the model's updates may do to clocks, other than reset them to 0.
+    pub fn clock_settings(&self) -> Vec<ClockSetting> {
+        let mut settings = Vec::new();
+        let mut accesses = FootprintBuilder::new(&self.program);
+        for update in self.updates() {
+            settings.extend(accesses.exprs([update]).take_clock_settings());
+            accesses.finish();
+        }
+        settings.sort_by_key(|setting| (setting.to, setting.from, setting.offsets.low, setting.offsets.high));
+        settings.dedup_by_key(|setting| (setting.to, setting.from, setting.offsets));
+        settings
     }
 
     /// The clocks that `update` sets whenever it runs.
@@ -131,7 +145,8 @@ impl System {
     }
 }
 
-fn settled(system: &System) -> Program {
+/// The program with each variable that nothing writes made a constant, and each double that something writes unknown.
+fn with_constants_found(system: &System) -> Program {
     let mut program = system.program.clone();
     let written = system.written();
     for variable in &system.program.variables {
@@ -146,6 +161,7 @@ fn settled(system: &System) -> Program {
     program
 }
 
+/// The transitions that start with `edge`, which is the `index`-th of its process. Their number is taken off `budget`.
 fn expand(
     program: &Program,
     process: &Process,
@@ -154,14 +170,14 @@ fn expand(
     is_branchpoint: &impl Fn(NodeId) -> bool,
     budget: &mut usize,
 ) -> Result<Vec<Transition>, Box<Fault>> {
-    let mut tails = Vec::new();
+    let mut branches = Vec::new();
     if is_branchpoint(edge.target) {
-        for branch in process.edges.iter().filter(|branch| branch.source == edge.target) {
-            tails.extend(expand(program, process, index, branch, is_branchpoint, budget)?);
+        for next in process.edges.iter().filter(|next| next.source == edge.target) {
+            branches.extend(expand(program, process, index, next, is_branchpoint, budget)?);
         }
     }
     let ranges = edge.select_ranges();
-    *budget = budget.checked_sub(Interval::tuples(&ranges).saturating_mul(tails.len().max(1))).ok_or_else(|| {
+    *budget = budget.checked_sub(Interval::tuples(&ranges).saturating_mul(branches.len().max(1))).ok_or_else(|| {
         Fault::limit(
             edge.span,
             format!("with `select` expanded, the model has more than {} edges", limits::TRANSITIONS),
@@ -178,10 +194,10 @@ fn expand(
         let update = Expr::sequence(edge.updates.iter().map(|update| specialiser.expr(update)));
         let (source, target) = (edge.source, edge.target);
         let head = Transition { edge: index as u32, selected: selected.into(), source, target, guard, sync, update };
-        variants.extend(tails.iter().inspect(|_| checkpoint()).map(|tail| Transition {
-            target: tail.target,
-            sync: head.sync.clone().or_else(|| tail.sync.clone()),
-            update: Expr::sequence([head.update.clone(), tail.update.clone()]),
+        variants.extend(branches.iter().inspect(|_| checkpoint()).map(|branch| Transition {
+            target: branch.target,
+            sync: head.sync.clone().or_else(|| branch.sync.clone()),
+            update: Expr::sequence([head.update.clone(), branch.update.clone()]),
             ..head.clone()
         }));
         if !is_branchpoint(target) {

@@ -56,6 +56,7 @@ impl std::fmt::Display for Interval {
     }
 }
 
+/// The type of a variable, a constant or an expression.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
     Void,

@@ -11,6 +11,7 @@ use crate::lang::syntax::ast::Sync;
 
 type Label<'a> = Option<&'a Code<Sync>>;
 
+/// An edge of a network or a cube of an HDTA, reduced to what matters here.
 struct Link<'a> {
     /// The source and the target, where they are branchpoints.
     branchpoints: [Option<u32>; 2],
@@ -18,8 +19,9 @@ struct Link<'a> {
     selects: bool,
 }
 
-/// The label that counts for each link.
+/// The synchronisation that counts for each link: a label that all branches share moves to the edges before them.
 fn lifted<'a>(links: &[Link<'a>]) -> Vec<Label<'a>> {
+    // For each branchpoint, the label that all its branches have, if there is one.
     let mut shared = FxHashMap::<u32, Label<'a>>::default();
     for link in links {
         if let Some(source) = link.branchpoints[0] {
@@ -28,8 +30,11 @@ fn lifted<'a>(links: &[Link<'a>]) -> Vec<Label<'a>> {
             *first = first.filter(|sync| is_same(sync) && !link.selects);
         }
     }
+    // A label cannot move to an edge that has one already, that selects, or that is itself a branch.
     for link in links.iter().filter(|link| link.sync.is_some() || link.selects || link.branchpoints[0].is_some()) {
-        link.branchpoints[1].map(|target| shared.remove(&target));
+        if let Some(target) = link.branchpoints[1] {
+            shared.remove(&target);
+        }
     }
     let label = |link: &Link<'a>| match link.branchpoints.map(|end| *shared.get(&end?)?) {
         [Some(_), _] => None,

@@ -6,6 +6,7 @@ use crate::lang::syntax::ast::{Declarations, Expr, Expressions, Parameters, Rate
 
 id!(CubeId);
 
+/// An HDTA as it was written, before validation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Hdta {
     /// Its `system` line lists the factors.
@@ -39,6 +40,7 @@ pub struct Restrictions {
     pub together: Vec<Name>,
 }
 
+/// A precubical set with parameters. Each of its instances is a factor of the tensor product.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Automaton {
     pub name: Name,

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+/// An index with a type of its own, so that it cannot be mixed up with another kind.
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
@@ -30,6 +31,7 @@ macro_rules! id {
 }
 pub(crate) use id;
 
+/// A vector that is indexed by `I`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct List<I, T>(Vec<T>, PhantomData<I>);
 
@@ -43,6 +45,7 @@ impl<I: Id, T> List<I, T> {
         (0..self.0.len()).map(I::new)
     }
 
+    /// Each item with its index.
     pub fn pairs(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
         self.0.iter().enumerate().map(|(index, item)| (I::new(index), item))
     }

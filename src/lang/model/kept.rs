@@ -41,10 +41,10 @@ const INNER_TAGS: &[&str] = &[
 
 /// Where an unknown element stands among the sections of a file.
 ///
-/// A list of kept elements holds their slots as marks: an empty element with the tag of a section says that those after
-/// it stood after that section. The elements before the first mark stood after the templates.
+/// A list of kept elements holds their positions as marks: an empty element with the tag of a section says that those
+/// after it stood after that section. The elements before the first mark stood after the templates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Slot {
+pub enum XmlPosition {
     Start,
     AfterDeclaration,
     #[default]
@@ -54,7 +54,7 @@ pub enum Slot {
     End,
 }
 
-impl Slot {
+impl XmlPosition {
     const MARKS: [(Self, &'static str); 6] = [
         (Self::Start, "nta"),
         (Self::AfterDeclaration, "declaration"),
@@ -64,9 +64,9 @@ impl Slot {
         (Self::End, "queries"),
     ];
 
-    /// The slot that follows the section `tag`.
+    /// The position that follows the section `tag`.
     pub fn after(tag: &str) -> Option<Self> {
-        Self::MARKS.iter().find(|(_, mark)| *mark == tag).map(|(slot, _)| *slot)
+        Self::MARKS.iter().find(|(_, mark)| *mark == tag).map(|(position, _)| *position)
     }
 
     fn mark(self) -> Kept {
@@ -75,25 +75,25 @@ impl Slot {
 }
 
 impl Setting {
-    /// Adds unknown elements to those that are kept, with a mark wherever the slot changes.
-    pub fn keep_strays(&mut self, mut strays: Vec<(Slot, Kept)>) {
-        strays.sort_by_key(|(slot, _)| *slot);
-        let mut current = Slot::default();
-        for (slot, kept) in strays {
-            if std::mem::replace(&mut current, slot) != slot {
-                self.kept.push(slot.mark());
+    /// Adds unknown elements to those that are kept, with a mark wherever the position changes.
+    pub fn keep_strays(&mut self, mut strays: Vec<(XmlPosition, Kept)>) {
+        strays.sort_by_key(|(position, _)| *position);
+        let mut current = XmlPosition::default();
+        for (position, kept) in strays {
+            if std::mem::replace(&mut current, position) != position {
+                self.kept.push(position.mark());
             }
             self.kept.push(kept);
         }
     }
 
-    /// The kept elements other than sequence charts and engine settings, each with its slot.
-    pub fn strays(&self) -> Vec<(Slot, &Kept)> {
+    /// The kept elements other than sequence charts and engine settings, each with its position.
+    pub fn strays(&self) -> Vec<(XmlPosition, &Kept)> {
         let mut strays = Vec::new();
-        let mut current = Slot::default();
+        let mut current = XmlPosition::default();
         for kept in self.kept.iter().filter(|kept| !["lsc", "option"].contains(&kept.tag.as_str())) {
-            match Slot::after(&kept.tag) {
-                Some(slot) => current = slot,
+            match XmlPosition::after(&kept.tag) {
+                Some(position) => current = position,
                 None => strays.push((current, kept)),
             }
         }

@@ -16,7 +16,7 @@ mod query;
 pub use hdta::{Automaton, Cube, CubeId, Hdta, Relabelling, Restrictions};
 pub(crate) use id::id;
 pub use id::{Id, List};
-pub use kept::{Kept, STRUCTURAL_TAGS, Slot};
+pub use kept::{Kept, STRUCTURAL_TAGS, XmlPosition};
 pub use legend::Legend;
 pub use look::{LabelKind, Look, Name, Point};
 pub use network::{Edge, Location, LocationId, LocationKind, Network, Template, TemplateId};
@@ -33,7 +33,7 @@ pub struct Setting {
     pub globals: Code<Declarations>,
     pub system: Code<System>,
     pub queries: Vec<Query>,
-    /// Sequence charts (`lsc`), engine settings (`option`) and unknown elements, with marks for their [`Slot`]s.
+    /// Sequence charts (`lsc`), engine settings (`option`) and unknown elements, with marks for their [`XmlPosition`]s.
     pub kept: Vec<Kept>,
 }
 

@@ -11,12 +11,14 @@ id!(
 );
 id!(LocationId);
 
+/// A network as it was written, before validation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
     pub setting: Setting,
     pub templates: List<TemplateId, Template>,
 }
 
+/// A timed automaton with parameters. Each of its instances is a process.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Template {
     pub name: Name,

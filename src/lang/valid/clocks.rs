@@ -1,7 +1,7 @@
 //! Lowers clock terms, clock constraints and rates.
 
 use super::checker::{Lowered, TypeChecker};
-use super::term::{ClockTerm, Form, Located, Term};
+use super::term::{ClockTerm, Located, Term, WrittenForm};
 use crate::lang::ir::{
     Atom, Base, CellId, ClockCopy, ClockId, ClockRef, Expr, Feature, Formula, Maths, Place, Role, Type,
 };
@@ -81,7 +81,8 @@ impl TypeChecker<'_> {
         b: (Term, Extent),
         at: Extent,
     ) -> Lowered<Term> {
-        let plain = Form { real: [&a, &b].iter().any(|(term, _)| term.ty() == Type::Double), ..Form::default() };
+        let plain =
+            WrittenForm { real: [&a, &b].iter().any(|(term, _)| term.ty() == Type::Double), ..WrittenForm::default() };
         let Some(ClockTerm { plus, minus, offset }) = self.combined(Operator::Subtract, a, b, at)? else {
             return Ok(Term::Value(self.unsupported(at, "a sum of clocks is compared"), Type::Bool));
         };
@@ -106,7 +107,7 @@ impl TypeChecker<'_> {
             Relation::Less | Relation::LessEqual => Term::Formula(below(relation == Relation::Less), plain),
             Relation::Greater | Relation::GreaterEqual => Term::Formula(above(relation == Relation::Greater), plain),
             Relation::Equal => {
-                Term::Formula(Formula::all([below(false), above(false)]), Form { equality: Some(at), ..plain })
+                Term::Formula(Formula::all([below(false), above(false)]), WrittenForm { equality: Some(at), ..plain })
             }
             Relation::NotEqual => Term::Formula(Formula::any([below(true), above(true)]), plain.disjunctive(at)),
         })
@@ -120,6 +121,6 @@ impl TypeChecker<'_> {
         } else {
             Formula::Rate(Box::new((ClockRef::new(clock.place, &self.system.program), rate)), self.span(at))
         };
-        Ok(Term::Formula(formula, Form { rate: Some(at), ..Form::default() }))
+        Ok(Term::Formula(formula, WrittenForm { rate: Some(at), ..WrittenForm::default() }))
     }
 }

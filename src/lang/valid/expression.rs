@@ -1,14 +1,14 @@
-//! Lowers expressions: names, places, assignments, logic and quantifiers.
+//! Lowers expressions. Literals, names, elements and fields are done here, and each other kind is handed on.
 
 use super::checker::{Lowered, TypeChecker};
 use super::names::{Symbol, suggestion};
-use super::term::{Form, Located, Root, Term};
-use super::types::alike;
-use crate::lang::ir::{Assign, Copy, Expr, Feature, Formula, Index, Maths, Place, Quantified, Type, Value};
-use crate::lang::syntax::ast::{self, Binder, ExprKind, Ident, Operator, Quantifier, Relation};
+use super::term::{Located, Root, Term, WrittenForm};
+use crate::lang::ir::{Expr, Formula, Index, Maths, Type, Value};
+use crate::lang::syntax::ast::{self, ExprKind, Ident, Relation};
 use crate::source::Extent;
 
 impl TypeChecker<'_> {
+    /// Checks and compiles an expression of any kind.
     pub fn term(&mut self, expr: &ast::Expr) -> Lowered<Term> {
         self.grow(1, expr.at)?;
         let at = expr.at;
@@ -45,6 +45,7 @@ impl TypeChecker<'_> {
         }
     }
 
+    /// Strings are only ever compared, so each is a number of its own.
     fn string(&mut self, text: &str) -> Term {
         let next = (self.names.strings.len() + self.new_strings.len()) as Value + 1;
         let known = self.names.strings.get(text).copied();
@@ -56,7 +57,7 @@ impl TypeChecker<'_> {
         if self.query.is_some() {
             // A model may declare this word, but in a query it stays the keyword.
             if name == "deadlock" && !self.scopes.iter().any(|scope| scope.contains_key(name)) {
-                return Ok(Term::Formula(Formula::Deadlock(true), Form::default()));
+                return Ok(Term::Formula(Formula::Deadlock(true), WrittenForm::default()));
             } else if self.names.sets.contains_key(name) && self.lookup(name).is_none() {
                 return Err(self.error(at, format!("`{name}` is a process; name one of its locations or variables")));
             }
@@ -118,90 +119,6 @@ impl TypeChecker<'_> {
         Ok(Term::Place(Located { place, ty: field.ty.clone(), root, mutable }))
     }
 
-    /// A place that is about to be changed by the expression at `by`.
-    pub fn target(&mut self, term: Term, at: Extent, by: Extent) -> Lowered<Located> {
-        match term {
-            Term::Place(located) if located.mutable => {
-                self.effects.writes.push((located.root, by));
-                Ok(located)
-            }
-            _ => Err(self.error(at, format!("{} is not a variable that can be changed", self.quote(at)))),
-        }
-    }
-
-    fn assignment(
-        &mut self,
-        operator: Option<Operator>,
-        target: &ast::Expr,
-        value: &ast::Expr,
-        at: Extent,
-    ) -> Lowered<Term> {
-        let (left, right) = (self.term(target), self.term(value));
-        let located = self.target(left?, target.at, at)?;
-        let right = right?;
-        if operator.is_none() {
-            return self.store(located, right, value.at, at);
-        }
-        if !located.ty.is_integral() || (located.ty == Type::Bool && operator == Some(Operator::Add)) {
-            return Err(self.mismatch(target.at, "an integer variable", &located.ty));
-        }
-        let value = self.as_integer(right, value.at)?;
-        Ok(self.assign(located, operator, value, false, at))
-    }
-
-    /// `located = value`
-    pub fn store(&mut self, located: Located, value: Term, value_at: Extent, at: Extent) -> Lowered<Term> {
-        let span = self.span(at);
-        match &located.ty {
-            ty if matches!(ty.innermost(), Type::Chan { .. }) => Err(self.error(at, "a channel cannot be assigned")),
-            Type::Clock { .. } if self.is_hybrid(&located.place) => {
-                let value = self.as_double(value, value_at)?;
-                Ok(Term::Value(Expr::sequence([Expr::address(located.place), value]), Type::Double))
-            }
-            Type::Clock { .. } => {
-                if self.frame.result.is_some() {
-                    self.feature(Feature::ClocksSetInFunctions);
-                }
-                Ok(Term::Value(self.set_clock(located.place, value, value_at, at)?, Type::Double))
-            }
-            ty if ty.is_aggregate() => {
-                let from = self.as_aggregate(value, ty, value_at)?;
-                if ty.holds_clocks() && !self.system.hybrid {
-                    self.note_clock_copy();
-                }
-                let mut ranges = Vec::new();
-                if !from.mutable || !alike(&from.ty, ty, true) {
-                    self.grow(ty.size() / 8, at)?;
-                    ty.cells(&mut |cell| ranges.push(cell.range(!located.mutable)));
-                }
-                let ranges = (!ranges.is_empty()).then(|| ranges.into());
-                let copy = Copy { to: located.place, from: from.place, size: ty.size() as u32, ranges, span };
-                Ok(Term::Place(Located { place: Place::via(Expr::Copy(copy.into())), mutable: false, ..located }))
-            }
-            ty => {
-                let value = self.convert(value, ty, value_at)?;
-                Ok(self.assign(located, None, value, false, at))
-            }
-        }
-    }
-
-    fn assign(&self, located: Located, operator: Option<Operator>, value: Expr, yields_old: bool, at: Extent) -> Term {
-        let range = located.ty.range(!located.mutable);
-        let truth = located.ty == Type::Bool;
-        let assign = Assign { place: located.place, operator, value, range, truth, yields_old, span: self.span(at) };
-        Term::Value(Expr::Assign(assign.into()), located.ty)
-    }
-
-    fn step(&mut self, by: Operator, postfix: bool, target: &ast::Expr, at: Extent) -> Lowered<Term> {
-        let term = self.term(target)?;
-        match self.target(term, target.at, at)? {
-            located @ Located { ty: Type::Int(_), .. } => {
-                Ok(self.assign(located, Some(by), Expr::Const(1), postfix, at))
-            }
-            located => Err(self.mismatch(target.at, "an integer variable", &located.ty)),
-        }
-    }
-
     /// An expression that is evaluated for what it does.
     pub fn effect(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
         let term = self.term(expr)?;
@@ -212,6 +129,7 @@ impl TypeChecker<'_> {
         Ok(Self::discard(term))
     }
 
+    /// The expression that does what `term` does, where its value is not needed.
     pub fn discard(term: Term) -> Expr {
         match term {
             Term::Value(expr, _) => expr,
@@ -228,175 +146,4 @@ impl TypeChecker<'_> {
     ) -> Lowered<Vec<T>> {
         items.into_iter().map(|item| lower(self, item)).collect::<Vec<_>>().into_iter().collect()
     }
-
-    fn negation(&mut self, inner: &ast::Expr, at: Extent) -> Lowered<Term> {
-        Ok(match self.term(inner)? {
-            Term::Formula(formula, form) => Term::Formula(formula.negated(), form.disjunctive(at)),
-            term => Term::Value(Expr::not(self.as_condition(term, inner.at)?), Type::Bool),
-        })
-    }
-
-    fn conjunction(&mut self, parts: &[ast::Expr]) -> Lowered<Term> {
-        let terms = self.each(parts, |this, part| Ok((this.term(part)?, part.at)))?;
-        self.all_of(terms)
-    }
-
-    fn all_of(&mut self, terms: Vec<(Term, Extent)>) -> Lowered<Term> {
-        if !terms.iter().any(|(term, _)| term.is_formula()) {
-            return Ok(Term::Value(
-                Expr::all(self.each(terms, |this, (term, at)| this.as_condition(term, at))?),
-                Type::Bool,
-            ));
-        }
-        let parts = self.each(terms, |this, (term, at)| this.as_formula(term, at))?;
-        let form = parts.iter().fold(Form::default(), |form, part| form.with(part.1));
-        Ok(Term::Formula(Formula::all(parts.into_iter().map(|part| part.0)), form))
-    }
-
-    fn disjunction(&mut self, premise: Option<&ast::Expr>, parts: &[ast::Expr], at: Extent) -> Lowered<Term> {
-        let premise = premise.map(|premise| Ok((self.negation(premise, premise.at)?, premise.at)));
-        let terms = self.each(parts, |this, part| Ok((this.term(part)?, part.at)));
-        let terms = premise.transpose()?.into_iter().chain(terms?).collect();
-        self.any_of(terms, at)
-    }
-
-    fn any_of(&mut self, terms: Vec<(Term, Extent)>, at: Extent) -> Lowered<Term> {
-        let clocked = terms.iter().filter(|(term, _)| term.is_formula()).count();
-        if clocked == 0 {
-            let parts = self.each(terms, |this, (term, at)| this.as_condition(term, at))?;
-            return Ok(Term::Value(Expr::any(parts), Type::Bool));
-        }
-        let position = terms.iter().position(|(term, _)| term.is_formula()).unwrap_or(0);
-        let parts = self.each(terms, |this, (term, at)| this.as_formula(term, at))?;
-        let form = parts.iter().fold(Form::default(), |form, part| form.with(part.1));
-        let parts: Vec<_> = parts.into_iter().map(|part| part.0).collect();
-        Ok(if clocked > 1 || (self.query.is_some() && position + 1 < parts.len()) {
-            Term::Formula(Formula::any(parts), form.disjunctive(at))
-        } else {
-            Term::Formula(convex_disjunction(parts, position), form)
-        })
-    }
-
-    fn conditional(&mut self, [test, a, b]: &[ast::Expr; 3], at: Extent) -> Lowered<Term> {
-        let condition = self.term(test);
-        let then = self.term(a);
-        let otherwise = self.term(b);
-        let condition = condition?;
-        let then = then?;
-        let otherwise = otherwise?;
-        // A query need not be convex, so there the clocks can choose between two conditions.
-        if let Term::Formula(test, form) = &condition
-            && self.query.is_some()
-            && [&then, &otherwise].iter().all(|result| result.ty() == Type::Bool)
-        {
-            let then = self.as_formula(then, a.at)?;
-            let otherwise = self.as_formula(otherwise, b.at)?;
-            // The test is used twice, so nested ones double in size.
-            let mut size = 0;
-            test.leaves(&mut |_| size += 1);
-            self.grow(8 * size, at)?;
-            let cases = [Formula::all([test.clone(), then.0]), Formula::all([test.negated(), otherwise.0])];
-            return Ok(Term::Formula(Formula::any(cases), form.with(then.1).with(otherwise.1).disjunctive(at)));
-        }
-        let condition = self.as_condition(condition, test.at)?;
-        Ok(match (then, otherwise) {
-            (Term::Place(x), Term::Place(y)) if alike(&x.ty, &y.ty, !x.ty.is_aggregate()) => {
-                let mutable = x.mutable && y.mutable && alike(&x.ty, &y.ty, true);
-                // Either may be the one that is read or changed.
-                let root = if x.root == y.root { x.root } else { self.either_root(x.root, y.root) };
-                let place = Place::via(Expr::choice(condition, Expr::address(x.place), Expr::address(y.place)));
-                Term::Place(Located { place, ty: x.ty, root, mutable })
-            }
-            (x, y) if x.is_formula() || y.is_formula() => {
-                let (x, y) = (self.as_formula(x, a.at)?, self.as_formula(y, b.at)?);
-                Term::Formula(Formula::choice(condition, x.0, y.0), x.1.with(y.1))
-            }
-            (x, y) if x.ty() == Type::Void && y.ty() == Type::Void => {
-                Term::Value(Expr::choice(condition, Self::discard(x), Self::discard(y)), Type::Void)
-            }
-            (x, y) => {
-                let ty = match (x.ty(), y.ty()) {
-                    _ if x.is_real() || y.is_real() => Type::Double,
-                    (p, q) if p == q => p,
-                    (p, q) if p.is_integral() && q.is_integral() => Type::INT,
-                    (p, q) => return Err(self.error(at, format!("the two results differ in type: `{p}` and `{q}`"))),
-                };
-                Term::Value(Expr::choice(condition, self.convert(x, &ty, a.at)?, self.convert(y, &ty, b.at)?), ty)
-            }
-        })
-    }
-
-    fn either_root(&mut self, a: Root, b: Root) -> Root {
-        for root in [a, b] {
-            self.note_read(root);
-            if let Root::Slot(slot) = root {
-                self.frame.changed.push(slot..slot + 1);
-            }
-        }
-        if matches!((a, b), (Root::Reference(_), Root::Reference(_))) { Root::SomeReference } else { a.max(b) }
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &ast::Expr, at: Extent) -> Lowered<Term> {
-        if matches!(&binder.ty.kind, ast::TypeKind::Named(name) if self.names.dynamic_templates.contains(&name.name)) {
-            return Ok(Term::Value(self.unsupported(at, "a quantifier ranges over spawned processes"), Type::INT));
-        }
-        let ty = self.range_type(&binder.ty)?;
-        let range = ty.range(false);
-        let span = self.span(at);
-        let size_before = self.size_so_far();
-        let (slot, term) = self.scoped(|this| {
-            let slot = this.slots(1, at)?;
-            this.bind(&binder.name.name, Symbol::Bound(slot, ty.clone()));
-            Ok((slot, this.pure("the body of a quantifier", |this| this.term(body))?))
-        })?;
-        if !term.is_formula() || quantifier == Quantifier::Sum {
-            let real = quantifier == Quantifier::Sum && term.is_real();
-            let body = if real { self.as_double(term, body.at)? } else { self.as_condition(term, body.at)? };
-            let ty = if real {
-                Type::Double
-            } else if quantifier == Quantifier::Sum {
-                Type::INT
-            } else {
-                Type::Bool
-            };
-            return Ok(Term::Value(
-                Expr::Quantified(Quantified { quantifier, slot, range, body, real, span }.into()),
-                ty,
-            ));
-        }
-        // Over clocks, each value gives constraints of its own.
-        self.feature(Feature::QuantifiersOverClocks);
-        let shallow = self.query.is_some_and(|query| query.shallow);
-        let count = range.count().min(if shallow { 1 } else { usize::MAX });
-        // Charged before the work is done, so that a refusal comes at once.
-        self.grow(count.saturating_mul(8 + self.size_so_far() - size_before), at)?;
-        let mut terms = Vec::new();
-        for value in range.values().take(count) {
-            terms.push(self.scoped(|this| {
-                this.bind(&binder.name.name, Symbol::Constant(value, ty.clone()));
-                Ok((this.term(body)?, body.at))
-            })?);
-        }
-        match if quantifier == Quantifier::Forall { self.all_of(terms)? } else { self.any_of(terms, at)? } {
-            Term::Formula(formula, form) if quantifier == Quantifier::Exists => {
-                Ok(Term::Formula(formula, form.disjunctive(at)))
-            }
-            term => Ok(term),
-        }
-    }
-}
-
-/// A disjunction in which only the part at `position` may have clocks, so that it is convex once the data is known.
-///
-/// As far as the order allows it becomes a choice on data, which costs the engines nothing.
-fn convex_disjunction(mut parts: Vec<Formula>, position: usize) -> Formula {
-    let may_fault = |formula: &Formula| match formula {
-        Formula::Data(expr) => expr.may_fault(),
-        formula => formula.conjuncts().iter().any(|part| !matches!(part, Formula::Fixed(_))),
-    };
-    let order_matters = parts[position..].iter().any(may_fault);
-    let end = if order_matters { parts.len() } else { position + 1 };
-    let rest = Formula::any(parts.drain(position..end));
-    let data = parts.into_iter().filter_map(|part| if let Formula::Data(expr) = part { Some(expr) } else { None });
-    Formula::choice(Expr::any(data), Formula::TRUE, rest)
 }

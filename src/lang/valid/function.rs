@@ -18,10 +18,12 @@ impl TypeChecker<'_> {
         if matches!(result, Type::Array(_) | Type::Clock { .. } | Type::Chan { .. }) {
             return Err(self.error(function.result.at, "a function cannot return an array, a clock or a channel"));
         }
+        // A function that returns a struct gets, in slot 0, the address to which it must copy it.
         let height = u32::from(result.is_aggregate());
         let name = function.name.name.clone();
         let own = Frame { height, peak: height, name, result: Some(result.clone()), ..Frame::default() };
-        let outer = (std::mem::replace(&mut self.frame, own), std::mem::take(&mut self.effects));
+        let outer_frame = std::mem::replace(&mut self.frame, own);
+        let outer_effects = std::mem::take(&mut self.effects);
         let lowered = self.scoped(|this| {
             let typed = function.parameters.iter().zip(this.parameter_types(&function.parameters));
             let parameters = this.each(typed, |this, (parameter, ty)| this.parameter(parameter, ty));
@@ -29,8 +31,8 @@ impl TypeChecker<'_> {
             let body = function.body.as_ref().map(|body| this.statements(body).unwrap_or_default());
             Ok((parameters?, body))
         });
-        let frame = std::mem::replace(&mut self.frame, outer.0);
-        let effects = std::mem::replace(&mut self.effects, outer.1);
+        let frame = std::mem::replace(&mut self.frame, outer_frame);
+        let effects = std::mem::replace(&mut self.effects, outer_effects);
         let (mut parameters, body) = lowered?;
         let name = &function.name;
         if frame.call_depth >= limits::CALL_DEPTH {

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
+use super::blueprint::Blueprint;
 use super::checker::{Lowered, TypeChecker};
-use super::instance::{self, Blueprint};
-use super::label::{EdgeLabels, Use};
+use super::label::{ConditionUse, EdgeLabels};
 use super::names::suggestion;
 use super::network::{check_branchpoints, named_shape};
 use super::term::Term;
-use super::{Valid, cubes};
+use super::{Valid, cubes, instance};
 use crate::lang::ir::{CellId, ClockId, Edge, Expr, Formula, Node, NodeId, Role, Shape, ShapeNode, System, Type};
 use crate::lang::model::{Automaton, CubeId, Hdta, List, Name};
 use crate::lang::syntax::Code;
@@ -35,7 +35,8 @@ impl Hdta {
                         && rule.factor.as_ref().is_none_or(|name| name.text == listed[process.entry].0.name)
                 };
                 if let Some(index) = (0..used.len()).find(applies) {
-                    (used[index], *label) = (true, self.relabellings[index].to.text.clone());
+                    used[index] = true;
+                    *label = self.relabellings[index].to.text.clone();
                 }
             }
         }
@@ -69,6 +70,7 @@ impl Hdta {
 
 impl Blueprint for Automaton {
     const WORD: &'static str = "automaton";
+    const HAS_CUBES: bool = true;
 
     fn name(&self) -> &Name {
         &self.name
@@ -119,7 +121,7 @@ impl Blueprint for Automaton {
                     ends: ends.map(|end| NodeId(end.0)),
                     select: cube.select.as_ref(),
                     guards: &cube.inv,
-                    guard_use: Use::EdgeInv,
+                    guard_use: ConditionUse::EdgeInv,
                     sync,
                     update: cube.update.as_ref(),
                     probability: cube.probability.as_ref(),
@@ -132,7 +134,7 @@ impl Blueprint for Automaton {
             } else {
                 checker.kind(cube.kind);
                 checker.exponential_rate(cube.rate.as_ref(), &part);
-                node.invariant = checker.conditions(&cube.inv, Use::Inv, &part);
+                node.invariant = checker.conditions(&cube.inv, ConditionUse::Inv, &part);
             }
             nodes.push(node);
         }

@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::blueprint::Blueprint;
 use super::checker::TypeChecker;
-use super::instance::{self, Blueprint};
 use super::names::Symbol;
 use super::predicate::Clause;
-use super::{Resolved, Structure, Timed};
+use super::{Resolved, Structure, Timed, instance};
 use crate::lang::ir::{Case, Edge, Factor, Formula, Node, NodeId, Predicates, ProcessId, Shape, Type, Value};
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, List, LocationKind, Name, Query, Setting};
 use crate::lang::syntax::Code;
@@ -57,7 +57,8 @@ impl Hdha {
     pub fn validate(hdta: Hdta, diagnostics: &mut Diagnostics) -> Result<Self, Refused> {
         refuse_timed_parts(&hdta, diagnostics);
         let factors = RefCell::default();
-        let blueprints = hdta.automata.iter().map(|automaton| Hybrid { automaton, factors: &factors }).collect();
+        let blueprints =
+            hdta.automata.iter().map(|automaton| HybridBlueprint { automaton, factors: &factors }).collect();
         let mut checked = instance::check(&hdta.setting, &blueprints, diagnostics)?;
         hdta.relabel(&mut checked.system, diagnostics);
         diagnostics.verdict()?;
@@ -147,14 +148,16 @@ fn refuse_timed_parts(hdta: &Hdta, diagnostics: &mut Diagnostics) {
     }
 }
 
-struct Hybrid<'h> {
+/// An automaton whose clauses are read as the predicates of a hybrid model.
+struct HybridBlueprint<'h> {
     automaton: &'h Automaton,
     /// Gets the predicates of each process, in the order of the `system` line.
     factors: &'h RefCell<List<ProcessId, Factor>>,
 }
 
-impl Blueprint for Hybrid<'_> {
+impl Blueprint for HybridBlueprint<'_> {
     const WORD: &'static str = Automaton::WORD;
+    const HAS_CUBES: bool = true;
     const HYBRID: bool = true;
 
     fn name(&self) -> &Name {
@@ -213,8 +216,9 @@ impl<'a> TypeChecker<'a> {
             })
         };
         let init = if cube.init.is_empty() { Vec::new() } else { all(&cube.init, Clause::Init) };
-        let [inv, flow] = [(&cube.inv, Clause::Inv), (&cube.flow, Clause::Flow)]
-            .map(|(codes, clause)| all(codes, clause).pop().unwrap_or_default());
+        // These two have no alternatives, so each is a single case.
+        let inv = all(&cube.inv, Clause::Inv).pop().unwrap_or_default();
+        let flow = all(&cube.flow, Clause::Flow).pop().unwrap_or_default();
         let exit = cube.exit.iter().fold(vec![Case::default()], |cases, code| {
             self.label(code, || part("exit"), |this, list| this.predicate(cases, list, Clause::Exit))
         });

@@ -5,73 +5,64 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::Checked;
+use super::argument::Caller;
+use super::blueprint::Blueprint;
 use super::checker::{Lowered, TypeChecker};
-use super::names::{ProcessSet, Qualified, Scope, Symbol, suggestion};
-use super::term::{Located, Root, Term};
-use crate::lang::ir::{
-    CellId, Edge, Expr, Feature, Interval, Node, NodeId, Place, Process, ProcessId, Role, Shape, Type,
-};
-use crate::lang::model::{Id, List, Name, Setting, TemplateId};
+use super::names::{ProcessSet, Scope, Symbol, suggestion};
+use crate::lang::ir::{CellId, Edge, Feature, Interval, Node, NodeId, Process, ProcessId, Role, Type};
+use crate::lang::model::{Id, List, Setting, TemplateId};
 use crate::lang::syntax::Code;
-use crate::lang::syntax::ast::{self, DeclarationKind, Declarations, Ident, Instantiation, Parameters};
+use crate::lang::syntax::ast::{self, DeclarationKind, Declarations, Ident, Instantiation};
 use crate::limits;
 use crate::source::{Diagnostics, Extent, MOST_DIAGNOSTICS, Refused, Text};
 
-/// A template or an automaton.
-pub trait Blueprint {
-    /// `template` or `automaton`.
-    const WORD: &'static str;
-    const HYBRID: bool = false;
-    fn name(&self) -> &Name;
-    fn parameters(&self) -> &Code<Parameters>;
-    fn declarations(&self) -> &Code<Declarations>;
-    /// Checks the structure, which no parameter affects.
-    fn shape(&self, diagnostics: &mut Diagnostics) -> Shape;
-    fn behaviour<'a>(&'a self, checker: &mut TypeChecker<'a>) -> (List<NodeId, Node>, Vec<Edge>);
-}
+/// What a location or cube of one process counts for in the size of the instantiated model, where an expression is 1.
+const PARTS_PER_NODE: usize = 4;
+/// The same for an edge, which has more labels.
+const PARTS_PER_EDGE: usize = 8;
 
-/// Something that takes arguments and leads to a process.
+/// A template, or an instantiation such as `Q(const int i) = P(i, 2);`. Given arguments, it leads to a process.
 #[derive(Clone, Copy)]
-struct Maker<'a> {
-    kind: MakerKind<'a>,
+struct Instantiable<'a> {
+    kind: InstantiableKind<'a>,
     text: &'a Text,
     parameters: &'a [ast::Parameter],
-    /// The globals that it sees.
+    /// It sees the globals that are numbered below this, which are those declared before it.
     horizon: usize,
+    /// The number of instantiations between it and its template.
     depth: usize,
 }
 
 #[derive(Clone, Copy)]
-enum MakerKind<'a> {
+enum InstantiableKind<'a> {
     Template(TemplateId),
-    /// With the maker that it instantiates.
+    /// An instantiation, with the index of what it instantiates.
     Instance(&'a Instantiation, usize),
-    /// A sequence chart, or an instantiation that is in error or of one.
+    /// It makes no process: a sequence chart, an instantiation with an error, or an instantiation of either.
     Inert,
 }
 
-/// The arguments of an instantiation, with all that is needed to evaluate them.
-struct Caller<'a> {
-    instantiation: &'a Instantiation,
-    text: &'a Text,
-    horizon: usize,
-    scopes: Vec<Scope>,
-}
-
+/// Where the values of the parameters come from.
 enum Arguments<'a, 'v> {
+    /// An instantiation gives them.
     Written(Caller<'a>),
+    /// The `system` line leaves them open, and these are the values for one of the processes.
     Free(&'v [i64]),
+    /// Nothing gives them, because the template is unused and is only checked for errors.
     MadeUp,
 }
 
+/// Makes the processes of a model.
 struct Instantiator<'a, B> {
     checker: TypeChecker<'a>,
     blueprints: &'a List<TemplateId, B>,
-    makers: Vec<Maker<'a>>,
+    instantiables: Vec<Instantiable<'a>>,
+    /// For each of the above, whether it has been checked.
     used: Vec<bool>,
     by_name: FxHashMap<&'a str, usize>,
 }
 
+/// Checks and compiles a whole model, given its templates or automata.
 pub fn check<'a, B: Blueprint>(
     setting: &'a Setting,
     blueprints: &'a List<TemplateId, B>,
@@ -85,16 +76,27 @@ pub fn check<'a, B: Blueprint>(
     );
     let shapes = blueprints.iter().map(|blueprint| blueprint.shape(checker.diagnostics)).collect();
     let system = checker.system.to_mut();
-    (system.shapes, system.hybrid) = (shapes, B::HYBRID);
+    system.shapes = shapes;
+    system.hybrid = B::HYBRID;
     system.program.clocks.push(CellId(0));
-    let mut this =
-        Instantiator { checker, blueprints, makers: Vec::new(), used: Vec::new(), by_name: FxHashMap::default() };
+    let mut this = Instantiator {
+        checker,
+        blueprints,
+        instantiables: Vec::new(),
+        used: Vec::new(),
+        by_name: FxHashMap::default(),
+    };
     for (id, blueprint) in blueprints.pairs() {
         let name = blueprint.name();
         let code = blueprint.parameters();
-        let maker =
-            Maker { kind: MakerKind::Template(id), text: code.text(), parameters: code.tree(), horizon: 0, depth: 0 };
-        if this.add(&name.text, maker) {
+        let instantiable = Instantiable {
+            kind: InstantiableKind::Template(id),
+            text: code.text(),
+            parameters: code.tree(),
+            horizon: 0,
+            depth: 0,
+        };
+        if this.add(&name.text, instantiable) {
             this.checker.diagnostics.error(name.span, format!("two {}s are named `{name}`", B::WORD));
         }
     }
@@ -102,27 +104,33 @@ pub fn check<'a, B: Blueprint>(
         this.checker.feature(Feature::SequenceCharts);
         this.add(
             chart,
-            Maker { kind: MakerKind::Inert, text: setting.globals.text(), parameters: &[], horizon: 0, depth: 0 },
+            Instantiable {
+                kind: InstantiableKind::Inert,
+                text: setting.globals.text(),
+                parameters: &[],
+                horizon: 0,
+                depth: 0,
+            },
         );
     }
     this.declarations(setting.globals.text(), setting.globals.tree(), "global declarations");
     let horizon = this.checker.names.globals.len();
-    this.makers[..blueprints.len()].iter_mut().for_each(|maker| maker.horizon = horizon);
+    this.instantiables[..blueprints.len()].iter_mut().for_each(|instantiable| instantiable.horizon = horizon);
     this.declarations(setting.system.text(), &setting.system.tree().declarations, "system declarations");
     this.warn_of_shared_names(setting);
     this.processes(&setting.system);
     this.checker.progress(&setting.system);
     this.check_unused();
     this.checker.rank_channels();
-    this.checker.finish(B::WORD == "automaton")
+    this.checker.finish(B::HAS_CUBES)
 }
 
 impl<'a, B: Blueprint> Instantiator<'a, B> {
-    /// Tells whether the name was taken.
-    fn add(&mut self, name: &'a str, maker: Maker<'a>) -> bool {
-        self.makers.push(maker);
+    /// Registers `name`, and tells whether it was taken already.
+    fn add(&mut self, name: &'a str, instantiable: Instantiable<'a>) -> bool {
+        self.instantiables.push(instantiable);
         self.used.push(false);
-        self.by_name.insert(name, self.makers.len() - 1).is_some()
+        self.by_name.insert(name, self.instantiables.len() - 1).is_some()
     }
 
     fn find(&mut self, name: &Ident) -> Lowered<usize> {
@@ -146,10 +154,15 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
             };
             let name = &instantiation.name;
             let horizon = self.checker.names.globals.len();
-            let mut maker =
-                Maker { kind: MakerKind::Inert, text, parameters: &instantiation.parameters, horizon, depth: 0 };
-            match self.find(&instantiation.template).map(|index| (index, self.makers[index])) {
-                Ok((_, Maker { kind: MakerKind::Inert, .. })) | Err(_) => {}
+            let mut instantiable = Instantiable {
+                kind: InstantiableKind::Inert,
+                text,
+                parameters: &instantiation.parameters,
+                horizon,
+                depth: 0,
+            };
+            match self.find(&instantiation.template).map(|index| (index, self.instantiables[index])) {
+                Ok((_, Instantiable { kind: InstantiableKind::Inert, .. })) | Err(_) => {}
                 Ok((_, target)) if target.depth >= limits::CALL_DEPTH => {
                     self.checker
                         .limit(name.at, format!("instantiations chain beyond the limit of {}", limits::CALL_DEPTH));
@@ -158,13 +171,14 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                     let wanted = target.parameters.len();
                     let given = instantiation.arguments.len();
                     if self.checker.arity(&instantiation.template.name, wanted, given, declaration.at).is_ok() {
-                        (maker.kind, maker.depth) = (MakerKind::Instance(instantiation, index), target.depth + 1);
+                        instantiable.kind = InstantiableKind::Instance(instantiation, index);
+                        instantiable.depth = target.depth + 1;
                     }
                 }
             }
             let hides_template =
                 self.by_name.get(name.name.as_str()).is_some_and(|&index| index < self.blueprints.len());
-            if self.add(&name.name, maker) && !hides_template {
+            if self.add(&name.name, instantiable) && !hides_template {
                 self.checker.error(name.at, format!("`{}` is declared twice", name.name));
             }
         }
@@ -188,16 +202,18 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         }
     }
 
-    fn enter(&mut self, maker: Maker<'a>) {
-        (self.checker.text, self.checker.horizon, self.checker.scopes) =
-            (maker.text, maker.horizon, vec![Scope::default()]);
+    /// Makes the checker see what the parameters and the body of a template or an instantiation see.
+    fn enter(&mut self, instantiable: Instantiable<'a>) {
+        self.checker.text = instantiable.text;
+        self.checker.horizon = instantiable.horizon;
+        self.checker.scopes = vec![Scope::default()];
         self.checker.frame.height = 0;
     }
 
     /// The ranges of the parameters that the `system` line leaves open.
-    fn free_ranges(&mut self, maker: Maker<'a>, listed: &str) -> Lowered<Vec<Interval>> {
-        self.enter(maker);
-        self.checker.each(maker.parameters, |checker, parameter| {
+    fn free_ranges(&mut self, instantiable: Instantiable<'a>, listed: &str) -> Lowered<Vec<Interval>> {
+        self.enter(instantiable);
+        self.checker.each(instantiable.parameters, |checker, parameter| {
             let ty = checker.parameter_type(parameter)?.ty;
             if matches!(ty, Type::Int(Some(_)) | Type::Scalar { .. }) && !parameter.reference {
                 return Ok(ty.range(false));
@@ -214,19 +230,20 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         })
     }
 
+    /// Makes all processes that the `system` line lists.
     fn processes(&mut self, system: &'a Code<ast::System>) {
         let mut sets = Vec::new();
         let mut count = 0usize;
         for (entry, (name, priority)) in system.tree().processes.iter().enumerate() {
             self.checker.text = system.text();
             let Ok(index) = self.find(name) else { continue };
-            if matches!(self.makers[index].kind, MakerKind::Inert) {
+            if matches!(self.instantiables[index].kind, InstantiableKind::Inert) {
                 if self.checker.diagnostics.errors() == 0 {
                     self.checker.error(name.at, "a sequence chart cannot be a process");
                 }
                 continue;
             }
-            let Ok(parameters) = self.free_ranges(self.makers[index], &name.name) else { continue };
+            let Ok(parameters) = self.free_ranges(self.instantiables[index], &name.name) else { continue };
             self.checker.text = system.text();
             if Interval::tuples(&parameters) == 0 {
                 let message = format!("a parameter of `{}` has an empty range, so it makes no process", name.name);
@@ -269,7 +286,8 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                 }
             }
         }
-        (self.checker.scopes, self.checker.horizon) = (Vec::new(), usize::MAX);
+        self.checker.scopes = Vec::new();
+        self.checker.horizon = usize::MAX;
         for (used, feature) in
             [(system.tree().has_gantt, Feature::Gantt), (!system.tree().progress.is_empty(), Feature::ProgressMeasures)]
         {
@@ -279,6 +297,7 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         }
     }
 
+    /// Gives a cell to `@dim`, and one to the location of each of `count` processes.
     fn allocate_locations(&mut self, count: usize) {
         let system = self.checker.system.to_mut();
         system.dim = system.program.roles.push(Role::Integer(0, 0));
@@ -287,20 +306,23 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         system.program.initial.resize(system.program.roles.len(), 0);
     }
 
+    /// Checks what no process is made from, with made-up arguments. All that this allocates is taken back.
     fn check_unused(&mut self) {
         self.checker.pretending = true;
-        for index in (0..self.makers.len()).rev() {
+        for index in (0..self.instantiables.len()).rev() {
             if !self.used[index] {
                 let program = &self.checker.system.program;
-                let sizes =
-                    (program.roles.len(), program.clocks.len(), program.variables.len(), program.functions.len());
+                let cells = program.roles.len();
+                let clocks = program.clocks.len();
+                let variables = program.variables.len();
+                let functions = program.functions.len();
                 _ = self.make(index, Arguments::MadeUp);
                 let program = &mut self.checker.system.to_mut().program;
-                program.roles.truncate(sizes.0);
-                program.initial.truncate(sizes.0);
-                program.clocks.truncate(sizes.1);
-                program.variables.truncate(sizes.2);
-                program.functions.truncate(sizes.3);
+                program.roles.truncate(cells);
+                program.initial.truncate(cells);
+                program.clocks.truncate(clocks);
+                program.variables.truncate(variables);
+                program.functions.truncate(functions);
             }
         }
     }
@@ -311,13 +333,13 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
         index: usize,
         mut arguments: Arguments<'a, '_>,
     ) -> Lowered<(TemplateId, List<NodeId, Node>, Vec<Edge>)> {
-        let maker = self.makers[index];
+        let instantiable = self.instantiables[index];
         let was_used = std::mem::replace(&mut self.used[index], true);
-        self.enter(maker);
+        self.enter(instantiable);
         let errors = self.checker.diagnostics.errors();
         let mark = self.checker.diagnostics.mark();
-        let types = self.checker.parameter_types(maker.parameters);
-        for (position, (parameter, ty)) in maker.parameters.iter().zip(types).enumerate() {
+        let types = self.checker.parameter_types(instantiable.parameters);
+        for (position, (parameter, ty)) in instantiable.parameters.iter().zip(types).enumerate() {
             let symbol = ty.and_then(|ty| match &mut arguments {
                 Arguments::Written(caller) => self.checker.written_argument(caller, position, parameter, ty),
                 Arguments::Free(values) => self.checker.allocate(&parameter.name, ty, vec![values[position]]),
@@ -325,15 +347,20 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
             });
             self.checker.declare(&parameter.name, symbol);
         }
-        match maker.kind {
-            MakerKind::Instance(instantiation, target) if self.checker.diagnostics.errors() == errors => {
+        match instantiable.kind {
+            InstantiableKind::Instance(instantiation, target) if self.checker.diagnostics.errors() == errors => {
                 let scopes = std::mem::take(&mut self.checker.scopes);
                 self.make(
                     target,
-                    Arguments::Written(Caller { instantiation, text: maker.text, horizon: maker.horizon, scopes }),
+                    Arguments::Written(Caller {
+                        instantiation,
+                        text: instantiable.text,
+                        horizon: instantiable.horizon,
+                        scopes,
+                    }),
                 )
             }
-            MakerKind::Template(id) if !(was_used && self.checker.pretending) => {
+            InstantiableKind::Template(id) if !(was_used && self.checker.pretending) => {
                 let blueprint = &self.blueprints[id];
                 let part = |what| format!("{} {}, {what}", B::WORD, blueprint.name());
                 if !matches!(arguments, Arguments::Written(_)) {
@@ -350,69 +377,17 @@ impl<'a, B: Blueprint> Instantiator<'a, B> {
                 let scope = &self.checker.scopes[0];
                 let clash =
                     scope.keys().find_map(|name| shape.by_name.get(name)).map(|&node| shape.nodes[node].clone());
-                self.checker.grow(4 * shape.nodes.len(), Extent::default())?;
+                self.checker.grow(PARTS_PER_NODE * shape.nodes.len(), Extent::default())?;
                 if let Some(node) = clash {
                     self.checker
                         .diagnostics
                         .error(node.span, format!("`{}` is also the name of a variable or parameter here", node.name));
                 }
                 let (nodes, edges) = blueprint.behaviour(&mut self.checker);
-                self.checker.grow(8 * edges.len(), Extent::default())?;
+                self.checker.grow(PARTS_PER_EDGE * edges.len(), Extent::default())?;
                 Ok((id, nodes, edges))
             }
             _ => Err(Refused),
         }
-    }
-}
-
-impl<'a> TypeChecker<'a> {
-    fn written_argument(
-        &mut self,
-        caller: &mut Caller<'a>,
-        position: usize,
-        parameter: &ast::Parameter,
-        ty: Qualified,
-    ) -> Lowered<Symbol> {
-        let swap = |this: &mut Self, caller: &mut Caller<'a>| {
-            std::mem::swap(&mut this.text, &mut caller.text);
-            std::mem::swap(&mut this.horizon, &mut caller.horizon);
-            std::mem::swap(&mut this.scopes, &mut caller.scopes);
-        };
-        swap(self, caller);
-        let argument = &caller.instantiation.arguments[position];
-        let bound = if parameter.reference { self.reference(argument, &parameter.name.name, &ty) } else { Ok(None) };
-        let values = if matches!(bound, Ok(None)) {
-            self.constant_values(argument, &ty.ty, ty.constant)
-        } else {
-            Ok(Vec::new())
-        };
-        swap(self, caller);
-        match bound? {
-            Some(located) => Ok(Symbol::Variable(located)),
-            None => self.allocate(&parameter.name, ty, values?),
-        }
-    }
-
-    /// The variable that a reference parameter is bound to; none if a constant reference is given a value.
-    fn reference(&mut self, argument: &ast::Expr, name: &str, ty: &Qualified) -> Lowered<Option<Located>> {
-        let mut found = None;
-        let address = self.constant(argument.at, |this| match this.term(argument)? {
-            Term::Place(located) if Self::binds(&located, ty) && located.root == Root::State => {
-                found = Some(located.root);
-                Ok(Expr::address(located.place))
-            }
-            _ if ty.constant => Ok(Expr::TRUE),
-            term => Err(this.bad_reference(name, &ty.ty, &term, argument.at)),
-        })?;
-        let place = Place::global(CellId(address as u32));
-        Ok(found.map(|root| Located { place, ty: ty.ty.clone(), root, mutable: !ty.constant }))
-    }
-
-    fn made_up_argument(&mut self, parameter: &ast::Parameter, ty: Qualified) -> Lowered<Symbol> {
-        let mut values = self.default_values(&ty.ty, parameter.name.at)?;
-        if ty.ty == Type::INT {
-            values[0] = 1;
-        }
-        self.allocate(&parameter.name, ty, values)
     }
 }

@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, Span};
 
 /// Where a condition stands, which decides the forms that it may take.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Use {
+pub enum ConditionUse {
     Guard,
     Invariant,
     /// The `inv` of an edge, which becomes a guard in a network. Here it may also take the forms of an invariant.
@@ -26,7 +26,7 @@ pub struct EdgeLabels<'a> {
     pub ends: [NodeId; 2],
     pub select: Option<&'a Code<Select>>,
     pub guards: &'a [Code<ast::Expr>],
-    pub guard_use: Use,
+    pub guard_use: ConditionUse,
     pub sync: Option<&'a Code<ast::Sync>>,
     pub update: Option<&'a Code<Expressions>>,
     pub probability: Option<&'a Code<ast::Expr>>,
@@ -47,30 +47,37 @@ impl<'a> TypeChecker<'a> {
         self.effects.writes.clear();
         let result = check(self, code.tree());
         self.diagnostics.name_part(mark, part);
-        (self.text, self.frame.height) = (outer, height);
+        self.text = outer;
+        self.frame.height = height;
         result
     }
 
     /// The conjunction of guards or invariants.
-    pub fn conditions(&mut self, codes: &'a [Code<ast::Expr>], usage: Use, part: &dyn Fn(&str) -> String) -> Formula {
+    pub fn conditions(
+        &mut self,
+        codes: &'a [Code<ast::Expr>],
+        usage: ConditionUse,
+        part: &dyn Fn(&str) -> String,
+    ) -> Formula {
         let (word, what) = match usage {
-            Use::Guard => ("guard", "a guard"),
-            Use::Invariant => ("invariant", "an invariant"),
-            Use::EdgeInv | Use::Inv => ("inv", "an invariant"),
+            ConditionUse::Guard => ("guard", "a guard"),
+            ConditionUse::Invariant => ("invariant", "an invariant"),
+            ConditionUse::EdgeInv | ConditionUse::Inv => ("inv", "an invariant"),
         };
         let parts =
             codes.iter().map(|code| self.label(code, || part(word), |this, expr| this.condition(expr, usage, what)));
         Formula::all(parts.flatten().collect::<Vec<_>>())
     }
 
-    fn condition(&mut self, expr: &ast::Expr, usage: Use, what: &str) -> Lowered<Formula> {
+    fn condition(&mut self, expr: &ast::Expr, usage: ConditionUse, what: &str) -> Lowered<Formula> {
         let (formula, form) = self.pure(what, |this| this.formula(expr))?;
         if let (Some(at), true, None) = (form.disjunctive, form.real, form.rate) {
             return Ok(Formula::Data(
                 self.unsupported(at, "a clock is compared with a double under `||`, `!` or `!=`"),
             ));
         } else if let Some(at) = form.disjunctive {
-            let hint = if usage == Use::Guard { "use one edge for each case" } else { "use `&&` and simple bounds" };
+            let hint =
+                if usage == ConditionUse::Guard { "use one edge for each case" } else { "use `&&` and simple bounds" };
             return Err(self.error_with(
                 at,
                 format!("{what} cannot negate clock constraints or offer a choice of them"),
@@ -78,15 +85,15 @@ impl<'a> TypeChecker<'a> {
             ));
         }
         let misplaced = match (usage, form.rate, form.equality) {
-            (Use::Guard | Use::EdgeInv, Some(at), _) => {
+            (ConditionUse::Guard | ConditionUse::EdgeInv, Some(at), _) => {
                 Diagnostic::error(self.span(at), "a rate belongs in an invariant")
             }
-            (Use::Invariant | Use::Inv, _, Some(at)) => {
+            (ConditionUse::Invariant | ConditionUse::Inv, _, Some(at)) => {
                 Diagnostic::error(self.span(at), "an invariant cannot fix a clock with `==`").hint("use `<=`")
             }
             _ => return Ok(formula),
         };
-        if matches!(usage, Use::Guard | Use::Invariant) {
+        if matches!(usage, ConditionUse::Guard | ConditionUse::Invariant) {
             return Err(self.diagnostics.refuse(misplaced));
         }
         self.beyond_networks.get_or_insert(misplaced);

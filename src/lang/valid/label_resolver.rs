@@ -18,6 +18,7 @@ pub struct ScopedExpr<'p, 'a> {
     pub binders: &'p [(&'a Text, &'a Binder)],
 }
 
+/// Checks expressions in the scope of one process of a valid model.
 pub struct LabelResolver<'a>(TypeChecker<'a>);
 
 impl Checked {

@@ -2,15 +2,23 @@
 //!
 //! Each process is checked and compiled on its own, with its parameters as constants. A template
 //! that has no process is checked once, with made-up arguments.
+//!
+//! Start reading at `instance::check`, which walks a model. Each label goes from `label` to `expression`, which lowers
+//! it: checks it and compiles it to `ir` in one pass. `checker` holds the state that all these files share.
 
+mod argument;
+mod assignment;
+mod blueprint;
 mod branches;
 mod call;
 mod checked;
 mod checker;
 mod clocks;
+mod conversion;
 mod cubes;
 mod declaration;
 mod disturbance;
+mod effects;
 mod expression;
 mod function;
 mod hdta;
@@ -18,16 +26,20 @@ mod hybrid;
 mod instance;
 mod label;
 mod label_resolver;
+mod logic;
 mod names;
 mod network;
 mod operator;
 mod predicate;
 mod priorities;
 mod query;
+mod ranking;
+mod scope;
 mod term;
 mod types;
 mod users;
 mod validated;
+mod variable;
 
 pub use checked::Checked;
 pub use disturbance::{ExitReaders, WaitingExit};

@@ -8,6 +8,14 @@ use super::term::Located;
 use crate::lang::ir::{FunctionId, Interval, ProcessId, Type, Value};
 use crate::lang::model::List;
 
+/// A suggestion may differ from the name in one letter out of so many. With more, it would rarely be what was meant.
+const LETTERS_PER_SLIP: usize = 3;
+/// However long the name, a suggestion differs from it in at most so many letters.
+const MOST_SLIPS: usize = 4;
+/// Comparing two names takes quadratic time, so names of this length are not tried.
+const LONGEST_SUGGESTION: usize = 100;
+
+/// What a name stands for.
 #[derive(Clone, Debug)]
 pub enum Symbol {
     Constant(Value, Type),
@@ -20,6 +28,7 @@ pub enum Symbol {
     Broken,
 }
 
+/// A type with its prefixes.
 #[derive(Clone, Debug)]
 pub struct Qualified {
     pub ty: Type,
@@ -27,6 +36,7 @@ pub struct Qualified {
     pub meta: bool,
 }
 
+/// What a call needs to know of a function.
 #[derive(Debug)]
 pub struct Signature {
     /// None for a function of an imported library.
@@ -45,6 +55,7 @@ pub struct Parameter {
     pub ty: Qualified,
     pub reference: bool,
     pub slot: u32,
+    /// It is a reference through which the function may write.
     pub written: bool,
 }
 
@@ -62,7 +73,9 @@ pub struct ProcessSet {
 pub struct Names {
     /// Each with its number in the order of declaration.
     pub globals: FxHashMap<String, (usize, Symbol)>,
+    /// The names on the `system` line.
     pub sets: FxHashMap<String, ProcessSet>,
+    /// The parameters and local declarations of each process.
     pub members: List<ProcessId, Scope>,
     pub strings: FxHashMap<String, Value>,
     pub dynamic_templates: Vec<String>,
@@ -71,8 +84,10 @@ pub struct Names {
 /// "did you mean ...?", if one of `candidates` is close to `name`.
 pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let lower = name.to_lowercase();
-    let reach = (name.len() / 3).clamp(1, 4);
-    let near = candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= reach && other.len() < 100);
+    let reach = (name.len() / LETTERS_PER_SLIP).clamp(1, MOST_SLIPS);
+    let near = candidates
+        .into_iter()
+        .filter(|other| other.len().abs_diff(name.len()) <= reach && other.len() < LONGEST_SUGGESTION);
     let (distance, best) = near.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other)).min()?;
     (distance <= reach && (distance == 0 || name.len() > 1)).then(|| format!("did you mean `{best}`?"))
 }

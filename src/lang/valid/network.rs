@@ -3,11 +3,11 @@
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
-use super::Valid;
+use super::blueprint::Blueprint;
 use super::checker::TypeChecker;
-use super::instance::{self, Blueprint};
-use super::label::{EdgeLabels, Use};
-use crate::lang::ir::{Edge, Fault, Feature, Node, NodeId, Shape, ShapeNode};
+use super::label::{ConditionUse, EdgeLabels};
+use super::{Valid, instance};
+use crate::lang::ir::{ClockId, Edge, Fault, Feature, Formula, Node, NodeId, Shape, ShapeNode};
 use crate::lang::model::{List, LocationId, LocationKind, Name, Network, Template};
 use crate::lang::syntax::ast::{Declarations, Parameters};
 use crate::lang::syntax::{Code, words};
@@ -23,6 +23,7 @@ impl Network {
 
 impl Blueprint for Template {
     const WORD: &'static str = "template";
+    const HAS_CUBES: bool = false;
 
     fn name(&self) -> &Name {
         &self.name
@@ -60,7 +61,7 @@ impl Blueprint for Template {
             checker.kind(location.kind);
             checker.exponential_rate(location.rate.as_ref(), &part);
             Node {
-                invariant: checker.conditions(location.invariant.as_slice(), Use::Invariant, &part),
+                invariant: checker.conditions(location.invariant.as_slice(), ConditionUse::Invariant, &part),
                 exit: Vec::new(),
             }
         });
@@ -71,7 +72,7 @@ impl Blueprint for Template {
                 ends: [NodeId(edge.source.0), NodeId(edge.target.0)],
                 select: edge.select.as_ref(),
                 guards: edge.guard.as_slice(),
-                guard_use: Use::Guard,
+                guard_use: ConditionUse::Guard,
                 sync,
                 update: edge.update.as_ref(),
                 probability: edge.probability.as_ref(),
@@ -93,6 +94,7 @@ impl Blueprint for Template {
 }
 
 impl TypeChecker<'_> {
+    /// Records the feature that a location of this kind uses.
     pub fn kind(&mut self, kind: LocationKind) {
         match kind {
             LocationKind::Normal => {}
@@ -103,14 +105,7 @@ impl TypeChecker<'_> {
     }
 
     /// Notes the guards whose meaning Uppaal leaves open. `is_reset` tells the clocks that are 0 when it is read.
-    pub fn symbolic_edge(
-        &mut self,
-        edge: &Edge,
-        source: LocationKind,
-        is_reset: impl Fn(crate::lang::ir::ClockId) -> bool,
-        span: Span,
-    ) {
-        use crate::lang::ir::{ClockId, Formula};
+    pub fn symbolic_edge(&mut self, edge: &Edge, source: LocationKind, is_reset: impl Fn(ClockId) -> bool, span: Span) {
         let settled = |clock| clock == ClockId::ZERO || is_reset(clock);
         let open = |leaf: &Formula| match leaf {
             Formula::Fixed(fixed) => !(settled(fixed.left) && settled(fixed.right)),
@@ -151,7 +146,7 @@ pub fn named_shape(
     shape
 }
 
-/// Takes the ends of each edge.
+/// Refuses branchpoints that form a cycle or too long a chain. `edges` has the source and target of each edge.
 pub fn check_branchpoints(shape: &Shape, edges: impl Iterator<Item = [NodeId; 2]>, diagnostics: &mut Diagnostics) {
     let is_branchpoint = |node: &NodeId| shape.nodes[*node].kind == LocationKind::Branchpoint;
     let links = edges.filter(|ends| ends.iter().all(is_branchpoint));

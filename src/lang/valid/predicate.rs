@@ -9,6 +9,11 @@ use crate::lang::syntax::{Code, words};
 use crate::limits;
 use crate::source::Text;
 
+/// What one value of an unrolled `forall` counts for in the size of the instantiated model. Its body is kept as text
+/// too.
+const PARTS_PER_UNROLLING: usize = 64;
+
+/// The clause of a cube that a predicate stands in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Clause {
     Init,
@@ -22,6 +27,7 @@ impl Clause {
         ["init", "inv", "flow", "exit"][self as usize]
     }
 
+    /// Whether a `||` in it offers alternatives, each of which may determine other values.
     fn has_cases(self) -> bool {
         matches!(self, Self::Init | Self::Exit)
     }
@@ -45,6 +51,7 @@ fn count_primed(expr: &ast::Expr) -> usize {
     count
 }
 
+/// The relation that holds with the two sides swapped.
 fn mirrored(relation: Relation) -> Relation {
     match relation {
         Relation::Less => Relation::Greater,
@@ -55,8 +62,8 @@ fn mirrored(relation: Relation) -> Relation {
     }
 }
 
-/// A number on its way to the other side of a comparison.
-struct Side {
+/// The side of a comparison that does not hold the variable which is solved for, both compiled and as text.
+struct SolvedValue {
     expr: Expr,
     text: String,
 }
@@ -72,7 +79,7 @@ impl TypeChecker<'_> {
         parts.into_iter().fold(cases, |cases, part| {
             let what = format!("`{}`", clause.word());
             let more =
-                self.notation(part, clause).and_then(|()| self.pure(&what, |this| this.cases(part, clause, &[])));
+                self.check_notation(part, clause).and_then(|()| self.pure(&what, |this| this.cases(part, clause, &[])));
             match more {
                 Ok(more) => self.product(cases, &more, part),
                 Err(_) => cases,
@@ -80,6 +87,7 @@ impl TypeChecker<'_> {
         })
     }
 
+    /// The conjunction of two disjunctions, multiplied out.
     fn product(&mut self, mut cases: Vec<Case>, more: &[Case], blame: &ast::Expr) -> Vec<Case> {
         if let [only] = more {
             return cases.into_iter().map(|case| case.and(only)).collect();
@@ -91,7 +99,8 @@ impl TypeChecker<'_> {
         cases.iter().flat_map(|case| more.iter().map(|other| case.clone().and(other))).collect()
     }
 
-    fn notation(&mut self, part: &ast::Expr, clause: Clause) -> Lowered<()> {
+    /// Refuses `der`, `next`, `'` and random numbers where they do not belong.
+    fn check_notation(&mut self, part: &ast::Expr, clause: Clause) -> Lowered<()> {
         let mut result = Ok(());
         part.walk(&mut |expr| {
             let fault = match (&expr.kind, as_primed(expr)) {
@@ -122,6 +131,7 @@ impl TypeChecker<'_> {
         result
     }
 
+    /// `expr` as a disjunction of conjunctions.
     fn cases<'e>(&mut self, expr: &'e ast::Expr, clause: Clause, unrolled: &Unrolled<'e>) -> Lowered<Vec<Case>> {
         let bare = expr.bare();
         let determines = clause == Clause::Init || count_primed(bare) > 0;
@@ -134,7 +144,7 @@ impl TypeChecker<'_> {
                 Ok(self.each(parts, |this, part| this.cases(part, clause, unrolled))?.concat())
             }
             ExprKind::Imply(premise, then) if clause == Clause::Exit && count_primed(premise) == 0 && determines => {
-                let holds = self.phrase(premise, unrolled)?;
+                let holds = self.written_condition(premise, unrolled)?;
                 let text = Text::invented(format!("!({})", holds.code), holds.code.span());
                 let fails =
                     WrittenExpr { expr: Expr::not(holds.expr.clone()), code: Code::compose(text, self.diagnostics)? };
@@ -145,7 +155,7 @@ impl TypeChecker<'_> {
             ExprKind::Quantified(Quantifier::Forall, binder, body) if determines => {
                 let ty = self.range_type(&binder.ty)?;
                 let mut cases = vec![Case::default()];
-                self.grow(ty.range(false).count().saturating_mul(64), expr.at)?;
+                self.grow(ty.range(false).count().saturating_mul(PARTS_PER_UNROLLING), expr.at)?;
                 for value in ty.range(false).values() {
                     let more = self.scoped(|this| {
                         this.bind(&binder.name.name, Symbol::Constant(value, ty.clone()));
@@ -159,6 +169,7 @@ impl TypeChecker<'_> {
         }
     }
 
+    /// A part that is not taken apart further. It becomes a bound if it can be solved, and else a test.
     fn leaf(&mut self, expr: &ast::Expr, clause: Clause, unrolled: &Unrolled) -> Lowered<Case> {
         let mut case = Case::default();
         let primed = count_primed(expr);
@@ -178,7 +189,7 @@ impl TypeChecker<'_> {
             let reason = format!("{} gives neither a value nor an interval", self.quote(expr.at));
             case.implicit.push((self.span(expr.at), reason));
         } else if case.bounds.is_empty() {
-            case.tests.push(self.phrase(expr, unrolled)?);
+            case.tests.push(self.written_condition(expr, unrolled)?);
         }
         Ok(case)
     }
@@ -227,7 +238,7 @@ impl TypeChecker<'_> {
         clause: Clause,
         unrolled: &Unrolled,
     ) -> Lowered<Option<Bound>> {
-        let (mut value, is_constant) = self.constancy(|this| this.side(other, unrolled))?;
+        let (mut value, is_constant) = self.constancy(|this| this.solved_value(other, unrolled))?;
         let stands_alone = clause == Clause::Init || as_primed(side.bare()).is_some();
         let (variable, located) = loop {
             side = side.bare();
@@ -267,22 +278,24 @@ impl TypeChecker<'_> {
         &mut self,
         side: &'e ast::Expr,
         relation: Relation,
-        value: Side,
+        value: SolvedValue,
         unrolled: &Unrolled,
-    ) -> Lowered<Option<(&'e ast::Expr, Relation, Side)>> {
+    ) -> Lowered<Option<(&'e ast::Expr, Relation, SolvedValue)>> {
         let span = self.span(side.at);
-        let apply = |operator, symbol, a: Side, b: Side| Side {
+        let apply = |operator, symbol, a: SolvedValue, b: SolvedValue| SolvedValue {
             expr: Expr::maths(Maths::Real(operator), vec![a.expr, b.expr], span),
             // The factor keeps Uppaal from dividing integers.
             text: format!("{}({}) {symbol} ({})", if symbol == "/" { "1.0 * " } else { "" }, a.text, b.text),
         };
         let (operator, inner, operand, is_left) = match &side.kind {
             ExprKind::Negated(inner) => {
-                let zero = Side { expr: Expr::Const(Maths::double(0.0)), text: "0".into() };
+                let zero = SolvedValue { expr: Expr::Const(Maths::double(0.0)), text: "0".into() };
                 return Ok(Some((inner, mirrored(relation), apply(Operator::Subtract, "-", zero, value))));
             }
-            ExprKind::Binary(operator, a, b) if count_primed(a) > 0 => (*operator, a, self.side(b, unrolled)?, true),
-            ExprKind::Binary(operator, a, b) => (*operator, b, self.side(a, unrolled)?, false),
+            ExprKind::Binary(operator, a, b) if count_primed(a) > 0 => {
+                (*operator, a, self.solved_value(b, unrolled)?, true)
+            }
+            ExprKind::Binary(operator, a, b) => (*operator, b, self.solved_value(a, unrolled)?, false),
             _ => return Ok(None),
         };
         let scaled = match operand.expr.constant().map(|bits| f64::from_bits(bits as u64)) {
@@ -305,12 +318,12 @@ impl TypeChecker<'_> {
         })
     }
 
-    fn side(&mut self, expr: &ast::Expr, unrolled: &Unrolled) -> Lowered<Side> {
+    fn solved_value(&mut self, expr: &ast::Expr, unrolled: &Unrolled) -> Lowered<SolvedValue> {
         let term = self.term(expr)?;
-        Ok(Side { expr: self.as_double(term, expr.at)?, text: self.spelling(expr, unrolled)?.to_string() })
+        Ok(SolvedValue { expr: self.as_double(term, expr.at)?, text: self.spelling(expr, unrolled)?.to_string() })
     }
 
-    fn phrase(&mut self, expr: &ast::Expr, unrolled: &Unrolled) -> Lowered<WrittenExpr> {
+    fn written_condition(&mut self, expr: &ast::Expr, unrolled: &Unrolled) -> Lowered<WrittenExpr> {
         let term = self.term(expr)?;
         if term.is_real() {
             let message = format!("expected a condition, but {} is a number", self.quote(expr.at));

@@ -22,6 +22,7 @@ pub struct Question {
     pub names_cubes: bool,
 }
 
+/// What a query asks, as far as a search can tell.
 #[derive(Clone, Debug)]
 pub enum Meaning {
     Symbolic(Property),

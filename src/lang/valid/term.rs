@@ -1,20 +1,23 @@
-//! What an expression lowers to, and the conversions between these.
+//! What an expression lowers to, before its context says whether a value, a place or a constraint is wanted.
 
-use super::checker::{Lowered, TypeChecker};
-use crate::lang::ir::{Expr, Fault, Formula, Maths, Place, Type};
-use crate::lang::syntax::ast;
-use crate::source::{Extent, Refused};
+use crate::lang::ir::{Expr, Formula, Place, Type};
+use crate::source::Extent;
 
+/// An expression that has been checked and compiled.
 pub enum Term {
     /// A value that fits one cell, or `void`.
     Value(Expr, Type),
+    /// A variable or a part of one. It can still be read, assigned to or passed by reference.
     Place(Located),
+    /// A clock or a difference of clocks, plus an integer.
     Clocks(Box<ClockTerm>),
     /// `x'`
     Rate(Located),
-    Formula(Formula, Form),
+    /// A condition with clock constraints.
+    Formula(Formula, WrittenForm),
 }
 
+/// A place, with what the static rules need to know of it.
 #[derive(Clone, Debug)]
 pub struct Located {
     pub place: Place,
@@ -23,9 +26,10 @@ pub struct Located {
     pub mutable: bool,
 }
 
-/// Where a place lies.
+/// What a place is a part of. That tells who can see a change to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Root {
+    /// In a constant, or in a temporary that no other code can reach.
     Constant,
     /// In the local variable that starts at this slot.
     Slot(u32),
@@ -33,6 +37,7 @@ pub enum Root {
     Reference(u32),
     /// Behind one of the reference parameters that `?:` chooses among.
     SomeReference,
+    /// In a global variable, or in one of a process.
     State,
 }
 
@@ -45,16 +50,18 @@ pub struct ClockTerm {
 
 /// How a formula was written, which decides where Uppaal allows it. Each entry is the first such place.
 #[derive(Clone, Copy, Default)]
-pub struct Form {
+pub struct WrittenForm {
     /// A negation of clock constraints, a disjunction of them, or `!=`.
     pub disjunctive: Option<Extent>,
+    /// A clock is compared by `==`, which an invariant may not do.
     pub equality: Option<Extent>,
+    /// A rate such as `x' == 0`, which only an invariant may give.
     pub rate: Option<Extent>,
     /// A clock is compared with a double. To Uppaal, that is a plain truth value.
     pub real: bool,
 }
 
-impl Form {
+impl WrittenForm {
     pub fn with(self, other: Self) -> Self {
         Self {
             disjunctive: self.disjunctive.or(other.disjunctive),
@@ -88,113 +95,5 @@ impl Term {
 
     pub fn is_formula(&self) -> bool {
         matches!(self, Self::Formula(..))
-    }
-}
-
-impl TypeChecker<'_> {
-    pub fn mismatch(&mut self, at: Extent, wanted: &str, found: &Type) -> Refused {
-        let hint = matches!(found, Type::Array(_)).then_some("pick an element with `[...]`");
-        self.error_with(at, format!("expected {wanted}, but {} is of type `{found}`", self.quote(at)), hint)
-    }
-
-    pub fn unsupported(&self, at: Extent, message: &str) -> Expr {
-        Expr::Fail(Fault::unsupported(self.span(at), message))
-    }
-
-    /// The value of a term whose type fits one cell. A clock's is an unknown double.
-    pub fn load(&mut self, term: Term, at: Extent) -> Expr {
-        match term {
-            Term::Value(expr, _) | Term::Formula(Formula::Data(expr), _) => expr,
-            Term::Place(located) if self.system.hybrid || !matches!(located.ty, Type::Clock { .. }) => {
-                self.note_read(located.root);
-                Expr::load(located.place, &self.system.program)
-            }
-            Term::Formula(..) => self.unsupported(at, "a clock constraint is used as a value"),
-            clock => {
-                self.effects.reads_state = true;
-                Expr::sequence([Self::discard(clock), Expr::Const(Maths::UNKNOWN)])
-            }
-        }
-    }
-
-    /// Refuses a clock constraint where a model needs a value.
-    pub fn no_constraint(&mut self, term: &Term, at: Extent) -> Lowered<()> {
-        match term {
-            Term::Formula(_, form) if !form.real && self.query.is_none() => {
-                Err(self.error(at, format!("{} is a clock constraint, which has no value here", self.quote(at))))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn as_integer(&mut self, term: Term, at: Extent) -> Lowered<Expr> {
-        self.no_constraint(&term, at)?;
-        match term.ty() {
-            ty if ty.is_integral() => Ok(self.load(term, at)),
-            ty => Err(self.mismatch(at, "an integer", &ty)),
-        }
-    }
-
-    pub fn as_double(&mut self, term: Term, at: Extent) -> Lowered<Expr> {
-        match term.ty() {
-            _ if term.is_real() => Ok(self.load(term, at)),
-            ty if ty.is_integral() => Ok(Expr::maths(Maths::ToDouble, vec![self.load(term, at)], self.span(at))),
-            ty => Err(self.mismatch(at, "a number", &ty)),
-        }
-    }
-
-    /// A number that a clock is compared with or set to.
-    pub fn as_whole(&mut self, term: Term, at: Extent) -> Lowered<Expr> {
-        if term.is_real() {
-            Ok(Expr::maths(Maths::Whole, vec![self.load(term, at)], self.span(at)))
-        } else {
-            self.as_integer(term, at)
-        }
-    }
-
-    pub fn as_condition(&mut self, term: Term, at: Extent) -> Lowered<Expr> {
-        match term.ty() {
-            ty if ty.is_integral() => Ok(self.load(term, at)),
-            ty => Err(self.mismatch(at, "a condition", &ty)),
-        }
-    }
-
-    pub fn as_formula(&mut self, term: Term, at: Extent) -> Lowered<(Formula, Form)> {
-        match term {
-            Term::Formula(formula, form) => Ok((formula, form)),
-            term => Ok((Formula::Data(self.as_condition(term, at)?), Form::default())),
-        }
-    }
-
-    /// The value of `term` for a cell of type `ty`. Its range is not checked yet.
-    pub fn convert(&mut self, term: Term, ty: &Type, at: Extent) -> Lowered<Expr> {
-        match ty {
-            Type::Bool => Ok(self.as_integer(term, at)?.truth()),
-            Type::Int(_) => self.as_integer(term, at),
-            Type::Double | Type::Clock { .. } => self.as_double(term, at),
-            Type::Scalar { .. } | Type::Str if term.ty() == *ty => Ok(self.load(term, at)),
-            _ => Err(self.mismatch(at, &format!("a value of type `{ty}`"), &term.ty())),
-        }
-    }
-
-    /// The place of an array or struct that can be copied to one of type `ty`.
-    pub fn as_aggregate(&mut self, term: Term, ty: &Type, at: Extent) -> Lowered<Located> {
-        match term {
-            Term::Place(located) if super::types::alike(&located.ty, ty, false) => {
-                self.note_read(located.root);
-                Ok(located)
-            }
-            term => Err(self.mismatch(at, &format!("a value of type `{ty}`"), &term.ty())),
-        }
-    }
-
-    pub fn integer(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
-        let term = self.term(expr)?;
-        self.as_integer(term, expr.at)
-    }
-
-    pub fn formula(&mut self, expr: &ast::Expr) -> Lowered<(Formula, Form)> {
-        let term = self.term(expr)?;
-        self.as_formula(term, expr.at)
     }
 }

@@ -3,13 +3,13 @@
 //! The two give one text different meanings: the parameter `int p` is a copy today, and was a reference then. So a
 //! slip in a modern file must not be taken for a sign of age.
 
-use super::Draft;
+use super::NetworkDraft;
 use crate::lang::model::{LabelKind, LocationKind};
 use crate::lang::syntax::ast::{Parameters, TypeKind};
 use crate::lang::syntax::{Code, Dialect, Kind, tokens, words};
 use crate::source::{Diagnostics, Span, Text};
 
-impl Draft {
+impl NetworkDraft {
     /// Later editors could still save the text of 3.x. So a modern file may be old too, if it has text that only 3.x
     /// can parse, and none that would change its meaning.
     pub(super) fn may_be_old(&self) -> bool {

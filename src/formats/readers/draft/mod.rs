@@ -7,14 +7,15 @@ use crate::lang::syntax::{Code, Dialect, Syntax, comments, tokens};
 use crate::lang::valid::Valid;
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
 
+/// A network whose code has not been parsed, because its dialect is not yet known.
 #[derive(Default)]
-pub struct Draft {
+pub struct NetworkDraft {
     /// All but the globals and the system.
     pub setting: Setting,
     pub globals: Text,
     pub system: Text,
     pub templates: Vec<DraftTemplate>,
-    /// Its document type is that of Uppaal 4.0 or later.
+    /// The file names the document type of Uppaal 4.0 or later.
     pub says_modern: bool,
 }
 
@@ -58,7 +59,7 @@ pub fn holds_code(label: &Text, comment: &mut String) -> bool {
     found
 }
 
-impl Draft {
+impl NetworkDraft {
     /// Parses and validates the code: in the current syntax, or failing that in the one of Uppaal 3.x.
     pub fn finish(self, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
         let mut current = Diagnostics::default();
@@ -104,6 +105,7 @@ impl Draft {
     }
 }
 
+/// Parses the code of a draft in one dialect.
 struct CodeReader<'a> {
     dialect: Dialect,
     diagnostics: &'a mut Diagnostics,

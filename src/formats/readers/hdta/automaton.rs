@@ -1,6 +1,6 @@
 //! An automaton, its cubes and their clauses.
 
-use super::Reader;
+use super::HdtaReader;
 use super::cursor::Cursor;
 use super::draft::{DraftAutomaton, DraftCube};
 use crate::lang::model::{Cube, LocationKind, Name};
@@ -13,7 +13,7 @@ const CUBE_CLAUSES: &[&str] = &["label", "inv", "exit"];
 /// These are read on every cube, so that a timed model that has them is told what it lacks.
 const HYBRID_CLAUSES: &[&str] = &["init", "flow"];
 
-impl Reader<'_> {
+impl HdtaReader<'_> {
     pub(super) fn automaton(&mut self) {
         let mut draft = DraftAutomaton::default();
         self.draft.broken |= self.automaton_into(&mut draft).is_err();

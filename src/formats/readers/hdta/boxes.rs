@@ -1,6 +1,6 @@
 //! `box`: the tensor product of n single events, written as its n axes instead of its 3^n cells.
 
-use super::Reader;
+use super::HdtaReader;
 use super::cursor::Cursor;
 use super::draft::{DraftAutomaton, DraftCube};
 use crate::lang::model::{Cube, Name};
@@ -9,12 +9,16 @@ use crate::limits;
 
 /// An event's clauses before it starts, while it runs and after it has finished. A cell's name has these digits.
 type Axis = [DraftCube; 3];
+const BEFORE: usize = 0;
 const RUNNING: usize = 1;
+const AFTER: usize = 2;
 const CLAUSES: &[&str] = &["inv", "exit"];
-/// What a cell counts for besides its name and clauses.
+/// What a cell counts for towards the limit on boxes, besides its name and clauses: about one line of `.hdta`.
 const CELL_BYTES: usize = 64;
+/// The same for a clause besides its text: about its keyword and punctuation.
+const CLAUSE_BYTES: usize = 8;
 
-impl Reader<'_> {
+impl HdtaReader<'_> {
     pub(super) fn r#box(&mut self, draft: &mut DraftAutomaton) -> Parsed<()> {
         let cursor = &mut self.cursor;
         let hollow = cursor.eat_word("hollow");
@@ -34,6 +38,7 @@ impl Reader<'_> {
             return Err(cursor.diagnostics.error(name.span, message));
         }
         let count = 3usize.pow(axes.len() as u32);
+        // A cell takes one of the three parts of each axis, so on average it has a third of all clauses.
         let clauses = axes.iter().flatten().map(|part| clause_bytes(&part.cube)).sum::<usize>() / 3;
         self.box_bytes += count * (CELL_BYTES + clauses + axes.len() * name.text.len());
         if self.box_bytes > limits::BOX_BYTES {
@@ -45,8 +50,8 @@ impl Reader<'_> {
         places.sort_by_key(|place| running(place).count());
         places.truncate(count - usize::from(hollow));
         let name_of = |place: &[usize]| match place {
-            _ if place.iter().all(|&digit| digit == 0) => corners[0].clone(),
-            _ if place.iter().all(|&digit| digit == 2) => corners[1].clone(),
+            _ if place.iter().all(|&digit| digit == BEFORE) => corners[0].clone(),
+            _ if place.iter().all(|&digit| digit == AFTER) => corners[1].clone(),
             _ => Name::new(format!("{name}{}", place.iter().map(usize::to_string).collect::<String>()), name.span),
         };
         let mut comment = cursor.comment();
@@ -55,7 +60,7 @@ impl Reader<'_> {
             cell.cube.name = name_of(&place);
             cell.absorb(axes.iter().zip(&place).map(|(axis, &digit)| &axis[digit].cube), cursor.diagnostics);
             let face = |axis: usize, digit| name_of(&[&place[..axis], &[digit], &place[axis + 1..]].concat());
-            cell.faces = running(&place).map(|axis| [face(axis, 0), face(axis, 2)]).collect();
+            cell.faces = running(&place).map(|axis| [face(axis, BEFORE), face(axis, AFTER)]).collect();
             if let [axis] = running(&place).collect::<Vec<_>>()[..] {
                 cell.labels = axes[axis][RUNNING].labels.clone();
             }
@@ -77,7 +82,7 @@ fn axis(cursor: &mut Cursor<'_>) -> Parsed<Axis> {
         axis[RUNNING].labels = Some(vec![cursor.name()?]);
     }
     cursor.body(|cursor| match ["before", "after"].iter().position(|word| cursor.eat_word(word)) {
-        Some(side) => cursor.body(|cursor| cursor.clause_into(&mut axis[2 * side], CLAUSES)),
+        Some(side) => cursor.body(|cursor| cursor.clause_into(&mut axis[[BEFORE, AFTER][side]], CLAUSES)),
         None if CLAUSES.contains(&cursor.peek(0)) => cursor.clause_into(&mut axis[RUNNING], CLAUSES),
         None => Err(cursor.expected("`inv`, `exit`, `before`, `after` or `}`")),
     })?;
@@ -86,7 +91,7 @@ fn axis(cursor: &mut Cursor<'_>) -> Parsed<Axis> {
 
 fn clause_bytes(cube: &Cube) -> usize {
     let texts = cube.inv.iter().map(|inv| inv.as_str()).chain(cube.exit.iter().map(|exit| exit.as_str()));
-    texts.map(|text| text.len() + 8).sum()
+    texts.map(|text| text.len() + CLAUSE_BYTES).sum()
 }
 
 /// `index` in base 3.

@@ -12,6 +12,7 @@ pub struct Cursor<'a> {
     parser: Parser<'a>,
     /// The comments before this offset have been handed out, or are `pending`.
     claimed: u32,
+    /// Comments that have been passed, and wait for something to belong to.
     pending: Vec<Extent>,
 }
 
@@ -122,7 +123,8 @@ impl<'a> Cursor<'a> {
         text.edited(margins.map(|margin| (margin, String::new())).collect())
     }
 
-    /// All that is unclaimed before the next token, less the comments directly above it if that `has_comment`.
+    /// All text that is unclaimed before the next token. If the next item `has_comment`, the comments directly above it
+    /// are left for it.
     pub fn section(&mut self, has_comment: bool) -> Text {
         let end = if has_comment { self.start_of_comments_above() } else { self.gap().end };
         self.cut(Extent::new(self.claimed, end.max(self.claimed)))
@@ -147,6 +149,7 @@ impl<'a> Cursor<'a> {
         text
     }
 
+    /// Makes the unclaimed comments before the offset `to` pending.
     fn sweep(&mut self, to: u32) {
         if to > self.claimed {
             self.pending.extend(comments_in(self.parser.text, Extent::new(self.claimed, to)));

@@ -7,8 +7,9 @@ use crate::lang::syntax::Code;
 use crate::lang::valid::{Hdha, Model, Structure, Timed, suggestion};
 use crate::source::{Diagnostic, Diagnostics, Extent, MOST_DIAGNOSTICS, Refused, Span, Text};
 
+/// An HDTA while it is read. Each automaton is added once all its cubes are known.
 #[derive(Default)]
-pub struct Draft {
+pub struct HdtaDraft {
     pub hdta: Hdta,
     pub hybrid: bool,
     /// So much is missing that validation would only report the consequences.
@@ -56,7 +57,7 @@ impl DraftCube {
     }
 }
 
-impl Draft {
+impl HdtaDraft {
     /// Resolves the names in an automaton, and adds it.
     pub fn add(&mut self, draft: DraftAutomaton, diagnostics: &mut Diagnostics) {
         if draft.incomplete {

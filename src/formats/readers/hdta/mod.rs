@@ -9,7 +9,7 @@ pub(super) mod draft;
 mod layout;
 
 use self::cursor::Cursor;
-use self::draft::Draft;
+use self::draft::HdtaDraft;
 use crate::lang::model::{Query, Relabelling};
 use crate::lang::syntax::{Kind, Parsed};
 use crate::lang::valid::Model;
@@ -19,19 +19,20 @@ use crate::source::{Diagnostic, Diagnostics, Extent, Refused, Text};
 const STATEMENTS: [&str; 5] = ["relabel", "restrict", "observe", "query", "layout"];
 
 pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
-    let mut reader = Reader { cursor: Cursor::new(text, diagnostics), draft: Draft::default(), box_bytes: 0 };
+    let mut reader = HdtaReader { cursor: Cursor::new(text, diagnostics), draft: HdtaDraft::default(), box_bytes: 0 };
     reader.file()?;
     reader.draft.validate(diagnostics)
 }
 
-struct Reader<'a> {
+/// Reads one `.hdta` file into a draft.
+struct HdtaReader<'a> {
     cursor: Cursor<'a>,
-    draft: Draft,
+    draft: HdtaDraft,
     /// The size of all that boxes have expanded to.
     box_bytes: usize,
 }
 
-impl Reader<'_> {
+impl HdtaReader<'_> {
     fn file(&mut self) -> Parsed<()> {
         self.header()?;
         let mut globals = Text::default();

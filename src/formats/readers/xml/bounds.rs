@@ -4,6 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::limits;
 
+/// The XML parser follows references from one entity to another through at most so many levels.
+const ENTITY_DEPTH: usize = 10;
+
 /// The offset at which a limit is passed, and which one.
 pub type Excess = (usize, String);
 
@@ -42,7 +45,10 @@ fn tag(rest: &str) -> (usize, usize) {
     for (at, byte) in rest.bytes().enumerate().skip(1) {
         match (quote, byte) {
             (None, b'>' | b'[') => return (at + 1, quoted),
-            (None, b'"' | b'\'') => (quote, quoted) = (Some(byte), quoted + 1),
+            (None, b'"' | b'\'') => {
+                quote = Some(byte);
+                quoted += 1;
+            }
             (Some(open), _) if open == byte => quote = None,
             _ => {}
         }
@@ -70,9 +76,9 @@ fn check_entities(xml: &str) -> Result<(), Excess> {
     if values.is_empty() {
         return Ok(());
     }
-    // Each round follows references one level further, and the parser follows ten at most.
+    // Each round over the entities follows their references one level further.
     let mut sizes = FxHashMap::<&str, usize>::default();
-    for &(name, value) in values.iter().cycle().take(11 * values.len()) {
+    for &(name, value) in values.iter().cycle().take((ENTITY_DEPTH + 1) * values.len()) {
         let size = references(value, &sizes).fold(value.len(), |sum, (_, size)| sum.saturating_add(size));
         sizes.entry(name).and_modify(|known| *known = size.max(*known)).or_insert(size);
     }

@@ -5,7 +5,8 @@ use roxmltree::Node;
 use crate::lang::model::{Kept, Point, STRUCTURAL_TAGS};
 use crate::source::{Diagnostics, Extent, Span, Text};
 
-pub struct Reader<'a> {
+/// Reads the parts of one parsed XML file.
+pub struct XmlReader<'a> {
     /// The text that was parsed.
     pub file: &'a Text,
     pub diagnostics: &'a mut Diagnostics,
@@ -26,7 +27,7 @@ pub fn attributes(node: Node, read: &[&str]) -> Vec<(String, String)> {
     others.map(|found| (found.name().into(), found.value().into())).collect()
 }
 
-impl Reader<'_> {
+impl XmlReader<'_> {
     /// The place of an element's opening bracket and name.
     pub fn span(&self, node: Node) -> Span {
         let start = node.range().start;
@@ -83,7 +84,8 @@ impl Reader<'_> {
             let end = BUILT_IN.iter().any(|entity| rest.starts_with(entity)).then(|| rest.find(';')).flatten();
             let (piece, later) = parsed.split_at(if end.is_some() { first.len_utf8() } else { parsed.len() });
             text.push(&Text::invented(piece, self.file.span((at..at).into())));
-            (parsed, at) = (later, at + end.map_or(0, |end| end + 1));
+            parsed = later;
+            at += end.map_or(0, |end| end + 1);
         }
     }
 

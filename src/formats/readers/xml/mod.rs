@@ -6,13 +6,13 @@ mod template;
 
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
-use super::draft::{Draft, add_comment};
+use super::draft::{NetworkDraft, add_comment};
 use super::xta;
-use crate::lang::model::{Kept, Query, Slot};
+use crate::lang::model::{Kept, Query, XmlPosition};
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
-use element::{Reader, elements};
+use element::{XmlReader, elements};
 
-pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused> {
+pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<NetworkDraft, Refused> {
     // Pasted files often have a blank line before the XML declaration.
     let file = &text.trimmed();
     let xml = file.as_str();
@@ -21,7 +21,7 @@ pub fn read(text: &Text, diagnostics: &mut Diagnostics) -> Result<Draft, Refused
     let document =
         Document::parse_with_options(xml, options).map_err(|error| diagnostics.refuse(malformed(file, &error)))?;
     let root = document.root_element();
-    let mut reader = Reader { file, diagnostics };
+    let mut reader = XmlReader { file, diagnostics };
     let tag = root.tag_name().name();
     if !["nta", "project"].contains(&tag) {
         let message = format!("this XML file is not an Uppaal model: its root is `<{tag}>`, not `<nta>`");
@@ -60,15 +60,15 @@ fn malformed(file: &Text, error: &Error) -> Diagnostic {
     }
 }
 
-impl Reader<'_> {
-    fn network(&mut self, root: Node) -> Result<Draft, Refused> {
-        let mut draft = Draft::default();
+impl XmlReader<'_> {
+    fn network(&mut self, root: Node) -> Result<NetworkDraft, Refused> {
+        let mut draft = NetworkDraft::default();
         let mut system = Text::default();
         let mut templates = Vec::new();
         let mut strays = Vec::new();
-        let mut slot = Slot::Start;
+        let mut position = XmlPosition::Start;
         for (tag, node) in elements(root) {
-            slot = slot.max(Slot::after(tag).unwrap_or(slot));
+            position = position.max(XmlPosition::after(tag).unwrap_or(position));
             match tag {
                 "declaration" => draft.globals.join("\n", &self.text(node)),
                 "template" => templates.push(self.template(node)),
@@ -77,7 +77,7 @@ impl Reader<'_> {
                 "queries" => self.queries(node, &mut draft, &mut strays),
                 "lsc" => draft.setting.kept.push(self.kept(node)),
                 "imports" if self.text(node).is_empty() => {}
-                _ => strays.extend(self.stray(node).map(|kept| (slot, kept))),
+                _ => strays.extend(self.stray(node).map(|kept| (position, kept))),
             }
         }
         draft.templates = templates.into_iter().collect::<Result<_, _>>()?;
@@ -91,18 +91,19 @@ impl Reader<'_> {
         if draft.system.is_empty() {
             draft.system = Text::invented("", self.span(root));
         }
-        // The order in which they are written.
+        // Kept elements are sorted as the writer puts them: sequence charts, then unknown elements, then engine
+        // settings.
         draft.setting.keep_strays(strays);
         draft.setting.kept.sort_by_key(|kept| (kept.tag == "option", kept.tag != "lsc"));
         Ok(draft)
     }
 
-    fn queries(&mut self, list: Node, draft: &mut Draft, strays: &mut Vec<(Slot, Kept)>) {
+    fn queries(&mut self, list: Node, draft: &mut NetworkDraft, strays: &mut Vec<(XmlPosition, Kept)>) {
         for (tag, node) in elements(list) {
             match tag {
                 "query" => draft.setting.queries.push(self.query(node)),
                 "option" => draft.setting.kept.push(self.kept(node)),
-                _ => strays.extend(self.stray(node).map(|kept| (Slot::InQueries, kept))),
+                _ => strays.extend(self.stray(node).map(|kept| (XmlPosition::InQueries, kept))),
             }
         }
     }

@@ -3,7 +3,7 @@
 use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::element::{Reader, attributes, elements, point};
+use super::element::{XmlReader, attributes, elements, point};
 use crate::formats::readers::draft::{DraftTemplate, Labels, add_comment, holds_code};
 use crate::lang::model::{Edge, LabelKind, Location, LocationId, LocationKind, Look, Name, Template};
 use crate::lang::syntax::{Kind, tokens};
@@ -19,12 +19,16 @@ const ON_EDGES: &[LabelKind] = {
 /// Ids mean something only inside their template, because files reuse them.
 type Ids<'a> = FxHashMap<&'a str, LocationId>;
 
-impl Reader<'_> {
+impl XmlReader<'_> {
     pub fn template(&mut self, parent: Node) -> Result<DraftTemplate, Refused> {
         let mut draft = DraftTemplate::default();
         let mark = self.diagnostics.mark();
         draft.bare.look.attributes = attributes(parent, &[]);
-        let [mut locations, mut branchpoints, mut initials, mut edges] = [const { Vec::new() }; 4];
+        let mut locations = Vec::new();
+        let mut branchpoints = Vec::new();
+        let mut initials = Vec::new();
+        let mut edges = Vec::new();
+
         for (tag, node) in elements(parent) {
             match tag {
                 "name" => draft.bare.name = self.name(node, &mut draft.bare.look),
@@ -114,7 +118,8 @@ impl Reader<'_> {
             }
         }
         if location.name.text.is_empty() {
-            (location.name.span, location.look.unnamed) = (self.span(parent), true);
+            location.name.span = self.span(parent);
+            location.look.unnamed = true;
         }
         (location, labels)
     }

@@ -10,37 +10,38 @@ use crate::lang::valid::Resolved;
 const WIDTH: usize = 120;
 
 pub fn write(hdta: &Resolved<Hdta>) -> String {
-    let mut page = Page::default();
+    let mut writer = HdtaWriter::default();
     let setting = &hdta.setting;
-    page.comment(0, &setting.comment);
-    page.lines(0, if hdta.is_hybrid() { "hdta 1 hybrid;" } else { "hdta 1;" });
-    page.lines(0, setting.globals.as_str());
+    writer.comment(0, &setting.comment);
+    writer.lines(0, if hdta.is_hybrid() { "hdta 1 hybrid;" } else { "hdta 1;" });
+    writer.lines(0, setting.globals.as_str());
     for automaton in hdta.automata.iter() {
-        page.gap();
-        page.automaton(automaton);
+        writer.gap();
+        writer.automaton(automaton);
     }
-    page.gap();
-    page.lines(0, setting.system.as_str());
-    page.composition(hdta);
+    writer.gap();
+    writer.lines(0, setting.system.as_str());
+    writer.composition(hdta);
     let mut apart = true;
     for query in &setting.queries {
         let stands_out = !query.comment.is_empty() || !query.kept.is_empty();
         if std::mem::replace(&mut apart, stands_out) || stands_out {
-            page.gap();
+            writer.gap();
         }
-        page.query(query);
+        writer.query(query);
     }
     if !setting.kept.is_empty() {
-        page.gap();
-        page.lines(0, &format!("layout file {}", layout::elements(&setting.kept)));
+        writer.gap();
+        writer.lines(0, &format!("layout file {}", layout::elements(&setting.kept)));
     }
-    page.0
+    writer.0
 }
 
+/// The text that has been written so far.
 #[derive(Default)]
-struct Page(String);
+struct HdtaWriter(String);
 
-impl Page {
+impl HdtaWriter {
     /// Writes each line of `text` with the same indentation, which the reader takes off again.
     fn lines(&mut self, depth: usize, text: &str) {
         for line in text.split('\n').filter(|_| !text.is_empty()) {

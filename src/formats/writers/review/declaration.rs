@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Review;
 use super::objection::Construct;
-use super::scope::{Function, Parameter, Symbol, SymbolId, Variable};
-use super::types::{Condition, Type};
+use super::symbol::{Function, Parameter, Symbol, Variable};
+use super::types::{Condition, SymbolId, Type};
 use crate::lang::model::Id;
 use crate::lang::syntax::ast::{self, Declaration, DeclarationKind, Expr, ExprKind, Initialiser, Statement, Variables};
 

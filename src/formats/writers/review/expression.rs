@@ -1,8 +1,8 @@
 //! Reviews expressions.
 
 use super::objection::Construct;
-use super::scope::{Function, Parameter, Symbol, SymbolId};
-use super::types::{Condition, Type};
+use super::symbol::{Function, Parameter, Symbol};
+use super::types::{Condition, SymbolId, Type};
 use super::{Review, operators};
 use crate::lang::syntax::ast::{Binder, Expr, ExprKind, Ident, Operator, Quantifier};
 use crate::lang::syntax::words;

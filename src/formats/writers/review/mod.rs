@@ -11,6 +11,7 @@ mod objection;
 mod operators;
 mod query;
 mod scope;
+mod symbol;
 mod tokens;
 mod types;
 mod written_type;
@@ -22,8 +23,8 @@ use crate::lang::syntax::Code;
 use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Extent, Span, Text};
 use objection::{Construct, Objection};
-use scope::{Scope, Symbol, SymbolId, Uses};
-use types::Type;
+use symbol::{Scope, Symbol, Uses};
+use types::{SymbolId, Type};
 
 /// The format that a network is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +49,9 @@ pub struct Review {
     has_dynamic_templates: bool,
 
     // The rest is about the text under review.
+    /// The objections to it, whose extents become spans once the text is done.
     pending: Vec<(Construct, Extent)>,
+    /// The parameters that its sizes depend on.
     sizes: Vec<(SymbolId, Extent)>,
     uses: Uses,
     /// The result type of the function that the text is in.
@@ -74,6 +77,7 @@ impl Review {
         review
     }
 
+    /// Notes that Uppaal will refuse the text at `at`.
     fn object(&mut self, construct: Construct, at: Extent) {
         self.pending.push((construct, at));
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::objection::{Construct, Objection};
-use super::scope::{Parameter, Scope};
+use super::symbol::{Parameter, Scope};
 use super::types::{Channel, Condition, Type};
 use super::{Review, Spelling, tokens};
 use crate::lang::model::{Edge, Kept, Location, Network, Template};
@@ -11,12 +11,12 @@ use crate::lang::syntax::ast::{Declaration, DeclarationKind, Expr, ExprKind, Ins
 
 /// A template, or an instantiation of one.
 #[derive(Clone)]
-struct Maker {
+struct Instantiable {
     template: usize,
     parameters: Vec<Parameter>,
 }
 
-type Makers<'a> = FxHashMap<&'a str, Maker>;
+type Instantiables<'a> = FxHashMap<&'a str, Instantiable>;
 
 impl Review {
     pub(super) fn network(&mut self, network: &Network, spelling: Spelling) {
@@ -30,10 +30,10 @@ impl Review {
                 this.declaration(declaration);
             }
         });
-        let mut makers = Makers::default();
+        let mut instantiables = Instantiables::default();
         for (index, template) in network.templates.iter().enumerate() {
             let parameters = self.template(template, spelling);
-            makers.insert(&template.name.text, Maker { template: index, parameters });
+            instantiables.insert(&template.name.text, Instantiable { template: index, parameters });
         }
         let system = setting.system.tree();
         self.code(&setting.system, |this, _| {
@@ -45,9 +45,9 @@ impl Review {
         });
         for declaration in &system.declarations {
             // An instantiation must know of the sizes in those before it.
-            self.within(setting.system.text(), |this| this.system_declaration(declaration, &mut makers));
+            self.within(setting.system.text(), |this| this.system_declaration(declaration, &mut instantiables));
         }
-        self.system_line(system, &makers);
+        self.system_line(system, &instantiables);
         if spelling == Spelling::Xml {
             self.kept_elements(network);
         }
@@ -134,19 +134,19 @@ impl Review {
         }
     }
 
-    fn system_declaration<'a>(&mut self, declaration: &'a Declaration, makers: &mut Makers<'a>) {
+    fn system_declaration<'a>(&mut self, declaration: &'a Declaration, instantiables: &mut Instantiables<'a>) {
         let DeclarationKind::Instantiation(instantiation) = &declaration.kind else {
             return self.declaration(declaration);
         };
-        // A sequence chart is not among the makers.
-        let Some(target) = makers.get(instantiation.template.name.as_str()).cloned() else { return };
+        // A sequence chart is not listed here, and its instances are not reviewed.
+        let Some(target) = instantiables.get(instantiation.template.name.as_str()).cloned() else { return };
         let parameters = self.scoped(|this| this.instantiation(instantiation, &target));
-        if makers.insert(&instantiation.name.name, Maker { parameters, ..target }).is_some() {
+        if instantiables.insert(&instantiation.name.name, Instantiable { parameters, ..target }).is_some() {
             self.object(Construct::NameOfTemplate, instantiation.name.at);
         }
     }
 
-    fn instantiation(&mut self, instantiation: &Instantiation, target: &Maker) -> Vec<Parameter> {
+    fn instantiation(&mut self, instantiation: &Instantiation, target: &Instantiable) -> Vec<Parameter> {
         let own = self.parameters(&instantiation.parameters);
         for (parameter, argument) in target.parameters.iter().zip(&instantiation.arguments) {
             let value = if parameter.reference && !parameter.constant {
@@ -177,13 +177,13 @@ impl Review {
         }
     }
 
-    fn system_line(&mut self, system: &System, makers: &Makers) {
+    fn system_line(&mut self, system: &System, instantiables: &Instantiables) {
         for (name, priority) in &system.processes {
             self.has_priorities |= *priority > 0;
-            let Some(maker) = makers.get(name.name.as_str()) else { continue };
-            let sizes = maker.parameters.iter().filter_map(|parameter| self.sized.get(&parameter.id));
+            let Some(instantiable) = instantiables.get(name.name.as_str()) else { continue };
+            let sizes = instantiable.parameters.iter().filter_map(|parameter| self.sized.get(&parameter.id));
             self.objections.extend(sizes.map(|&span| Objection { construct: Construct::FreeParameterAsSize, span }));
-            self.declare_given(&name.name, Type::Process(maker.template), false);
+            self.declare_given(&name.name, Type::Process(instantiable.template), false);
         }
     }
 }

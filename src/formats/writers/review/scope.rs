@@ -1,61 +1,11 @@
-//! What the names stand for, and what an expression reads and changes.
-
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
+//! Declares and looks up names, and follows what an expression reads and changes.
 
 use super::Review;
 use super::objection::Construct;
-use super::types::{Range, Type};
-use crate::lang::model::id;
+use super::symbol::{Scope, Symbol, Variable};
+use super::types::{Range, SymbolId, Type};
 use crate::lang::syntax::words;
 use crate::source::Extent;
-
-id!(
-    /// Symbols are numbered in the order of their declarations.
-    SymbolId
-);
-
-pub type Scope = FxHashMap<String, SymbolId>;
-
-pub enum Symbol {
-    Variable(Variable),
-    Type { ty: Type, constant: bool },
-    Function(Rc<Function>),
-}
-
-pub struct Variable {
-    pub ty: Type,
-    pub constant: bool,
-    /// Uppaal takes its value as known at compile time.
-    pub computable: bool,
-    /// The parameters of templates that its first value depends on. A parameter depends on itself.
-    pub parameters: Vec<SymbolId>,
-}
-
-pub struct Function {
-    pub result: Type,
-    pub parameters: Vec<Parameter>,
-    /// One of the variables outside it that it reads and that are not computable, if there is any.
-    pub reads: Option<SymbolId>,
-    /// One of the variables outside it that it changes, if there is any.
-    pub writes: Option<SymbolId>,
-}
-
-#[derive(Clone)]
-pub struct Parameter {
-    pub id: SymbolId,
-    pub ty: Type,
-    pub reference: bool,
-    pub constant: bool,
-}
-
-/// The variables that the code reviewed so far reads and may change.
-#[derive(Default)]
-pub struct Uses {
-    pub reads: Vec<SymbolId>,
-    pub writes: Vec<(SymbolId, Extent)>,
-}
 
 impl Review {
     pub(super) fn declare(&mut self, name: &str, symbol: Symbol) -> SymbolId {

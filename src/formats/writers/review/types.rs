@@ -2,7 +2,12 @@
 
 use std::rc::Rc;
 
-use super::scope::SymbolId;
+use crate::lang::model::id;
+
+id!(
+    /// Symbols are numbered in the order of their declarations.
+    SymbolId
+);
 
 #[derive(Clone, Debug)]
 pub enum Type {

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Review;
 use super::objection::Construct;
-use super::scope::{Symbol, SymbolId};
-use super::types::{Array, Channel, Range, Scalar, Type};
+use super::symbol::Symbol;
+use super::types::{Array, Channel, Range, Scalar, SymbolId, Type};
 use crate::lang::syntax::ast::{self, Binder, Dimension, Expr, ExprKind, Operator, TypeKind};
 use crate::source::Extent;
 

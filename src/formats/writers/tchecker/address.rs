@@ -1,58 +1,38 @@
 //! Addresses that depend on data: indexed places, references, and the two sides of `c ? a : b`.
 
-use super::inline::{Inliner, Lowered};
-use super::term::Term;
+use super::inline::{Exported, Inliner};
+use super::term::{Address, IndexStep, LinearAddress, Term};
 use crate::lang::ir::{Base, Expr, Fault, Place, Value};
 use crate::lang::syntax::ast::Operator::{Add, Multiply, Subtract};
 use crate::lang::syntax::ast::Relation;
 
-#[derive(Clone)]
-pub enum Address {
-    Route(Route),
-    /// The first address where the test holds, and else the second. Later statements leave the test alone.
-    Fork(Term, Box<[Address; 2]>),
-}
-
-/// `base + Σ index * stride`, within one variable. As in the `Machine`, frames lie after the program's cells.
-#[derive(Clone)]
-pub struct Route {
-    pub base: usize,
-    pub steps: Vec<Step>,
-}
-
-#[derive(Clone)]
-pub struct Step {
-    /// It counts from 0, is no constant, and has been checked.
-    pub index: Term,
-    pub stride: usize,
-}
-
 impl Address {
     fn fixed(base: usize) -> Self {
-        Self::Route(Route { base, steps: Vec::new() })
+        Self::Linear(LinearAddress { base, steps: Vec::new() })
     }
 
-    fn routes(&mut self) -> Vec<&mut Route> {
+    /// The linear addresses at the ends of all its forks.
+    fn linear_parts(&mut self) -> Vec<&mut LinearAddress> {
         match self {
-            Self::Route(route) => vec![route],
-            Self::Fork(_, sides) => sides.iter_mut().flat_map(Self::routes).collect(),
+            Self::Linear(linear) => vec![linear],
+            Self::Fork(_, sides) => sides.iter_mut().flat_map(Self::linear_parts).collect(),
         }
     }
 
     fn indices(&mut self) -> impl Iterator<Item = &mut Term> {
-        self.routes().into_iter().flat_map(|route| &mut route.steps).map(|step| &mut step.index)
+        self.linear_parts().into_iter().flat_map(|linear| &mut linear.steps).map(|step| &mut step.index)
     }
 
     pub fn plus(&self, offset: usize) -> Self {
         let mut moved = self.clone();
-        moved.routes().into_iter().for_each(|route| route.base += offset);
+        moved.linear_parts().into_iter().for_each(|linear| linear.base += offset);
         moved
     }
 
     /// One of the cells that it may denote. They all have the same type.
     pub fn sample(&self) -> usize {
         match self {
-            Self::Route(route) => route.base,
+            Self::Linear(linear) => linear.base,
             Self::Fork(_, sides) => sides[0].sample(),
         }
     }
@@ -60,7 +40,7 @@ impl Address {
     /// The number that the `Machine` has for it, by which channels are compared.
     fn number(&self) -> Term {
         match self {
-            Self::Route(Route { base, steps }) => {
+            Self::Linear(LinearAddress { base, steps }) => {
                 let offsets = steps.iter().map(|step| step.index.apply(Multiply, step.stride as Value));
                 Term::sum(offsets).apply(Add, *base as Value)
             }
@@ -71,7 +51,7 @@ impl Address {
 
 impl Inliner<'_> {
     /// Evaluates and checks the indices of `place`.
-    pub fn address(&mut self, place: &Place) -> Lowered<Address> {
+    pub fn address(&mut self, place: &Place) -> Exported<Address> {
         let start = match &place.base {
             Base::Global => Address::fixed(0),
             Base::Frame => Address::fixed(self.program.roles.len() + self.frame),
@@ -82,10 +62,10 @@ impl Inliner<'_> {
             let value = self.holding(&mut address, |this| this.value(&index.value))?;
             let position = self.within(value, index.range).apply(Subtract, index.range.low);
             let stride = index.stride as usize;
-            for route in address.routes() {
+            for linear in address.linear_parts() {
                 match position.constant() {
-                    Some(known) => route.base += known as usize * stride,
-                    None => route.steps.push(Step { index: position.clone(), stride }),
+                    Some(known) => linear.base += known as usize * stride,
+                    None => linear.steps.push(IndexStep { index: position.clone(), stride }),
                 }
             }
         }
@@ -93,7 +73,7 @@ impl Inliner<'_> {
     }
 
     /// The address that `pointer` yields. A choice stays a choice: the cells between its sides are no part of it.
-    fn follow(&mut self, pointer: &Expr) -> Lowered<Address> {
+    fn follow(&mut self, pointer: &Expr) -> Exported<Address> {
         match pointer {
             Expr::If(three) => {
                 let test = self.value(&three[0])?;
@@ -112,7 +92,7 @@ impl Inliner<'_> {
     }
 
     /// The address of the option that `index` picks, where `first` stands for the first.
-    fn follow_one_of(&mut self, index: &Term, first: Value, options: &[Expr]) -> Lowered<Address> {
+    fn follow_one_of(&mut self, index: &Term, first: Value, options: &[Expr]) -> Exported<Address> {
         if options.len() < 2 {
             return self.follow(options.first().unwrap_or(&Expr::FALSE));
         }
@@ -128,9 +108,9 @@ impl Inliner<'_> {
     fn fork(
         &mut self,
         test: Term,
-        then: impl FnOnce(&mut Self) -> Lowered<Address>,
-        otherwise: impl FnOnce(&mut Self) -> Lowered<Address>,
-    ) -> Lowered<Address> {
+        then: impl FnOnce(&mut Self) -> Exported<Address>,
+        otherwise: impl FnOnce(&mut Self) -> Exported<Address>,
+    ) -> Exported<Address> {
         let test = self.named(test.truth());
         // A side has no address if it is never taken, or ends in an error.
         let (mut first, mut second) = (None, None);
@@ -150,7 +130,7 @@ impl Inliner<'_> {
     }
 
     /// Runs `later`, and keeps its effects from moving `address`.
-    pub fn holding<T>(&mut self, address: &mut Address, later: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+    pub fn holding<T>(&mut self, address: &mut Address, later: impl FnOnce(&mut Self) -> Exported<T>) -> Exported<T> {
         let mark = self.out.len();
         let result = later(self)?;
         address.indices().for_each(|index| self.hold(index, mark));
@@ -170,12 +150,12 @@ impl Inliner<'_> {
     }
 
     /// Each cell that `address` may denote, with the condition under which it does.
-    pub fn targets(&mut self, address: &Address) -> Lowered<Vec<(Term, usize)>> {
+    pub fn targets(&mut self, address: &Address) -> Exported<Vec<(Term, usize)>> {
         let mut targets = Vec::new();
         match address {
-            Address::Route(Route { base, steps }) => {
+            Address::Linear(LinearAddress { base, steps }) => {
                 targets.push((Term::from(true), *base));
-                for Step { index, stride } in steps {
+                for IndexStep { index, stride } in steps {
                     self.spend(targets.len().saturating_mul(index.range.count()))?;
                     let each = targets.iter().flat_map(|(test, at)| {
                         let target = move |value| (test.and(index.equals(value)), at + value as usize * stride);

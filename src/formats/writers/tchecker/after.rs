@@ -1,7 +1,7 @@
 //! Reads conditions in the state after an update, in terms of the state before it.
 
-use super::condition::{Bound, Condition};
-use super::inline::{Inliner, Lowered};
+use super::condition::{ClockBound, Condition};
+use super::inline::{Exported, Inliner};
 use super::term::Term;
 use crate::lang::ir::{Cells, ClockId, Expr, Role, Value};
 use crate::lang::model::Id;
@@ -9,7 +9,7 @@ use crate::lang::syntax::ast::Operator::{Add, Subtract};
 
 impl Inliner<'_> {
     /// Runs `updates` with a slot in place of each cell that they write. A clock has two, for its [`Self::reading`].
-    pub fn after(mut self, updates: &[&Expr], writes: &Cells) -> Lowered<Self> {
+    pub fn after(mut self, updates: &[&Expr], writes: &Cells) -> Exported<Self> {
         for cell in writes.iter() {
             self.spend(1)?;
             let old = match self.program.roles[cell] {
@@ -65,7 +65,10 @@ impl Inliner<'_> {
             Condition::Clock(bound) => Condition::any(readings(bound.left).flat_map(|(a, left, plus)| {
                 readings(bound.right).map(move |(b, right, minus)| {
                     let value = bound.value.apply(Subtract, plus.clone()).apply(Add, minus);
-                    Condition::all([a.and(b).into(), Bound { left, right, value, strict: bound.strict }.condition()])
+                    Condition::all([
+                        a.and(b).into(),
+                        ClockBound { left, right, value, strict: bound.strict }.condition(),
+                    ])
                 })
             })),
         }

@@ -4,32 +4,39 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::condition::Condition;
 use super::file::{Edge, File, Location, Member};
-use super::inline::Lowered;
+use super::inline::Exported;
 use super::monitors::Monitors;
-use super::moves::{Channel, Model, Move, Moves, others};
-use super::priorities::{self, Level};
+use super::moves::{Channel, Move, Moves, StoredModel, others};
+use super::priorities::{self, PriorityLevel};
 use super::term::Term;
 use crate::lang::ir::{CellId, Expr, NodeId, ProcessId};
 use crate::lang::model::LocationKind;
 use crate::source::Span;
 
-/// A member of a vector, with the monitors that must join it.
-struct Party {
+/// A member of a vector, with the monitors that must join it because its move may change their case.
+struct VectorPart {
     member: Member,
     woken: BTreeSet<usize>,
 }
 
-pub struct Wiring<'a, 'f> {
-    model: Model<'a>,
+/// Adds the moves of the model to the file, as edges and the vectors that join them.
+pub struct MoveWriter<'a, 'f> {
+    model: StoredModel<'a>,
     file: &'a mut File<'f>,
     monitors: &'a Monitors,
     /// The processes that run `before_update` and `after_update`.
-    hooks: [Option<Party>; 2],
-    gates: BTreeMap<Level, Member>,
+    hooks: [Option<VectorPart>; 2],
+    /// For each level of priority that can be blocked, the member that lets it pass.
+    gates: BTreeMap<PriorityLevel, Member>,
 }
 
-impl<'a, 'f> Wiring<'a, 'f> {
-    pub fn run(model: Model<'a>, file: &'a mut File<'f>, monitors: &'a Monitors, moves: &Moves<'_>) -> Lowered<()> {
+impl<'a, 'f> MoveWriter<'a, 'f> {
+    pub fn run(
+        model: StoredModel<'a>,
+        file: &'a mut File<'f>,
+        monitors: &'a Monitors,
+        moves: &Moves<'_>,
+    ) -> Exported<()> {
         let gates = priorities::add_gate(model, file, moves)?;
         let mut this = Self { model, file, monitors, hooks: [None, None], gates };
         let compiled = model.compiled;
@@ -41,7 +48,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
         Ok(())
     }
 
-    fn hook(&mut self, when: &str, update: &Expr) -> Lowered<Option<Party>> {
+    /// Adds a process that runs `update` in every transition, unless there is nothing to run.
+    fn hook(&mut self, when: &str, update: &Expr) -> Exported<Option<VectorPart>> {
         let statements = self.model.update(update, Span::default())?;
         let node = NodeId(0);
         if statements.is_empty() {
@@ -54,16 +62,17 @@ impl<'a, 'f> Wiring<'a, 'f> {
         let edge = Edge { update: text, ..Edge::plain(node, node, &event) };
         self.file.add_edge(process, edge, Span::default())?;
         let woken = self.monitors.reading(&self.model.accesses().exprs([update]).finish().writes).collect();
-        Ok(Some(Party { member: Member::strong(process, &event), woken }))
+        Ok(Some(VectorPart { member: Member::strong(process, &event), woken }))
     }
 
-    fn edge(&mut self, own: &Move<'_>, event: &str, guard: &Condition) -> Lowered<()> {
+    fn edge(&mut self, own: &Move<'_>, event: &str, guard: &Condition) -> Exported<()> {
         let update = self.file.printer.update(&own.update, own.span)?;
         let edge = Edge { update, ..Edge::plain(own.transition.source, own.transition.target, event) };
         self.file.add_edges(own.process, &edge, guard, own.span)
     }
 
-    fn vector(&mut self, level: Level, parties: &[&Party], span: Span) -> Lowered<()> {
+    /// Adds the vector of `parties`, with the hooks, the monitors and the gate that must join them.
+    fn vector(&mut self, level: PriorityLevel, parties: &[&VectorPart], span: Span) -> Exported<()> {
         let parties = self.hooks[0].iter().chain(parties.iter().copied()).chain(&self.hooks[1]);
         let woken: BTreeSet<_> = parties.clone().flat_map(|party| &party.woken).collect();
         let monitors = woken.into_iter().map(|index| self.monitors.member(*index));
@@ -72,18 +81,18 @@ impl<'a, 'f> Wiring<'a, 'f> {
         self.file.add_vector(&members, span)
     }
 
-    /// Edges that wake different monitors have different events.
-    fn internal(&mut self, moves: &[Move<'_>]) -> Lowered<()> {
+    /// Adds the moves that have no channel. Those that need different monitors to join them get different events.
+    fn internal(&mut self, moves: &[Move<'_>]) -> Exported<()> {
         let mut numbers = BTreeMap::from([(BTreeSet::new(), 0)]);
-        let mut wired = BTreeSet::new();
+        let mut has_vector = BTreeSet::new();
         for own in moves {
             let woken = self.monitors.woken(std::slice::from_ref(own));
             let next = numbers.len();
             let number = *numbers.entry(woken.clone()).or_insert(next);
             let event = self.file.event(&if number == 0 { "tau".into() } else { format!("tau {number}") });
             self.edge(own, &event, &own.guard)?;
-            if wired.insert((own.process, number)) {
-                let party = Party { member: Member::strong(own.process, &event), woken };
+            if has_vector.insert((own.process, number)) {
+                let party = VectorPart { member: Member::strong(own.process, &event), woken };
                 self.vector(priorities::level(self.model, None, [own]), &[&party], own.span)?;
             }
         }
@@ -91,18 +100,18 @@ impl<'a, 'f> Wiring<'a, 'f> {
     }
 
     /// The sender comes first in each vector and the receivers follow in their order, as their updates must.
-    fn channel(&mut self, cell: CellId, channel: &Channel<'_>) -> Lowered<()> {
+    fn channel(&mut self, cell: CellId, channel: &Channel<'_>) -> Exported<()> {
         let name = self.model.compiled.system.cell_name(cell).unwrap_or_default();
         let mut receivers = Vec::new();
-        let mut idlers = Vec::new();
+        let mut idle_when_committed = Vec::new();
         for (&process, moves) in &channel.receivers {
             let event = self.file.event(&format!("{name} recv"));
             moves.iter().try_for_each(|own| self.edge(own, &event, &own.guard))?;
             let weak = channel.broadcast && moves.iter().all(|own| own.guard.is(true));
             if channel.broadcast && !weak {
-                idlers.push((process, self.add_idling(process, moves, &event)?));
+                idle_when_committed.push((process, self.add_idling(process, moves, &event)?));
             }
-            receivers.push(Party { member: Member { process, event, weak }, woken: self.monitors.woken(moves) });
+            receivers.push(VectorPart { member: Member { process, event, weak }, woken: self.monitors.woken(moves) });
         }
         for moves in channel.senders.values().flat_map(|moves| moves.chunk_by(|a, b| a.priority == b.priority)) {
             let first = &moves[0];
@@ -111,7 +120,8 @@ impl<'a, 'f> Wiring<'a, 'f> {
             let suffix = if is_raised { format!(" {}", first.priority) } else { String::new() };
             let event = self.file.event(&format!("{name} send{suffix}"));
             // TChecker takes an idle loop at a committed location for a move of that process.
-            let idling = idlers.iter().filter(|(own, _)| *own != process).map(|(_, committed)| committed.clone());
+            let idling =
+                idle_when_committed.iter().filter(|(own, _)| *own != process).map(|(_, committed)| committed.clone());
             let committed = |own: &&Move<'_>| self.model.is_committed(own.process, own.transition.source);
             let moving = self.model.any_enabled(others(&channel.receivers, process).filter(committed));
             let allowed = Condition::any([Term::any(idling).negated().into(), moving]);
@@ -123,7 +133,7 @@ impl<'a, 'f> Wiring<'a, 'f> {
                     &Condition::all([own.guard.clone()].into_iter().chain(needs.then(|| allowed.clone()))),
                 )?;
             }
-            let sender = Party { member: Member::strong(process, &event), woken: self.monitors.woken(moves) };
+            let sender = VectorPart { member: Member::strong(process, &event), woken: self.monitors.woken(moves) };
             let partners = receivers.iter().filter(|receiver| receiver.member.process != process);
             if channel.broadcast {
                 let level = priorities::level(self.model, Some(cell), [first]);
@@ -141,7 +151,7 @@ impl<'a, 'f> Wiring<'a, 'f> {
 
     /// A weak member may have no guards. So a guarded receiver of a broadcast is a strong one, with a loop wherever
     /// it does not listen. Yields the test that it is at a committed location with such a loop.
-    fn add_idling(&mut self, process: ProcessId, moves: &[Move<'_>], event: &str) -> Lowered<Term> {
+    fn add_idling(&mut self, process: ProcessId, moves: &[Move<'_>], event: &str) -> Exported<Term> {
         let mut guards = BTreeMap::<NodeId, Vec<Condition>>::new();
         let mut committed = Vec::new();
         moves.iter().for_each(|own| guards.entry(own.transition.source).or_default().push(own.guard.clone()));

@@ -1,9 +1,8 @@
 //! Assignments to clocks, for the [`Inliner`].
 
-use super::address::Address;
-use super::inline::{Inliner, Lowered};
+use super::inline::{Exported, Inliner};
 use super::statement::Statement;
-use super::term::Term;
+use super::term::{Address, Term};
 use crate::lang::ir::{ClockCopy, ClockId, Expr, Fault, Interval, Maths, Place, Role};
 use crate::source::Span;
 
@@ -14,12 +13,12 @@ const NATURAL: Interval = Interval::new(0, Interval::INT32.high);
 pub type Clocks = Vec<(Term, Option<ClockId>)>;
 
 impl Inliner<'_> {
-    pub fn clocks(&mut self, place: &Place) -> Lowered<Clocks> {
+    pub fn clocks(&mut self, place: &Place) -> Exported<Clocks> {
         let address = self.address(place)?;
         self.clocks_at(address)
     }
 
-    pub fn clocks_at(&mut self, address: Address) -> Lowered<Clocks> {
+    pub fn clocks_at(&mut self, address: Address) -> Exported<Clocks> {
         let address = self.settled(address);
         let clocks = self.targets(&address)?.into_iter().filter_map(|(test, at)| match self.role(at) {
             Some(Role::Clock(clock)) => Some((test, Some(clock))),
@@ -29,7 +28,7 @@ impl Inliner<'_> {
         Ok(clocks.collect())
     }
 
-    pub fn set_clock(&mut self, place: &Place, value: &Expr) -> Lowered<Term> {
+    pub fn set_clock(&mut self, place: &Place, value: &Expr) -> Exported<Term> {
         let clocks = self.clocks(place)?;
         if clocks.iter().all(|(_, clock)| clock.is_none()) {
             // A hybrid clock is ignored, but its new value may have side effects.
@@ -45,7 +44,7 @@ impl Inliner<'_> {
         Ok(value.constant().map_or(Maths::UNKNOWN, |value| Maths::double(value as f64)).into())
     }
 
-    pub fn copy_clock(&mut self, copy: &ClockCopy) -> Lowered<Term> {
+    pub fn copy_clock(&mut self, copy: &ClockCopy) -> Exported<Term> {
         let targets = self.clocks(&copy.to)?;
         let sources = self.clocks(&copy.from)?;
         let offset = self.value(&copy.offset)?;
@@ -54,7 +53,7 @@ impl Inliner<'_> {
     }
 
     /// Sets one of `targets` to one of `sources`, plus `offset`.
-    pub fn set_from(&mut self, targets: &Clocks, sources: &Clocks, offset: Term, span: Span) -> Lowered<()> {
+    pub fn set_from(&mut self, targets: &Clocks, sources: &Clocks, offset: Term, span: Span) -> Exported<()> {
         if self.path.dead || targets.iter().all(|(_, clock)| clock.is_none()) {
             return Ok(());
         } else if offset.range.high < 0 {

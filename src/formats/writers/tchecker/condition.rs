@@ -1,28 +1,30 @@
 //! Conditions on data and clocks, and their cases: TChecker's guards and invariants are plain conjunctions.
 
-use super::inline::Lowered;
+use super::inline::Exported;
 use super::term::Term;
 use crate::lang::ir::{ClockId, Fault, Value};
 use crate::lang::syntax::ast::{Operator, Relation};
 use crate::limits;
 use crate::source::Span;
 
-/// A computed bound with up to so many values is split into constant ones, where that saves cases.
+/// A computed bound with up to so many values is split into constant ones, which can be seen to contradict each other.
+/// With more values, the split would add more cases than it saves.
 const TABULATED_VALUES: usize = 16;
 
 /// `left - right < value`, or `<=`. The two clocks differ.
 #[derive(Clone)]
-pub struct Bound {
+pub struct ClockBound {
     pub left: ClockId,
     pub right: ClockId,
     pub value: Term,
     pub strict: bool,
 }
 
+/// A guard, an invariant or a goal, with all calls inlined.
 #[derive(Clone)]
 pub enum Condition {
     Data(Term),
-    Clock(Bound),
+    Clock(ClockBound),
     All(Vec<Condition>),
     Any(Vec<Condition>),
 }
@@ -31,7 +33,7 @@ pub enum Condition {
 #[derive(Clone)]
 pub struct Case {
     pub data: Term,
-    pub bounds: Vec<Bound>,
+    pub bounds: Vec<ClockBound>,
     /// How many bounds stand to the left of all that can fail. Where they do not hold, there is no error.
     pub leading: usize,
 }
@@ -48,13 +50,13 @@ impl From<Term> for Case {
     }
 }
 
-impl From<Bound> for Case {
-    fn from(bound: Bound) -> Self {
+impl From<ClockBound> for Case {
+    fn from(bound: ClockBound) -> Self {
         Self { data: true.into(), bounds: vec![bound], leading: 1 }
     }
 }
 
-impl Bound {
+impl ClockBound {
     pub fn is_diagonal(&self) -> bool {
         self.left != ClockId::ZERO && self.right != ClockId::ZERO
     }
@@ -93,15 +95,15 @@ impl Case {
 
 impl Condition {
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, true)
+        Self::junction(parts, true)
     }
 
     pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::run(parts, false)
+        Self::junction(parts, false)
     }
 
-    /// Neighbouring parts without clocks become one term, which keeps their order.
-    fn run(parts: impl IntoIterator<Item = Self>, all: bool) -> Self {
+    /// `&&` if `all`, and else `||`. Neighbouring parts without clocks become one term, which keeps their order.
+    fn junction(parts: impl IntoIterator<Item = Self>, all: bool) -> Self {
         let join = |terms: Vec<Term>| if all { Term::all(terms) } else { Term::any(terms) };
         let flat = parts.into_iter().flat_map(|part| match part {
             Self::All(inner) if all => inner,
@@ -159,7 +161,7 @@ impl Condition {
         match self {
             Self::Clock(bound) if (2..=TABULATED_VALUES).contains(&bound.value.range.count()) => {
                 Self::any(bound.value.range.values().map(|value| {
-                    let fixed = Bound { value: value.into(), ..*bound };
+                    let fixed = ClockBound { value: value.into(), ..*bound };
                     Self::all([bound.value.equals(value).into(), Self::Clock(fixed)])
                 }))
             }
@@ -170,7 +172,7 @@ impl Condition {
     }
 
     /// The first bound that is a constant.
-    fn fixed_bound(&self) -> Option<&Bound> {
+    fn fixed_bound(&self) -> Option<&ClockBound> {
         match self {
             Self::Data(_) => None,
             Self::Clock(bound) => bound.value.constant().map(|_| bound),
@@ -179,7 +181,7 @@ impl Condition {
     }
 
     /// What is left of the condition where `known` holds.
-    fn given(&self, known: &Bound) -> Self {
+    fn given(&self, known: &ClockBound) -> Self {
         match self {
             Self::Clock(bound) if bound.contradicts(known) => Self::Data(false.into()),
             Self::Clock(bound) if bound.negated().contradicts(known) => Self::Data(true.into()),
@@ -191,7 +193,7 @@ impl Condition {
 
     /// As [`Self::cases`], but split by the values of the clocks first. That gives far fewer cases where many
     /// disjunctions speak of few clocks.
-    pub fn cases_by_clocks(&self, span: Span) -> Lowered<Vec<Case>> {
+    pub fn cases_by_clocks(&self, span: Span) -> Exported<Vec<Case>> {
         let mut open = vec![(Case::from(Term::from(true)), self.tabulated())];
         let mut cases = Vec::new();
         let mut splits = 0;
@@ -212,7 +214,7 @@ impl Condition {
     }
 
     /// The disjunctive normal form. A case includes that the data parts to its left have not decided the matter.
-    pub fn cases(&self, span: Span) -> Lowered<Vec<Case>> {
+    pub fn cases(&self, span: Span) -> Exported<Vec<Case>> {
         let mut cases = Vec::new();
         match self {
             Self::Data(term) => cases.push(term.clone().into()),
@@ -242,7 +244,8 @@ impl Condition {
     }
 }
 
-fn admit(cases: usize, span: Span) -> Lowered<()> {
+/// Fails if a guard takes too many cases.
+fn admit(cases: usize, span: Span) -> Exported<()> {
     let message = || format!("TChecker has no `||`, and this takes more than {} edges", limits::TCHECKER_CASES);
     if cases > limits::TCHECKER_CASES { Err(Fault::limit(span, message())) } else { Ok(()) }
 }

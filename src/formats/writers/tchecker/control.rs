@@ -1,24 +1,21 @@
 //! Choices, loops, calls and early returns, for the [`Inliner`].
 
-use super::inline::{Inliner, Lowered, Path};
+use super::inline::{AGAIN, DEEPEST, Exported, Inliner, PathState, RESULT, RETURNED};
 use super::statement::Statement;
 use super::term::{Term, hull};
 use crate::lang::ir::{self, Call, Expr, Fault, Interval};
-use crate::limits;
 use crate::source::Span;
 
-/// Slots below all frames: whether the current function has returned, with what, and whether a loop goes on.
-const RETURNED: usize = 0;
-const RESULT: usize = 1;
-const AGAIN: usize = 2;
-pub const REGISTERS: usize = 3;
+/// Copying or forgetting so many slots counts as one step of inlining, since a slot is only a shared pointer.
+const SLOTS_PER_STEP: usize = 16;
 
-/// After so many rounds, the rest of a loop in an update stays a loop.
+/// After so many rounds, the rest of a loop in an update stays a loop. Unrolling makes indices constant, which pays for
+/// the loops over small arrays, but a long loop would swell the file.
 const UNROLLED: usize = 64;
 
 /// One side of a choice, after it has run.
 struct Arm {
-    path: Path,
+    path: PathState,
     out: Vec<Statement>,
     value: Term,
 }
@@ -32,8 +29,8 @@ struct Loop<'a> {
 
 impl Inliner<'_> {
     /// Runs `step` on the side, from the present state.
-    fn arm(&mut self, step: impl FnOnce(&mut Self) -> Lowered<Term>) -> Lowered<Arm> {
-        self.spend(self.path.slots.len() / 16)?;
+    fn arm(&mut self, step: impl FnOnce(&mut Self) -> Exported<Term>) -> Exported<Arm> {
+        self.spend(self.path.slots.len() / SLOTS_PER_STEP)?;
         self.depth += 1;
         self.admit((0, self.depth))?;
         let path = self.path.clone();
@@ -43,12 +40,13 @@ impl Inliner<'_> {
         Ok(Arm { path: std::mem::replace(&mut self.path, path), out: std::mem::replace(&mut self.out, out), value })
     }
 
+    /// Runs both sides of a choice, and merges their values and their slots. A side that `test` rules out is not run.
     pub fn branch(
         &mut self,
         test: Term,
-        then: impl FnOnce(&mut Self) -> Lowered<Term>,
-        otherwise: impl FnOnce(&mut Self) -> Lowered<Term>,
-    ) -> Lowered<Term> {
+        then: impl FnOnce(&mut Self) -> Exported<Term>,
+        otherwise: impl FnOnce(&mut Self) -> Exported<Term>,
+    ) -> Exported<Term> {
         let test = test.truth();
         if let Some(known) = test.constant() {
             return if known != 0 { then(self) } else { otherwise(self) };
@@ -84,22 +82,24 @@ impl Inliner<'_> {
         Ok(value)
     }
 
-    pub fn call(&mut self, call: &Call) -> Lowered<Term> {
+    pub fn call(&mut self, call: &Call) -> Exported<Term> {
         let function = &self.program.functions[call.function];
         let frame = self.frame + call.frame as usize;
-        self.spend(function.frame as usize / 16)?;
+        self.spend(function.frame as usize / SLOTS_PER_STEP)?;
         for (slot, argument) in &call.arguments {
             let value = self.value(argument)?;
             slot.iter().for_each(|slot| self.set_slot(frame + *slot as usize, value.clone()));
         }
         let registers = [RETURNED, RESULT, AGAIN].map(|slot| (slot, self.put(slot, None)));
         self.set_slot(RETURNED, false.into());
-        let caller = (self.frame, self.frame_size);
-        (self.frame, self.frame_size) = (frame, function.frame as usize);
+
+        let caller_frame = std::mem::replace(&mut self.frame, frame);
+        let caller_size = std::mem::replace(&mut self.frame_size, function.frame as usize);
         self.block(&function.body)?;
         let result = self.slot(RESULT);
         self.forget_frame();
-        (self.frame, self.frame_size) = caller;
+        self.frame = caller_frame;
+        self.frame_size = caller_size;
         registers.into_iter().for_each(|(slot, term)| _ = self.put(slot, term));
         Ok(result)
     }
@@ -110,7 +110,7 @@ impl Inliner<'_> {
     }
 
     /// Runs `rest` where the function has not returned. Nesting it like this keeps the result linear in size.
-    fn unless_returned(&mut self, rest: impl FnOnce(&mut Self) -> Lowered<()>) -> Lowered<()> {
+    fn unless_returned(&mut self, rest: impl FnOnce(&mut Self) -> Exported<()>) -> Exported<()> {
         if self.path.dead {
             return Ok(());
         }
@@ -137,7 +137,7 @@ impl Inliner<'_> {
         self.forget(self.frame..self.frame + self.frame_size);
     }
 
-    fn block(&mut self, statements: &[ir::Statement]) -> Lowered<()> {
+    fn block(&mut self, statements: &[ir::Statement]) -> Exported<()> {
         for (index, statement) in statements.iter().enumerate() {
             if !self.goes_on() {
                 return self.unless_returned(|this| this.block(&statements[index..]));
@@ -147,7 +147,7 @@ impl Inliner<'_> {
         Ok(())
     }
 
-    fn statement(&mut self, statement: &ir::Statement) -> Lowered<()> {
+    fn statement(&mut self, statement: &ir::Statement) -> Exported<()> {
         match statement {
             ir::Statement::Do(expr) => _ = self.value(expr)?,
             ir::Statement::Clear(first, values) => {
@@ -176,7 +176,7 @@ impl Inliner<'_> {
         Ok(())
     }
 
-    fn each(&mut self, slot: usize, range: Interval, body: &[ir::Statement]) -> Lowered<()> {
+    fn each(&mut self, slot: usize, range: Interval, body: &[ir::Statement]) -> Exported<()> {
         for value in range.values() {
             if !self.goes_on() {
                 return self.unless_returned(|this| this.each(slot, Interval::new(value, range.high), body));
@@ -188,7 +188,8 @@ impl Inliner<'_> {
         Ok(())
     }
 
-    fn unroll(&mut self, own: Loop<'_>, done: usize) -> Lowered<()> {
+    /// Runs a loop of which `done` rounds have been unrolled already.
+    fn unroll(&mut self, own: Loop<'_>, done: usize) -> Exported<()> {
         for round in done.. {
             if !self.goes_on() {
                 return self.unless_returned(|this| this.unroll(own, round));
@@ -199,7 +200,7 @@ impl Inliner<'_> {
             } else if !self.pure && (round >= UNROLLED || !test.is(true)) {
                 return self.keep(own, test);
             } else if !test.is(true) {
-                if self.depth + 2 > limits::NESTING / 4 {
+                if self.depth + 2 > DEEPEST {
                     let message = "TChecker's guards have no loops, and this one has no small bound on its rounds";
                     return Err(Fault::unsupported(own.span, message));
                 }
@@ -212,7 +213,7 @@ impl Inliner<'_> {
     }
 
     /// Emits a `while` whose first test has been made. Each slot that a round changes gets a temporary.
-    fn keep(&mut self, own: Loop<'_>, first: Term) -> Lowered<()> {
+    fn keep(&mut self, own: Loop<'_>, first: Term) -> Exported<()> {
         let outer = self.put(AGAIN, None);
         self.set_slot(AGAIN, first.truth());
         let mut carried = Vec::<(usize, Term)>::new();
@@ -248,7 +249,8 @@ impl Inliner<'_> {
         Ok(())
     }
 
-    fn round(&mut self, own: Loop<'_>, carried: &[(usize, Term)]) -> Lowered<Term> {
+    /// One round of a loop that stays a loop. It ends by writing each slot of `carried` back to its temporary.
+    fn round(&mut self, own: Loop<'_>, carried: &[(usize, Term)]) -> Exported<Term> {
         self.set_slot(RETURNED, false.into());
         self.block(own.body)?;
         self.set_slot(AGAIN, false.into());

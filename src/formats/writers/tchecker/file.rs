@@ -3,13 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::condition::{Case, Condition};
-use super::inline::Lowered;
+use super::inline::Exported;
 use super::print::Printer;
-use super::storage::{Names, Storage};
+use super::storage::{FreshNames, Storage};
 use crate::lang::ir::{CellId, ClockId, Fault, NodeId, ProcessId, System};
 use crate::lang::model::{List, LocationKind};
 use crate::limits;
 use crate::source::Span;
+
+/// About what the keyword and the names on one line take, besides its guard or statements.
+const LINE_BYTES: usize = 40;
+/// A low estimate for a statement or an edge that is not yet printed, so that a hopeless export is refused early.
+const ITEM_BYTES: usize = 16;
 
 #[derive(Default)]
 pub struct Location {
@@ -39,6 +44,7 @@ pub struct Process {
     pub edges: Vec<Edge>,
 }
 
+/// One entry of a `sync` line. A weak member joins if it can, and a strong one must.
 #[derive(Clone)]
 pub struct Member {
     pub process: ProcessId,
@@ -46,9 +52,10 @@ pub struct Member {
     pub weak: bool,
 }
 
+/// All that the file will declare. Guards and statements are text already.
 pub struct File<'a> {
     pub printer: Printer<'a>,
-    pub names: Names,
+    pub names: FreshNames,
     /// Those of the model come first, and keep their ids.
     pub processes: List<ProcessId, Process>,
     /// The name of each event, by the name that was wished for it.
@@ -70,11 +77,11 @@ impl Member {
 }
 
 impl<'a> File<'a> {
-    pub fn new(system: &System, storage: &'a Storage, mut names: Names) -> Self {
+    pub fn new(system: &System, storage: &'a Storage, mut names: FreshNames) -> Self {
         let clocks = system.program.clocks.ids().map(|clock| names.fresh(&system.clock_name(clock))).collect();
         let processes = system.processes.pairs().map(|(id, process)| {
             let shape = system.shape(id);
-            let mut own = Names::default();
+            let mut own = FreshNames::default();
             let locations = shape.nodes.iter();
             let locations =
                 locations.map(|node| Location { name: own.fresh(&node.name), kind: node.kind, ..Default::default() });
@@ -98,29 +105,28 @@ impl<'a> File<'a> {
         self.processes.push(Process { name, purpose, locations, ..Process::default() })
     }
 
-    fn grow(&mut self, bytes: usize, span: Span) -> Lowered<()> {
-        const LINE: usize = 40;
-        self.bytes += LINE + bytes;
+    fn grow(&mut self, bytes: usize, span: Span) -> Exported<()> {
+        self.bytes += LINE_BYTES + bytes;
         self.admit(0, span)
     }
 
     /// Fails if there is no room for so many more statements and edges.
-    pub fn admit(&self, items: usize, span: Span) -> Lowered<()> {
-        const ITEM: usize = 16;
-        if self.bytes + items * ITEM > limits::TCHECKER_BYTES {
+    pub fn admit(&self, items: usize, span: Span) -> Exported<()> {
+        if self.bytes + items * ITEM_BYTES > limits::TCHECKER_BYTES {
             let message = format!("the TChecker file would exceed the limit of {} MiB", limits::TCHECKER_BYTES >> 20);
             return Err(Fault::limit(span, message));
         }
         Ok(())
     }
 
-    pub fn case(&mut self, case: &Case, span: Span) -> Lowered<String> {
+    /// The text of a guard or an invariant, which counts towards the size of the file.
+    pub fn case(&mut self, case: &Case, span: Span) -> Exported<String> {
         let text = self.printer.case(case, span)?;
         self.grow(text.len(), span).map(|()| text)
     }
 
     /// Adds a copy of `edge` for each case of `guard`.
-    pub fn add_edges(&mut self, process: ProcessId, edge: &Edge, guard: &Condition, span: Span) -> Lowered<()> {
+    pub fn add_edges(&mut self, process: ProcessId, edge: &Edge, guard: &Condition, span: Span) -> Exported<()> {
         for case in guard.cases(span)? {
             let guard = self.case(&case, span)?;
             self.add_edge(process, Edge { guard, ..edge.clone() }, span)?;
@@ -128,14 +134,14 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    pub fn add_edge(&mut self, process: ProcessId, edge: Edge, span: Span) -> Lowered<()> {
+    pub fn add_edge(&mut self, process: ProcessId, edge: Edge, span: Span) -> Exported<()> {
         self.grow(edge.update.len(), span)?;
         self.processes[process].edges.push(edge);
         Ok(())
     }
 
     /// The statements run in the order of the members. A single member needs no vector.
-    pub fn add_vector(&mut self, members: &[Member], span: Span) -> Lowered<()> {
+    pub fn add_vector(&mut self, members: &[Member], span: Span) -> Exported<()> {
         if members.len() < 2 {
             return Ok(());
         }

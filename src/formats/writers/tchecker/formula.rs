@@ -1,27 +1,27 @@
 //! Lowers guards, invariants and the goals of queries to conditions.
 
-use super::condition::{Bound, Condition};
-use super::inline::{Inliner, Lowered};
+use super::condition::{ClockBound, Condition};
+use super::inline::{Exported, Inliner};
 use super::term::Term;
 use crate::lang::ir::{Atom, ClockRef, Expr, Fault, Formula, Maths, Value};
 
 impl Inliner<'_> {
-    pub fn condition(&mut self, formula: &Formula) -> Lowered<Condition> {
-        let each = |this: &mut Self, parts: &[Formula]| -> Lowered<Vec<_>> {
+    pub fn condition(&mut self, formula: &Formula) -> Exported<Condition> {
+        let each = |this: &mut Self, parts: &[Formula]| -> Exported<Vec<_>> {
             parts.iter().map(|part| this.condition(part)).collect()
         };
         Ok(match formula {
             Formula::Data(expr) => self.test(expr)?.into(),
             Formula::Fixed(fixed) => {
                 let value = Value::from(fixed.value).into();
-                Bound { left: fixed.left, right: fixed.right, value, strict: fixed.strict }.condition()
+                ClockBound { left: fixed.left, right: fixed.right, value, strict: fixed.strict }.condition()
             }
             Formula::Atom(atom) => self.atom(atom)?,
             Formula::All(parts) => Condition::all(each(self, parts)?),
             Formula::Any(parts) => Condition::any(each(self, parts)?),
             Formula::If(parts) => {
                 let test = self.test(&parts.0)?;
-                let mut side = |test: Term, formula| -> Lowered<_> {
+                let mut side = |test: Term, formula| -> Exported<_> {
                     Ok(if test.is(false) {
                         test.into()
                     } else {
@@ -40,13 +40,13 @@ impl Inliner<'_> {
         })
     }
 
-    fn test(&mut self, expr: &Expr) -> Lowered<Term> {
+    fn test(&mut self, expr: &Expr) -> Exported<Term> {
         let value = self.value(expr)?;
         let term = self.take_checks().and(value);
         self.admit((term.size, term.depth)).map(|()| term)
     }
 
-    fn atom(&mut self, atom: &Atom) -> Lowered<Condition> {
+    fn atom(&mut self, atom: &Atom) -> Exported<Condition> {
         let mut clocks = |clock: &ClockRef| match clock {
             ClockRef::Fixed(clock) => Ok(vec![(true.into(), Some(*clock))]),
             ClockRef::Indexed(place) => self.clocks(place),
@@ -59,7 +59,7 @@ impl Inliner<'_> {
         for ((a, left), (b, right)) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
             let hybrid = || Fault::unsupported(atom.span, "a hybrid clock steers behaviour");
             let (left, right) = left.zip(*right).ok_or_else(hybrid)?;
-            let bound = Bound { left, right, value: value.clone(), strict: atom.strict };
+            let bound = ClockBound { left, right, value: value.clone(), strict: atom.strict };
             options.push(Condition::all([a.and(b.clone()).into(), bound.condition()]));
         }
         Ok(Condition::all([self.take_checks().into(), Condition::any(options)]))

@@ -7,6 +7,7 @@ mod channels;
 mod clocks;
 mod condition;
 mod control;
+mod expression;
 mod file;
 mod formula;
 mod inline;
@@ -20,12 +21,13 @@ mod statement;
 mod storage;
 mod term;
 
-use channels::Wiring;
+use channels::MoveWriter;
 use file::File;
-use inline::Lowered;
+use inline::Exported;
 use monitors::Monitors;
-use moves::{Model, Moves};
-use storage::{Names, Storage};
+use moves::{Moves, StoredModel};
+pub use observer::Carried;
+use storage::{FreshNames, Storage};
 
 use crate::lang::ir::{CellId, Compiled, Conjunction, Fault, FaultKind, Machine};
 use crate::lang::model::Network;
@@ -40,20 +42,6 @@ pub struct Export {
     pub carried: Vec<Carried>,
     /// How the file spells each cell of a variable, and each clock, that it declares.
     pub names: Vec<(CellId, String)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Carried {
-    /// Its place among the model's queries.
-    pub index: usize,
-    /// It is an `A[]` query, which holds exactly if its label is not reachable.
-    pub negated: bool,
-}
-
-impl Carried {
-    pub fn label(self) -> String {
-        format!("q{}", self.index)
-    }
 }
 
 pub fn write(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result<String, Refused> {
@@ -78,7 +66,7 @@ pub fn export(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
 }
 
 /// Goes on after what is merely unsupported, so that one run names all of that.
-fn note<T: Default>(result: Lowered<T>, faults: &mut Vec<Fault>) -> Lowered<T> {
+fn note<T: Default>(result: Exported<T>, faults: &mut Vec<Fault>) -> Exported<T> {
     match result {
         Err(fault) if fault.kind == FaultKind::Unsupported && faults.len() < MOST_DIAGNOSTICS => {
             faults.push(*fault);
@@ -88,9 +76,9 @@ fn note<T: Default>(result: Lowered<T>, faults: &mut Vec<Fault>) -> Lowered<T> {
     }
 }
 
-fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mut Diagnostics) -> Lowered<Export> {
+fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mut Diagnostics) -> Exported<Export> {
     let system = network.system();
-    let mut names = Names::default();
+    let mut names = FreshNames::default();
     if system.processes.is_empty() {
         let line = &network.setting.system;
         let message = "this makes no process, and TChecker needs at least one process";
@@ -101,7 +89,7 @@ fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mu
         compiled.drop_meta_counters(&network.checked().read_by(&network.setting.queries));
     }
     let storage = Storage::new(&compiled, &mut names);
-    let model = Model { compiled: &compiled, storage: &storage };
+    let model = StoredModel { compiled: &compiled, storage: &storage };
     let mut file = File::new(system, &storage, names);
     let mut moves = Moves::default();
     let mut monitors = Monitors::default();
@@ -119,7 +107,7 @@ fn translate(network: &Valid<Network>, faults: &mut Vec<Fault>, diagnostics: &mu
     moves.drop_lonely();
     monitors.add_urgency(model, &mut file, &moves)?;
     priorities::rank_broadcasts(model, &mut moves);
-    Wiring::run(model, &mut file, &monitors, &moves)?;
+    MoveWriter::run(model, &mut file, &monitors, &moves)?;
     if let Some(span) = file.printer.diagonal {
         diagnostics.warn(span, "this compares two clocks: TChecker's format allows that, but tck-reach does not");
     }
@@ -157,7 +145,7 @@ fn one_line(text: &str) -> String {
 }
 
 /// Without an initial state, TChecker would call every label unreachable.
-fn check_initial_state(compiled: &Compiled<'_>) -> Lowered<()> {
+fn check_initial_state(compiled: &Compiled<'_>) -> Exported<()> {
     let mut machine = Machine::new(&compiled.program);
     for (id, process) in compiled.processes.pairs() {
         let shape = compiled.system.shape(id);

@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 
 use super::condition::{Case, Condition};
 use super::file::{Edge, File, Location, Member};
-use super::inline::Lowered;
-use super::moves::{Model, Move, Moves, others};
+use super::inline::Exported;
+use super::moves::{Move, Moves, StoredModel, others};
 use super::term::Term;
 use crate::lang::ir::{Cells, Fault, NodeId, ProcessId, Role};
 use crate::lang::model::{Id, LocationKind};
@@ -18,11 +18,23 @@ use crate::source::Span;
 
 /// What the case of a monitor depends on.
 #[derive(Default)]
-struct Interest {
+struct Dependencies {
     cells: Vec<Cells>,
     places: FxHashSet<(ProcessId, NodeId)>,
 }
 
+/// The parts of a process's invariants that go to one monitor: at most one from each location.
+#[derive(Default)]
+struct ConditionalInvariant {
+    dependencies: Dependencies,
+    /// For each location, that the process is elsewhere or that the data alone satisfies the part.
+    free: Vec<Term>,
+    /// The cases in which a part bounds the clocks.
+    bounded: Vec<Case>,
+    span: Span,
+}
+
+/// A process that must join each move which writes one of `reads`, or enters or leaves one of `places`.
 struct Monitor {
     member: Member,
     reads: Cells,
@@ -55,9 +67,9 @@ impl Monitors {
     }
 
     /// Gives the process its invariants. The k-th conditional part of each location's goes to its k-th monitor.
-    pub fn add_invariants(&mut self, model: Model<'_>, file: &mut File<'_>, process: ProcessId) -> Lowered<()> {
+    pub fn add_invariants(&mut self, model: StoredModel<'_>, file: &mut File<'_>, process: ProcessId) -> Exported<()> {
         let system = model.compiled.system;
-        let mut watched = Vec::<(Interest, Vec<Term>, Vec<Case>, Span)>::new();
+        let mut watched = Vec::<ConditionalInvariant>::new();
         for (node, invariant) in model.compiled.processes[process].invariants.pairs() {
             let span = system.shape(process).nodes[node].span;
             let here = model.is_at(process, node);
@@ -70,11 +82,11 @@ impl Monitors {
                     continue;
                 }
                 if watched.len() == count {
-                    watched.push((Interest::default(), Vec::new(), Vec::new(), span));
+                    watched.push(ConditionalInvariant { span, ..ConditionalInvariant::default() });
                 }
-                let (interest, free, bounded, _) = &mut watched[count];
-                interest.cells.push(model.accesses().formula(part).finish().reads);
-                interest.places.insert((process, node));
+                let ConditionalInvariant { dependencies, free, bounded, .. } = &mut watched[count];
+                dependencies.cells.push(model.accesses().formula(part).finish().reads);
+                dependencies.places.insert((process, node));
                 let (without, with): (Vec<_>, Vec<_>) = cases.into_iter().partition(|case| case.bounds.is_empty());
                 free.push(here.negated().or(Term::any(without.into_iter().map(|case| case.data))));
                 bounded.extend(with.iter().map(|case| Case::from(here.clone()).and(case)));
@@ -82,19 +94,19 @@ impl Monitors {
             }
             file.processes[process].locations[node].invariant = file.case(&plain, span)?;
         }
-        for (interest, free, bounded, span) in watched {
+        for ConditionalInvariant { dependencies, free, bounded, span } in watched {
             let cases = std::iter::once(Term::all(free).into()).chain(bounded).map(|case| (case, LocationKind::Normal));
             let name = format!("{}_invariant", system.processes[process].name);
             let purpose = "holds the part of an invariant that depends on data";
             let id = file.add_process(&name, purpose, Vec::new());
-            self.add(model, file, id, interest, cases.collect(), span)?;
+            self.add(model, file, id, dependencies, cases.collect(), span)?;
         }
         Ok(())
     }
 
     /// Stops time while a synchronisation on an urgent channel is enabled.
-    pub fn add_urgency(&mut self, model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Lowered<()> {
-        let mut interest = Interest::default();
+    pub fn add_urgency(&mut self, model: StoredModel<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Exported<()> {
+        let mut dependencies = Dependencies::default();
         let mut enabled = Vec::new();
         let mut span = Span::default();
         for channel in moves.channels.values().filter(|channel| channel.urgent) {
@@ -102,8 +114,8 @@ impl Monitors {
             for own in channel.senders.values().chain(receivers).flatten() {
                 let mut accesses = model.accesses();
                 own.transition.sync.iter().for_each(|sync| _ = accesses.cells(&sync.channel));
-                interest.cells.push(accesses.formula(&own.transition.guard).finish().reads);
-                interest.places.insert((own.process, own.transition.source));
+                dependencies.cells.push(accesses.formula(&own.transition.guard).finish().reads);
+                dependencies.places.insert((own.process, own.transition.source));
                 span = own.span;
             }
             let (both, only): (Vec<_>, Vec<_>) =
@@ -124,18 +136,19 @@ impl Monitors {
         }
         let cases = vec![(enabled.negated().into(), LocationKind::Normal), (enabled.into(), LocationKind::Urgent)];
         let id = file.add_process("Urgency", "stops time while an urgent channel is enabled", Vec::new());
-        self.add(model, file, id, interest, cases, span)
+        self.add(model, file, id, dependencies, cases, span)
     }
 
+    /// Gives the process `id` a location for each case, and registers it as a monitor.
     fn add(
         &mut self,
-        model: Model<'_>,
+        model: StoredModel<'_>,
         file: &mut File<'_>,
         id: ProcessId,
-        interest: Interest,
+        dependencies: Dependencies,
         cases: Vec<(Case, LocationKind)>,
         span: Span,
-    ) -> Lowered<()> {
+    ) -> Exported<()> {
         let event = file.event("follow");
         for (index, (case, kind)) in cases.iter().enumerate() {
             let name = format!("case{index}");
@@ -150,9 +163,9 @@ impl Monitors {
         file.processes[id].initial = NodeId::new(first.unwrap_or(0));
         // A clock that is reset changes no case.
         let program = &model.compiled.program;
-        let data = Cells::union(&interest.cells);
+        let data = Cells::union(&dependencies.cells);
         let reads = Cells::of(data.iter().filter(|cell| matches!(program.roles[*cell], Role::Integer(..))));
-        self.0.push(Monitor { member: Member::strong(id, &event), reads, places: interest.places });
+        self.0.push(Monitor { member: Member::strong(id, &event), reads, places: dependencies.places });
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::condition::Condition;
-use super::inline::{Inliner, Lowered};
+use super::inline::{Exported, Inliner};
 use super::statement::Statement;
 use super::storage::Storage;
 use super::term::Term;
@@ -14,11 +14,12 @@ use crate::source::Span;
 
 /// The model, and where its cells live.
 #[derive(Clone, Copy)]
-pub struct Model<'a> {
+pub struct StoredModel<'a> {
     pub compiled: &'a Compiled<'a>,
     pub storage: &'a Storage,
 }
 
+/// A transition of one process on one channel, with its guard and update translated.
 #[derive(Clone)]
 pub struct Move<'a> {
     pub process: ProcessId,
@@ -33,14 +34,15 @@ pub struct Move<'a> {
 }
 
 /// The moves of each process.
-pub type Side<'a> = BTreeMap<ProcessId, Vec<Move<'a>>>;
+pub type MovesByProcess<'a> = BTreeMap<ProcessId, Vec<Move<'a>>>;
 
+/// The moves on one channel.
 #[derive(Default)]
 pub struct Channel<'a> {
     pub urgent: bool,
     pub broadcast: bool,
-    pub senders: Side<'a>,
-    pub receivers: Side<'a>,
+    pub senders: MovesByProcess<'a>,
+    pub receivers: MovesByProcess<'a>,
 }
 
 #[derive(Default)]
@@ -49,16 +51,16 @@ pub struct Moves<'a> {
     pub channels: BTreeMap<CellId, Channel<'a>>,
 }
 
-impl<'a> Model<'a> {
+impl<'a> StoredModel<'a> {
     pub fn inliner(self, span: Span, pure: bool) -> Inliner<'a> {
         Inliner::new(&self.compiled.program, self.storage, span, pure)
     }
 
-    pub fn condition(self, formula: &Formula, span: Span) -> Lowered<Condition> {
+    pub fn condition(self, formula: &Formula, span: Span) -> Exported<Condition> {
         self.inliner(span, true).condition(formula)
     }
 
-    pub fn update(self, update: &Expr, span: Span) -> Lowered<Vec<Statement>> {
+    pub fn update(self, update: &Expr, span: Span) -> Exported<Vec<Statement>> {
         self.inliner(span, false).update(update)
     }
 
@@ -91,8 +93,8 @@ impl<'a> Model<'a> {
 }
 
 impl<'a> Moves<'a> {
-    /// Adds the moves of a transition, and tells how many they are.
-    pub fn add(&mut self, model: Model<'a>, process: ProcessId, transition: &'a Transition) -> Lowered<usize> {
+    /// Adds the moves of a transition. Returns the number of those and of their statements, as a measure of size.
+    pub fn add(&mut self, model: StoredModel<'a>, process: ProcessId, transition: &'a Transition) -> Exported<usize> {
         let span = model.compiled.system.processes[process].edges[transition.edge as usize].span;
         let guard = model.condition(&transition.guard, span)?;
         if guard.is(false) {
@@ -137,6 +139,6 @@ impl<'a> Moves<'a> {
 }
 
 /// The moves of all processes but one.
-pub fn others<'s, 'a>(side: &'s Side<'a>, but: ProcessId) -> impl Iterator<Item = &'s Move<'a>> {
+pub fn others<'s, 'a>(side: &'s MovesByProcess<'a>, but: ProcessId) -> impl Iterator<Item = &'s Move<'a>> {
     side.iter().filter(move |(process, _)| **process != but).flat_map(|(_, moves)| moves)
 }

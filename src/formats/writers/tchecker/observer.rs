@@ -2,26 +2,40 @@
 //!
 //! The observer has an edge for each query, to a location that carries its label and that it never leaves.
 
-use super::Carried;
 use super::condition::Case;
 use super::file::{Edge, File, Location, Member};
-use super::inline::Lowered;
-use super::moves::Model;
+use super::inline::Exported;
+use super::moves::StoredModel;
 use super::print::admit_clock_constant;
 use crate::lang::ir::{NodeId, Property};
 use crate::lang::model::{LocationKind, Query};
 use crate::lang::valid::{Checked, Meaning};
 use crate::source::{Diagnostics, Span};
 
-/// A query that a label can stand for.
-pub struct Goal {
+/// A query that has a label in the file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Carried {
+    /// Its place among the model's queries.
+    pub index: usize,
+    /// It is an `A[]` query, which holds exactly if its label is not reachable.
+    pub negated: bool,
+}
+
+impl Carried {
+    pub fn label(self) -> String {
+        format!("q{}", self.index)
+    }
+}
+
+/// A query that a label can stand for, with the cases in which the label is reached.
+pub struct LabelGoal {
     pub carried: Carried,
     cases: Vec<Case>,
     span: Span,
 }
 
 /// The goal of a query, or why it has none.
-pub fn goal(model: Model<'_>, checked: &Checked, index: usize, query: &Query) -> Result<Goal, String> {
+pub fn goal(model: StoredModel<'_>, checked: &Checked, index: usize, query: &Query) -> Result<LabelGoal, String> {
     let span = query.formula.span(query.formula.whole());
     let mut diagnostics = Diagnostics::default();
     let Ok(question) = checked.question(query, &mut diagnostics) else {
@@ -37,15 +51,15 @@ pub fn goal(model: Model<'_>, checked: &Checked, index: usize, query: &Query) ->
         }
         admit_clock_constant(&bound.value, span).map_err(|fault| fault.message)?;
     }
-    Ok(Goal { carried: Carried { index, negated }, cases, span })
+    Ok(LabelGoal { carried: Carried { index, negated }, cases, span })
 }
 
-pub fn add(model: Model<'_>, file: &mut File<'_>, goals: &[Goal]) -> Lowered<()> {
+pub fn add(model: StoredModel<'_>, file: &mut File<'_>, goals: &[LabelGoal]) -> Exported<()> {
     let Some(first) = goals.first() else { return Ok(()) };
     let watching = Location { name: "watching".into(), ..Location::default() };
     let observer = file.add_process("Observer", "reaches the label of each query", vec![watching]);
     let event = file.event("observe");
-    for Goal { carried, cases, span } in goals {
+    for LabelGoal { carried, cases, span } in goals {
         // Being committed, it keeps the search from going on for long.
         let name = carried.label();
         let kind = LocationKind::Committed;

@@ -1,6 +1,6 @@
 //! Uppaal's operators in terms of TChecker's five. In both languages, a result wraps to 32 bits.
 
-use super::inline::{Inliner, Lowered};
+use super::inline::{Exported, Inliner};
 use super::term::Term;
 use crate::lang::ir::{Interval, Value};
 use crate::lang::syntax::ast::Operator::{self, Add, Divide, Multiply, Remainder, Subtract};
@@ -9,7 +9,7 @@ use crate::lang::syntax::ast::Relation;
 const SHIFTS: Interval = Interval::new(0, 31);
 
 impl Inliner<'_> {
-    pub fn operate(&mut self, operator: Operator, a: Term, b: Term) -> Lowered<Term> {
+    pub fn operate(&mut self, operator: Operator, a: Term, b: Term) -> Exported<Term> {
         let (a, b) = match operator {
             Operator::Compare(relation) => return Ok(a.compare(relation, b)),
             Add | Subtract | Multiply => return Ok(a.apply(operator, b)),

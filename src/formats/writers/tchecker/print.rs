@@ -2,16 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::condition::{Bound, Case};
-use super::inline::{Lowered, too_large};
+use super::condition::{Case, ClockBound};
+use super::inline::{DEEPEST, Exported, too_large};
 use super::statement::{self, Statement};
 use super::storage::{Storage, TEMP_PREFIX};
-use super::term::{Kind, TempId, Term};
+use super::term::{TempId, Term, TermKind};
 use crate::lang::ir::{CellId, ClockId, Fault, Interval, Value};
 use crate::lang::model::List;
 use crate::lang::syntax::ast::{Operator, Relation};
 use crate::limits;
 use crate::source::Span;
+
+/// A case joins terms that the inliner has made, so it may be deeper than each of them.
+const DEEPEST_CASE: usize = 2 * DEEPEST;
 
 /// TChecker's analysis of clock bounds doubles in cost with each `if`. Past this many, a `while` that runs once
 /// stands in.
@@ -21,7 +24,7 @@ const IFS: usize = 6;
 const CLOCK_CONSTANT: Value = (1 << 30) - 2;
 
 /// Fails for a number that TChecker's zones cannot hold. It checks computed values itself.
-pub fn admit_clock_constant(value: &Term, span: Span) -> Lowered<()> {
+pub fn admit_clock_constant(value: &Term, span: Span) -> Exported<()> {
     match value.constant().map(Value::abs).filter(|value| *value > CLOCK_CONSTANT) {
         Some(value) => {
             let message = format!("the clock constant {value} is beyond TChecker's limit of {CLOCK_CONSTANT}");
@@ -48,6 +51,7 @@ pub struct Printer<'a> {
     out: String,
 }
 
+/// How an operator is spelled, and how tightly it binds.
 fn symbol(operator: Operator) -> (&'static str, u8) {
     match operator {
         Operator::Compare(Relation::Less) => ("<", 0),
@@ -66,25 +70,24 @@ fn symbol(operator: Operator) -> (&'static str, u8) {
 
 impl<'a> Printer<'a> {
     pub fn new(storage: &'a Storage, clock_names: List<ClockId, String>, error_name: String) -> Self {
-        let (clocks, cells, temps, out) = Default::default();
         Self {
             storage,
             clock_names,
             error_name,
-            clocks,
-            cells,
+            clocks: BTreeSet::new(),
+            cells: BTreeSet::new(),
             has_checks: false,
             diagonal: None,
             wide: None,
-            temps,
-            out,
+            temps: Vec::new(),
+            out: String::new(),
         }
     }
 
     /// Empty if the case always holds.
-    pub fn case(&mut self, case: &Case, span: Span) -> Lowered<String> {
+    pub fn case(&mut self, case: &Case, span: Span) -> Exported<String> {
         let terms = case.bounds.iter().map(|bound| &bound.value).chain([&case.data]);
-        if terms.into_iter().any(|term| term.size > limits::TCHECKER_LABEL || term.depth > limits::NESTING / 2) {
+        if terms.into_iter().any(|term| term.size > limits::TCHECKER_LABEL || term.depth > DEEPEST_CASE) {
             return Err(too_large(span));
         }
         let (leading, others) = case.bounds.split_at(if case.data.fallible { case.leading } else { 0 });
@@ -97,7 +100,7 @@ impl<'a> Printer<'a> {
         Ok(std::mem::take(&mut self.out))
     }
 
-    pub fn update(&mut self, statements: &[Statement], span: Span) -> Lowered<String> {
+    pub fn update(&mut self, statements: &[Statement], span: Span) -> Exported<String> {
         let mut ifs = 0;
         let mut clock_values = Vec::new();
         statement::walk(statements, &mut |statement| match statement {
@@ -113,14 +116,14 @@ impl<'a> Printer<'a> {
         Ok(locals.chain([std::mem::take(&mut self.out)]).collect())
     }
 
-    fn note_clock_constant(&mut self, value: &Term, span: Span) -> Lowered<()> {
+    fn note_clock_constant(&mut self, value: &Term, span: Span) -> Exported<()> {
         if value.constant().is_some_and(|value| 2 * value.abs() > CLOCK_CONSTANT) {
             self.wide.get_or_insert(span);
         }
         admit_clock_constant(value, span)
     }
 
-    fn bounds(&mut self, bounds: &[Bound], span: Span) -> Lowered<()> {
+    fn bounds(&mut self, bounds: &[ClockBound], span: Span) -> Exported<()> {
         for bound in bounds {
             self.note_clock_constant(&bound.value, span)?;
             self.separate(" && ");
@@ -154,7 +157,7 @@ impl<'a> Printer<'a> {
         format!("{TEMP_PREFIX}{index}")
     }
 
-    fn bound(&mut self, bound: &Bound) {
+    fn bound(&mut self, bound: &ClockBound) {
         if bound.left == ClockId::ZERO {
             self.clock(bound.right);
             self.out += if bound.strict { " > " } else { " >= " };
@@ -172,12 +175,12 @@ impl<'a> Printer<'a> {
     /// A term where only its truth counts.
     fn test(&mut self, term: &Term) {
         match &term.kind {
-            Kind::If([test, then, otherwise]) if otherwise.is(false) => {
+            TermKind::If([test, then, otherwise]) if otherwise.is(false) => {
                 self.test(test);
                 self.out += " && ";
                 self.test(then);
             }
-            Kind::Binary(operator @ Operator::Compare(_), [a, b]) => {
+            TermKind::Binary(operator @ Operator::Compare(_), [a, b]) => {
                 self.term(a, 0);
                 self.write(&[" ", symbol(*operator).0, " "]);
                 self.term(b, 0);
@@ -186,28 +189,28 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// A term as an operand of an operator that binds so tightly.
+    /// A term as an operand. It gets parentheses if it binds less tightly than `outer`.
     fn term(&mut self, term: &Term, outer: u8) {
         match &term.kind {
-            Kind::Const(value) if *value == Interval::INT32.low => {
+            TermKind::Const(value) if *value == Interval::INT32.low => {
                 self.write(&["(", &(value + 1).to_string(), " - 1)"])
             }
-            Kind::Const(value) => self.write(&[&value.to_string()]),
-            Kind::Cell(cell) => {
+            TermKind::Const(value) => self.write(&[&value.to_string()]),
+            TermKind::Cell(cell) => {
                 self.cells.insert(*cell);
                 self.out += &self.storage.spelling(*cell);
             }
-            Kind::Element(cell, index) => {
+            TermKind::Element(cell, index) => {
                 self.write(&[&self.storage.column(*cell).name, "["]);
                 self.term(index, 0);
                 self.out += "]";
             }
-            Kind::Temp(temp) => {
+            TermKind::Temp(temp) => {
                 let name = self.temp(Some(*temp));
                 self.out += &name;
             }
-            Kind::Binary(Operator::Compare(_), _) => self.choice(term, &1.into(), &0.into()),
-            Kind::Binary(operator, [a, b]) => {
+            TermKind::Binary(Operator::Compare(_), _) => self.choice(term, &1.into(), &0.into()),
+            TermKind::Binary(operator, [a, b]) => {
                 let (symbol, level) = symbol(*operator);
                 let (open, close) = if level < outer { ("(", ")") } else { ("", "") };
                 self.out += open;
@@ -216,8 +219,8 @@ impl<'a> Printer<'a> {
                 self.term(b, level + 1);
                 self.out += close;
             }
-            Kind::If([test, then, otherwise]) => self.choice(test, then, otherwise),
-            Kind::Fault => {
+            TermKind::If([test, then, otherwise]) => self.choice(test, then, otherwise),
+            TermKind::Fault => {
                 self.has_checks = true;
                 self.out += &format!("{0}[{0}[0] + 1]", self.error_name);
             }

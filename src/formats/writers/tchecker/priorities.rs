@@ -7,24 +7,28 @@ use std::collections::BTreeMap;
 
 use super::condition::Condition;
 use super::file::{Edge, File, Location, Member};
-use super::inline::Lowered;
-use super::moves::{Channel, Model, Move, Moves, others};
+use super::inline::Exported;
+use super::moves::{Channel, Move, Moves, StoredModel, others};
 use super::term::Term;
 use crate::lang::ir::{CellId, Cells, Fault, NodeId, ProcessId};
 use crate::limits;
 use crate::source::Span;
 
-/// That of the channel, then the highest of the processes.
-pub type Level = (u32, u32);
+/// The priority of a transition: first that of its channel, then the highest of its processes'.
+pub type PriorityLevel = (u32, u32);
 
-pub fn level<'m>(model: Model<'_>, channel: Option<CellId>, moves: impl IntoIterator<Item = &'m Move<'m>>) -> Level {
+pub fn level<'m>(
+    model: StoredModel<'_>,
+    channel: Option<CellId>,
+    moves: impl IntoIterator<Item = &'m Move<'m>>,
+) -> PriorityLevel {
     let highest = moves.into_iter().map(|own| own.priority).max();
     (model.compiled.system.channel_priority(channel), highest.unwrap_or(0))
 }
 
 /// A broadcast has the priority of the highest process that takes part. So each sending move becomes one for each
 /// priority that it can have, and its guard says that a receiver of that priority listens and no higher one does.
-pub fn rank_broadcasts(model: Model<'_>, moves: &mut Moves<'_>) {
+pub fn rank_broadcasts(model: StoredModel<'_>, moves: &mut Moves<'_>) {
     for channel in moves.channels.values_mut().filter(|channel| channel.broadcast) {
         for (&sender, sending) in &mut channel.senders {
             let mut higher = BTreeMap::<u32, Vec<&Move<'_>>>::new();
@@ -46,28 +50,36 @@ pub fn rank_broadcasts(model: Model<'_>, moves: &mut Moves<'_>) {
 }
 
 /// The moves of one transition in the order of their updates, and what else must hold for it.
-struct Joint<'m> {
+struct JointMove<'m> {
     moves: Vec<&'m Move<'m>>,
     condition: Condition,
 }
 
-struct Ranking<'m> {
-    model: Model<'m>,
+/// The transitions above some level, and when each is possible. They are added from the highest level down.
+struct BlockingTransitions<'m> {
+    model: StoredModel<'m>,
     /// What each invariant reads.
     invariants: Vec<(ProcessId, NodeId, Cells)>,
     /// When the transitions are possible, by their first process and its location.
     possible: BTreeMap<ProcessId, BTreeMap<NodeId, Vec<Condition>>>,
-    calm: Term,
+    /// That no process is at a committed location.
+    none_committed: Term,
+    /// The number of conditions so far, which is limited.
     work: usize,
 }
 
-/// For each level that can be blocked, the member that a vector of that level must include.
-pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Lowered<BTreeMap<Level, Member>> {
+/// Adds the process `Priority`. It has an event for each level that can be blocked, which is enabled only while no
+/// higher transition is possible. Returns the member that a vector of each such level must include.
+pub fn add_gate(
+    model: StoredModel<'_>,
+    file: &mut File<'_>,
+    moves: &Moves<'_>,
+) -> Exported<BTreeMap<PriorityLevel, Member>> {
     let mut gates = BTreeMap::new();
     if !model.compiled.system.has_priorities() {
         return Ok(gates);
     }
-    let mut levels = BTreeMap::<Level, Vec<(Vec<&Move<'_>>, Option<&Channel<'_>>)>>::new();
+    let mut levels = BTreeMap::<PriorityLevel, Vec<(Vec<&Move<'_>>, Option<&Channel<'_>>)>>::new();
     let mut count = 0;
     let mut add = |cell, own: Vec<_>, broadcast| {
         let first: &Move<'_> = own[0];
@@ -86,14 +98,14 @@ pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Low
             }
         }
     }
-    let mut ranking = Ranking::new(model);
+    let mut blocking = BlockingTransitions::new(model);
     let mut gate = None;
     for ((_, higher), (level, lower)) in levels.iter().rev().zip(levels.iter().rev().skip(1)) {
         for (own, broadcast) in higher {
-            let joint = Joint { moves: own.clone(), condition: Term::from(true).into() };
+            let joint = JointMove { moves: own.clone(), condition: Term::from(true).into() };
             match broadcast {
-                Some(channel) => audiences(model, joint, channel)?.iter().try_for_each(|joint| ranking.add(joint))?,
-                None => ranking.add(&joint)?,
+                Some(channel) => audiences(model, joint, channel)?.iter().try_for_each(|joint| blocking.add(joint))?,
+                None => blocking.add(&joint)?,
             }
         }
         let gate = *gate.get_or_insert_with(|| {
@@ -102,7 +114,7 @@ pub fn add_gate(model: Model<'_>, file: &mut File<'_>, moves: &Moves<'_>) -> Low
         });
         let event = file.event(&format!("level {} {}", level.0, level.1));
         let span = lower[0].0[0].span;
-        let cases = ranking.none_possible().cases_by_clocks(span).map_err(|_| too_many(span))?;
+        let cases = blocking.none_possible().cases_by_clocks(span).map_err(|_| too_many(span))?;
         // An event without an edge blocks its vectors, as it should.
         for case in cases {
             let guard = file.case(&case, span)?;
@@ -117,8 +129,12 @@ fn too_many(span: Span) -> Box<Fault> {
     Fault::limit(span, "TChecker has no priorities, and as guards they take too many cases here")
 }
 
-/// The broadcast with each choice of receivers, but for those that cannot keep it from happening.
-fn audiences<'m>(model: Model<'m>, sent: Joint<'m>, channel: &'m Channel<'m>) -> Lowered<Vec<Joint<'m>>> {
+/// The broadcast `sent` with each choice of receivers. Receivers that cannot keep it from happening are left out.
+fn audiences<'m>(
+    model: StoredModel<'m>,
+    sent: JointMove<'m>,
+    channel: &'m Channel<'m>,
+) -> Exported<Vec<JointMove<'m>>> {
     let sender = sent.moves[0];
     let mut joints = vec![sent];
     for (&process, moves) in channel.receivers.iter().filter(|(process, _)| **process != sender.process) {
@@ -135,19 +151,22 @@ fn audiences<'m>(model: Model<'m>, sent: Joint<'m>, channel: &'m Channel<'m>) ->
             return Err(too_many(sender.span));
         }
         let deaf = model.any_enabled(moves).negated();
-        let each = joints.iter().flat_map(|Joint { moves: earlier, condition }| {
-            let joining =
-                moves.iter().map(|own| Joint { moves: [earlier, &[own][..]].concat(), condition: condition.clone() });
-            joining
-                .chain([Joint { moves: earlier.clone(), condition: Condition::all([condition.clone(), deaf.clone()]) }])
+        let each = joints.iter().flat_map(|JointMove { moves: earlier, condition }| {
+            let joining = moves
+                .iter()
+                .map(|own| JointMove { moves: [earlier, &[own][..]].concat(), condition: condition.clone() });
+            joining.chain([JointMove {
+                moves: earlier.clone(),
+                condition: Condition::all([condition.clone(), deaf.clone()]),
+            }])
         });
         joints = each.collect();
     }
     Ok(joints)
 }
 
-impl<'m> Ranking<'m> {
-    fn new(model: Model<'m>) -> Self {
+impl<'m> BlockingTransitions<'m> {
+    fn new(model: StoredModel<'m>) -> Self {
         let mut invariants = Vec::new();
         let mut committed = Vec::new();
         for (id, process) in model.compiled.processes.pairs() {
@@ -155,17 +174,17 @@ impl<'m> Ranking<'m> {
             invariants.extend(bounded.map(|(node, own)| (id, node, model.accesses().formula(own).finish().reads)));
             committed.extend(model.committed_nodes(id).map(|node| model.is_at(id, node)));
         }
-        Self { model, invariants, possible: BTreeMap::new(), calm: Term::any(committed).negated(), work: 0 }
+        Self { model, invariants, possible: BTreeMap::new(), none_committed: Term::any(committed).negated(), work: 0 }
     }
 
-    fn add(&mut self, Joint { moves, condition }: &Joint<'_>) -> Lowered<()> {
+    fn add(&mut self, JointMove { moves, condition }: &JointMove<'_>) -> Exported<()> {
         let model = self.model;
         let compiled = self.model.compiled;
         let first = moves[0];
         let mut parts = vec![first.guard.clone()];
         parts.extend(moves[1..].iter().map(|own| model.any_enabled([*own])).chain([condition.clone()]));
         if !moves.iter().any(|own| model.is_committed(own.process, own.transition.source)) {
-            parts.insert(0, self.calm.clone().into());
+            parts.insert(0, self.none_committed.clone().into());
         }
         let updates = moves.iter().map(|own| &own.transition.update);
         let updates =
@@ -195,7 +214,8 @@ impl<'m> Ranking<'m> {
         Ok(())
     }
 
-    /// A process is at one location, so the cases of its locations add up and do not multiply.
+    /// That none of the transitions is possible. A process is at one location at a time, so the cases of its locations
+    /// add up and do not multiply.
     fn none_possible(&self) -> Condition {
         Condition::all(self.possible.iter().map(|(&process, nodes)| {
             let elsewhere = Term::all(nodes.keys().map(|node| self.model.is_at(process, *node).negated()));

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Kind, TempId, Term};
+use super::term::{TempId, Term, TermKind};
 use crate::lang::ir::ClockId;
 
 pub enum Statement {
@@ -24,7 +24,7 @@ impl Statement {
     /// The temporary that it assigns to, if that is all it does.
     fn defines(&self) -> Option<TempId> {
         match self {
-            Self::Assign(target, _) if let Kind::Temp(temp) = target.kind => Some(temp),
+            Self::Assign(target, _) if let TermKind::Temp(temp) = target.kind => Some(temp),
             _ => None,
         }
     }
@@ -66,7 +66,8 @@ pub fn measure(statements: &[Statement]) -> (usize, usize) {
     let mut depth = 0;
     walk(statements, &mut |statement| {
         for term in statement.terms() {
-            (size, depth) = (size.saturating_add(term.size), depth.max(term.depth));
+            size = size.saturating_add(term.size);
+            depth = depth.max(term.depth);
         }
     });
     (size, depth)
@@ -93,7 +94,7 @@ pub fn prune(statements: &mut Vec<Statement>) {
         let mut live = FxHashSet::default();
         while let Some(term) = needed.pop() {
             needed.extend(term.kind.parts());
-            if let Kind::Temp(temp) = term.kind {
+            if let TermKind::Temp(temp) = term.kind {
                 live.insert(temp);
                 needed.extend(sources.remove(&temp).unwrap_or_default());
             }
@@ -104,7 +105,8 @@ pub fn prune(statements: &mut Vec<Statement>) {
     }
 }
 
-/// Tells whether an `if` went, whose test may have kept more alive.
+/// Drops the assignments to temporaries that are not `live`. Tells whether an `if` became empty and was dropped too:
+/// its test may have been all that kept another temporary alive.
 fn sweep(statements: &mut Vec<Statement>, live: &FxHashSet<TempId>) -> bool {
     let mut again = false;
     statements.retain_mut(|statement| match statement {

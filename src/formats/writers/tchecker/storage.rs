@@ -19,14 +19,15 @@ const KEYWORDS: [&str; 16] = [
 /// What the names of `local` variables start with, and no others do.
 pub const TEMP_PREFIX: &str = "_t";
 
+/// Hands out names that TChecker accepts, each only once.
 #[derive(Default)]
-pub struct Names {
+pub struct FreshNames {
     taken: FxHashSet<String>,
     /// The last number tried after each stem.
     suffixes: FxHashMap<String, usize>,
 }
 
-impl Names {
+impl FreshNames {
     /// A new name that resembles `wish`: `Train_2_list_0` for `Train(2).list[0]`.
     pub fn fresh(&mut self, wish: &str) -> String {
         let spelled = wish.replace([']', ')'], "").replace('-', "m");
@@ -52,6 +53,7 @@ pub struct Column {
     pub initial: Value,
 }
 
+/// The `int` declarations of the file, and the cells that they hold.
 #[derive(Default)]
 pub struct Storage {
     pub columns: Vec<Column>,
@@ -61,7 +63,7 @@ pub struct Storage {
 
 impl Storage {
     /// Has a column for each variable that is written, and after those one for each process's location.
-    pub fn new(compiled: &Compiled<'_>, names: &mut Names) -> Self {
+    pub fn new(compiled: &Compiled<'_>, names: &mut FreshNames) -> Self {
         let system = compiled.system;
         let program = &compiled.program;
         let mut storage = Self::default();

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::address::Address;
 use crate::lang::ir::{CellId, Interval, Value};
 use crate::lang::model::{Id, id};
 use crate::lang::syntax::ast::{Operator, Relation};
@@ -14,11 +13,12 @@ id!(
 
 /// Terms share their parts, so one may be far longer in print than in memory.
 #[derive(Clone)]
-pub struct Term(Rc<Node>);
+pub struct Term(Rc<TermNode>);
 
+/// A term, with what is known of it.
 #[derive(Clone)]
-pub struct Node {
-    pub kind: Kind,
+pub struct TermNode {
+    pub kind: TermKind,
     pub range: Interval,
     /// The number of nodes in print.
     pub size: usize,
@@ -32,7 +32,7 @@ pub struct Node {
 }
 
 #[derive(Clone)]
-pub enum Kind {
+pub enum TermKind {
     Const(Value),
     Cell(CellId),
     /// An element of the array that holds this cell.
@@ -46,14 +46,14 @@ pub enum Kind {
 }
 
 impl std::ops::Deref for Term {
-    type Target = Node;
+    type Target = TermNode;
 
-    fn deref(&self) -> &Node {
+    fn deref(&self) -> &TermNode {
         &self.0
     }
 }
 
-impl Kind {
+impl TermKind {
     pub fn parts(&self) -> &[Term] {
         match self {
             Self::Element(_, index) => std::slice::from_ref(index),
@@ -66,7 +66,7 @@ impl Kind {
 
 impl From<Value> for Term {
     fn from(value: Value) -> Self {
-        Self::new(Kind::Const(value), Interval::new(value, value))
+        Self::new(TermKind::Const(value), Interval::new(value, value))
     }
 }
 
@@ -96,26 +96,26 @@ fn fold(operator: Operator, a: Value, b: Value) -> Option<Value> {
 }
 
 impl Term {
-    pub fn new(kind: Kind, range: Interval) -> Self {
-        let fallible = matches!(kind, Kind::Fault) || kind.parts().iter().any(|part| part.fallible);
-        let kind = if range.low == range.high && !fallible { Kind::Const(range.low) } else { kind };
+    pub fn new(kind: TermKind, range: Interval) -> Self {
+        let fallible = matches!(kind, TermKind::Fault) || kind.parts().iter().any(|part| part.fallible);
+        let kind = if range.low == range.high && !fallible { TermKind::Const(range.low) } else { kind };
         let parts = kind.parts();
         let size = parts.iter().fold(1, |size: usize, part| size.saturating_add(part.size));
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
-        let stable = !matches!(kind, Kind::Cell(_) | Kind::Element(..)) && parts.iter().all(|part| part.stable);
-        Self(Rc::new(Node { kind, range, size, depth, stable, fallible, address: None }))
+        let stable = !matches!(kind, TermKind::Cell(_) | TermKind::Element(..)) && parts.iter().all(|part| part.stable);
+        Self(Rc::new(TermNode { kind, range, size, depth, stable, fallible, address: None }))
     }
 
     pub fn fault() -> Self {
-        Self::new(Kind::Fault, Interval::BOOL)
+        Self::new(TermKind::Fault, Interval::BOOL)
     }
 
     pub fn pointing_to(&self, address: Address) -> Self {
-        Self(Rc::new(Node { address: Some(address), ..Node::clone(self) }))
+        Self(Rc::new(TermNode { address: Some(address), ..TermNode::clone(self) }))
     }
 
     pub fn constant(&self) -> Option<Value> {
-        if let Kind::Const(value) = self.kind { Some(value) } else { None }
+        if let TermKind::Const(value) = self.kind { Some(value) } else { None }
     }
 
     pub fn is(&self, truth: bool) -> bool {
@@ -125,15 +125,15 @@ impl Term {
     /// Whether the two are plainly equal, with the same known range.
     pub fn same(&self, other: &Self) -> bool {
         match (&self.kind, &other.kind) {
-            (Kind::Const(a), Kind::Const(b)) => a == b,
-            (Kind::Cell(a), Kind::Cell(b)) => a == b && self.range == other.range,
-            (Kind::Temp(a), Kind::Temp(b)) => a == b && self.range == other.range,
+            (TermKind::Const(a), TermKind::Const(b)) => a == b,
+            (TermKind::Cell(a), TermKind::Cell(b)) => a == b && self.range == other.range,
+            (TermKind::Temp(a), TermKind::Temp(b)) => a == b && self.range == other.range,
             _ => Rc::ptr_eq(&self.0, &other.0),
         }
     }
 
     pub fn is_temp(&self, temp: &Self) -> bool {
-        matches!((&self.kind, &temp.kind), (Kind::Temp(a), Kind::Temp(b)) if a == b)
+        matches!((&self.kind, &temp.kind), (TermKind::Temp(a), TermKind::Temp(b)) if a == b)
     }
 
     /// The term after a check that it lies in `range`.
@@ -162,7 +162,7 @@ impl Term {
         let range = Interval::new((!may_be(false)).into(), may_be(true).into());
         match (relation, other.constant()) {
             (Relation::NotEqual, Some(0)) | (Relation::Equal, Some(1)) if a == Interval::BOOL => self.clone(),
-            _ => Self::new(Kind::Binary(Operator::Compare(relation), [self.clone(), other]), range),
+            _ => Self::new(TermKind::Binary(Operator::Compare(relation), [self.clone(), other]), range),
         }
     }
 
@@ -177,7 +177,7 @@ impl Term {
 
     pub fn negated(&self) -> Self {
         match &self.kind {
-            Kind::Binary(Operator::Compare(relation), [a, b]) => a.compare(relation.negated(), b.clone()),
+            TermKind::Binary(Operator::Compare(relation), [a, b]) => a.compare(relation.negated(), b.clone()),
             _ => self.equals(0),
         }
     }
@@ -192,12 +192,12 @@ impl Term {
             (Operator::Add | Operator::Subtract, _, Some(0), _)
             | (Operator::Multiply | Operator::Divide, _, Some(1), _) => a,
             (Operator::Add, Some(0), ..) | (Operator::Multiply, Some(1), ..) => b,
-            (Operator::Subtract, Some(0), _, Kind::Binary(Operator::Subtract, [zero, inner])) if zero.is(false) => {
+            (Operator::Subtract, Some(0), _, TermKind::Binary(Operator::Subtract, [zero, inner])) if zero.is(false) => {
                 inner.clone()
             }
             _ => {
                 let range = estimate(operator, a.range, b.range);
-                Self::new(Kind::Binary(operator, [a, b]), range)
+                Self::new(TermKind::Binary(operator, [a, b]), range)
             }
         }
     }
@@ -205,7 +205,7 @@ impl Term {
     pub fn choose(&self, then: Self, otherwise: Self) -> Self {
         let test = self.truth();
         let step = |sum: &Self, base: &Self| match &sum.kind {
-            Kind::Binary(Operator::Add, [a, b]) if a.same(base) => Some(b.clone()),
+            TermKind::Binary(Operator::Add, [a, b]) if a.same(base) => Some(b.clone()),
             _ => None,
         };
         match (test.constant(), then.constant(), otherwise.constant()) {
@@ -220,7 +220,7 @@ impl Term {
             }
             _ => {
                 let range = hull(then.range, otherwise.range);
-                Self::new(Kind::If([test, then, otherwise]), range)
+                Self::new(TermKind::If([test, then, otherwise]), range)
             }
         }
     }
@@ -266,11 +266,11 @@ impl Term {
     /// The value in the initial state, in which all elements of an array are equal.
     pub fn initially(&self, cells: &[Value]) -> Option<Value> {
         match &self.kind {
-            Kind::Const(value) => Some(*value),
-            Kind::Cell(cell) | Kind::Element(cell, _) => Some(cells[cell.index()]),
-            Kind::Binary(operator, [a, b]) => fold(*operator, a.initially(cells)?, b.initially(cells)?),
-            Kind::If([test, a, b]) => if test.initially(cells)? != 0 { a } else { b }.initially(cells),
-            Kind::Temp(_) | Kind::Fault => None,
+            TermKind::Const(value) => Some(*value),
+            TermKind::Cell(cell) | TermKind::Element(cell, _) => Some(cells[cell.index()]),
+            TermKind::Binary(operator, [a, b]) => fold(*operator, a.initially(cells)?, b.initially(cells)?),
+            TermKind::If([test, a, b]) => if test.initially(cells)? != 0 { a } else { b }.initially(cells),
+            TermKind::Temp(_) | TermKind::Fault => None,
         }
     }
 }
@@ -294,4 +294,27 @@ fn estimate(operator: Operator, a: Interval, b: Interval) -> Interval {
         }
     };
     if hull(unwrapped, Interval::INT32) == Interval::INT32 { unwrapped } else { Interval::INT32 }
+}
+
+/// Where a place lies, as a term on the data. It is defined here because the value of a reference is a [`Term`].
+#[derive(Clone)]
+pub enum Address {
+    Linear(LinearAddress),
+    /// The first address where the test holds, and else the second. Later statements leave the test alone.
+    Fork(Term, Box<[Address; 2]>),
+}
+
+/// `base + Σ index * stride`, within one variable. As in the `Machine`, frames lie after the program's cells.
+#[derive(Clone)]
+pub struct LinearAddress {
+    pub base: usize,
+    pub steps: Vec<IndexStep>,
+}
+
+/// One index of an address.
+#[derive(Clone)]
+pub struct IndexStep {
+    /// It counts from 0, is no constant, and has been checked against its range.
+    pub index: Term,
+    pub stride: usize,
 }

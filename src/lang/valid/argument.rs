@@ -1,0 +1,70 @@
+//! Binds the parameters of templates to their arguments.
+
+use super::checker::{Lowered, TypeChecker};
+use super::names::{Qualified, Scope, Symbol};
+use super::term::{Located, Root, Term};
+use crate::lang::ir::{CellId, Expr, Place, Type};
+use crate::lang::syntax::ast::{self, Instantiation};
+use crate::source::Text;
+
+/// The arguments of an instantiation, with all that is needed to evaluate them.
+pub struct Caller<'a> {
+    pub instantiation: &'a Instantiation,
+    pub text: &'a Text,
+    pub horizon: usize,
+    pub scopes: Vec<Scope>,
+}
+
+impl<'a> TypeChecker<'a> {
+    /// Binds a parameter to the argument at `position`, which is read in the caller's scope.
+    pub fn written_argument(
+        &mut self,
+        caller: &mut Caller<'a>,
+        position: usize,
+        parameter: &ast::Parameter,
+        ty: Qualified,
+    ) -> Lowered<Symbol> {
+        let swap = |this: &mut Self, caller: &mut Caller<'a>| {
+            std::mem::swap(&mut this.text, &mut caller.text);
+            std::mem::swap(&mut this.horizon, &mut caller.horizon);
+            std::mem::swap(&mut this.scopes, &mut caller.scopes);
+        };
+        swap(self, caller);
+        let argument = &caller.instantiation.arguments[position];
+        let bound = if parameter.reference { self.reference(argument, &parameter.name.name, &ty) } else { Ok(None) };
+        let values = if matches!(bound, Ok(None)) {
+            self.constant_values(argument, &ty.ty, ty.constant)
+        } else {
+            Ok(Vec::new())
+        };
+        swap(self, caller);
+        match bound? {
+            Some(located) => Ok(Symbol::Variable(located)),
+            None => self.allocate(&parameter.name, ty, values?),
+        }
+    }
+
+    /// The variable that a reference parameter is bound to; none if a constant reference is given a value.
+    fn reference(&mut self, argument: &ast::Expr, name: &str, ty: &Qualified) -> Lowered<Option<Located>> {
+        let mut found = None;
+        let address = self.constant(argument.at, |this| match this.term(argument)? {
+            Term::Place(located) if Self::binds(&located, ty) && located.root == Root::State => {
+                found = Some(located.root);
+                Ok(Expr::address(located.place))
+            }
+            _ if ty.constant => Ok(Expr::TRUE),
+            term => Err(this.bad_reference(name, &ty.ty, &term, argument.at)),
+        })?;
+        let place = Place::global(CellId(address as u32));
+        Ok(found.map(|root| Located { place, ty: ty.ty.clone(), root, mutable: !ty.constant }))
+    }
+
+    /// Binds a parameter to its default value. A plain `int` gets 1, since it is often a size or a divisor.
+    pub fn made_up_argument(&mut self, parameter: &ast::Parameter, ty: Qualified) -> Lowered<Symbol> {
+        let mut values = self.default_values(&ty.ty, parameter.name.at)?;
+        if ty.ty == Type::INT {
+            values[0] = 1;
+        }
+        self.allocate(&parameter.name, ty, values)
+    }
+}

@@ -1,0 +1,98 @@
+//! Lowers assignments, `++` and `--`.
+
+use super::checker::{Lowered, TypeChecker};
+use super::term::{Located, Term};
+use super::types::alike;
+use crate::lang::ir::{Assign, Copy, Expr, Feature, Place, Type};
+use crate::lang::syntax::ast::{self, Operator};
+use crate::source::Extent;
+
+/// A copy that checks ranges keeps one for each cell. So many of those count as one part of the instantiated model.
+const CELLS_PER_PART: usize = 8;
+
+impl TypeChecker<'_> {
+    /// A place that is about to be changed by the expression at `by`.
+    pub fn target(&mut self, term: Term, at: Extent, by: Extent) -> Lowered<Located> {
+        match term {
+            Term::Place(located) if located.mutable => {
+                self.effects.writes.push((located.root, by));
+                Ok(located)
+            }
+            _ => Err(self.error(at, format!("{} is not a variable that can be changed", self.quote(at)))),
+        }
+    }
+
+    pub fn assignment(
+        &mut self,
+        operator: Option<Operator>,
+        target: &ast::Expr,
+        value: &ast::Expr,
+        at: Extent,
+    ) -> Lowered<Term> {
+        let (left, right) = (self.term(target), self.term(value));
+        let located = self.target(left?, target.at, at)?;
+        let right = right?;
+        if operator.is_none() {
+            return self.store(located, right, value.at, at);
+        }
+        if !located.ty.is_integral() || (located.ty == Type::Bool && operator == Some(Operator::Add)) {
+            return Err(self.mismatch(target.at, "an integer variable", &located.ty));
+        }
+        let value = self.as_integer(right, value.at)?;
+        Ok(self.assign(located, operator, value, false, at))
+    }
+
+    /// `located = value`
+    pub fn store(&mut self, located: Located, value: Term, value_at: Extent, at: Extent) -> Lowered<Term> {
+        let span = self.span(at);
+        match &located.ty {
+            ty if matches!(ty.innermost(), Type::Chan { .. }) => Err(self.error(at, "a channel cannot be assigned")),
+            Type::Clock { .. } if self.is_hybrid(&located.place) => {
+                let value = self.as_double(value, value_at)?;
+                Ok(Term::Value(Expr::sequence([Expr::address(located.place), value]), Type::Double))
+            }
+            Type::Clock { .. } => {
+                if self.frame.result.is_some() {
+                    self.feature(Feature::ClocksSetInFunctions);
+                }
+                Ok(Term::Value(self.set_clock(located.place, value, value_at, at)?, Type::Double))
+            }
+            ty if ty.is_aggregate() => {
+                let from = self.as_aggregate(value, ty, value_at)?;
+                if ty.holds_clocks() && !self.system.hybrid {
+                    self.note_clock_copy();
+                }
+                let mut ranges = Vec::new();
+                if !from.mutable || !alike(&from.ty, ty, true) {
+                    self.grow(ty.size() / CELLS_PER_PART, at)?;
+                    ty.cells(&mut |cell| ranges.push(cell.range(!located.mutable)));
+                }
+                let ranges = (!ranges.is_empty()).then(|| ranges.into());
+                let copy = Copy { to: located.place, from: from.place, size: ty.size() as u32, ranges, span };
+                Ok(Term::Place(Located { place: Place::via(Expr::Copy(copy.into())), mutable: false, ..located }))
+            }
+            ty => {
+                let value = self.convert(value, ty, value_at)?;
+                Ok(self.assign(located, None, value, false, at))
+            }
+        }
+    }
+
+    fn assign(&self, located: Located, operator: Option<Operator>, value: Expr, yields_old: bool, at: Extent) -> Term {
+        let range = located.ty.range(!located.mutable);
+        let truth = located.ty == Type::Bool;
+        let assign = Assign { place: located.place, operator, value, range, truth, yields_old, span: self.span(at) };
+        Term::Value(Expr::Assign(assign.into()), located.ty)
+    }
+
+    /// `++` or `--`.
+    pub fn step(&mut self, by: Operator, postfix: bool, target: &ast::Expr, at: Extent) -> Lowered<Term> {
+        let term = self.term(target)?;
+        match self.target(term, target.at, at)? {
+            located @ Located { ty: Type::Int(_), .. } => {
+                Ok(self.assign(located, Some(by), Expr::Const(1), postfix, at))
+            }
+            located => Err(self.mismatch(target.at, "an integer variable", &located.ty)),
+        }
+    }
+}
