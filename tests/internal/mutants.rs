@@ -1,10 +1,10 @@
 //! Mutation tests: translators with a fault, on models with no queries. Each fault must be caught on each side that
 //! has it, by the exhaustive comparison and by random runs alone.
 
-use super::matching::{Matching, Relation};
-use super::pair::{First, Pair};
-use super::schedule::Schedule;
+use super::matching::{Matching, ModelRelation};
+use super::pair::{FirstSide, Pair};
 use super::sides::{self, Exporter, Subject, Translator, Writers};
+use super::timetable::Timetable;
 use super::{Aspect, CompareOptions, Comparison, Outcome, session};
 use crate::formats::document::Document;
 use crate::formats::writers::tchecker::{Export, export};
@@ -30,11 +30,13 @@ fn side_made_by(format: Format, options: ConvertOptions) -> &'static str {
 fn by_random_runs(network: &str, name: &str, translate: Translator<'_>) -> Comparison {
     let options = CompareOptions::default();
     let mut report = Comparison::default();
-    let schedule = Schedule::start(&options);
+    let timetable = Timetable::start(&options);
     let source = Subject::given("source", read(network), &mut report);
-    for side in sides::derive(&source, translate, &schedule, &mut report).into_iter().filter(|side| side.name == name) {
-        let matching = Matching::new([source.model(), side.model()], Relation { derived: true, states_only: false });
-        First::new(&source).random_runs(&Pair::new(&side, matching), &schedule, &mut report);
+    for side in sides::derive(&source, translate, &timetable, &mut report).into_iter().filter(|side| side.name == name)
+    {
+        let matching =
+            Matching::new([source.model(), side.model()], ModelRelation { derived: true, states_only: false });
+        FirstSide::new(&source).random_runs(&Pair::new(&side, matching), &timetable, &mut report);
     }
     report.concluded()
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Time;
 use crate::lang::ir::Value;
 
+/// The version of the JSON that this program writes and reads.
 pub const VERSION: u32 = 1;
 
 /// A concrete run. Steps are numbered from 0.
@@ -21,6 +22,7 @@ pub struct Trace {
     pub end: Close,
 }
 
+/// The state in which a run starts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Initial {
     /// In the order of the `system` line.
@@ -33,6 +35,7 @@ pub struct Initial {
     pub stopped: Vec<String>,
 }
 
+/// A process, and where it is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Placed {
     pub name: String,
@@ -40,6 +43,7 @@ pub struct Placed {
     pub location: String,
 }
 
+/// A delay, and the move after it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
     /// The time that passes before it.
@@ -67,6 +71,7 @@ pub struct Step {
     pub stopped: Option<Vec<String>>,
 }
 
+/// A network moves in whole transitions. An HDTA starts an event, and finishes it in a later step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum StepKind {
@@ -75,6 +80,7 @@ pub enum StepKind {
     Finish,
 }
 
+/// The edge that one process takes in a step.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Participant {
     pub process: String,
@@ -94,6 +100,7 @@ pub struct Participant {
     pub sync: Option<Direction>,
 }
 
+/// What a participant does on the channel of its step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Direction {
@@ -122,6 +129,7 @@ pub struct Close {
     pub clocks: BTreeMap<String, Time>,
 }
 
+/// Why a run ends where it does.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Ending {
@@ -145,20 +153,22 @@ pub enum Ending {
 
 /// Enough of a file to tell a trace from the answers of `check`.
 #[derive(Deserialize)]
-struct Outline {
+struct FileOutline {
     version: Option<u32>,
-    queries: Option<Vec<Holder<Outline>>>,
+    queries: Option<Vec<StoredAnswer<FileOutline>>>,
 }
 
+/// The answer to one query in the JSON of `check`.
 #[derive(Deserialize)]
-struct Holder<T> {
+struct StoredAnswer<T> {
     index: usize,
     trace: Option<T>,
 }
 
+/// The JSON of `check`, as far as it holds traces.
 #[derive(Deserialize)]
-struct Answers {
-    queries: Vec<Holder<Trace>>,
+struct StoredAnswers {
+    queries: Vec<StoredAnswer<Trace>>,
 }
 
 impl Step {
@@ -172,13 +182,13 @@ impl Step {
 impl Trace {
     /// Reads a trace; or, from the answers of `check`, that of the query with this index, or else the first.
     pub fn read(json: &str, index: Option<usize>) -> Result<Self, String> {
-        let outline: Outline = serde_json::from_str(json).map_err(|error| error.to_string())?;
+        let outline: FileOutline = serde_json::from_str(json).map_err(|error| error.to_string())?;
         let inner = outline.queries.iter().flatten().filter_map(|answer| answer.trace.as_ref());
         if let Some(version) = inner.chain([&outline]).filter_map(|trace| trace.version).find(|&v| v != VERSION) {
             return Err(format!("it has version {version}, and this program reads version {VERSION}"));
         }
         let trace: Self = if outline.queries.is_some() {
-            let answers: Answers = serde_json::from_str(json).map_err(|error| error.to_string())?;
+            let answers: StoredAnswers = serde_json::from_str(json).map_err(|error| error.to_string())?;
             let mut wanted = answers.queries.into_iter().filter(|answer| index.is_none_or(|own| own == answer.index));
             let which = index.map_or("no query has one".into(), |index| format!("query {index} has none"));
             wanted.find_map(|answer| answer.trace).ok_or(format!("{which}; `check` writes them with --trace"))?

@@ -1,6 +1,11 @@
 //! Concrete runs: exact delays, in the user's own names.
+//!
+//! A [`Runner`] is one state with exact clock values, and a [`Recorder`] turns its moves into a [`Trace`]. The moves
+//! come from chance (`random`), from what a search has found (`witness`), or from a saved trace (`replay`).
 
+pub mod following;
 mod format;
+mod names;
 mod random;
 mod record;
 mod replay;
@@ -11,6 +16,7 @@ mod valuation;
 mod witness;
 
 pub use format::{Close, Direction, Ending, Initial, Moment, Participant, Placed, Step, StepKind, Trace};
+pub use names::{node_comment, plain_name};
 pub use random::{Dice, simulate};
 pub use record::{Recorder, clock_names, shown};
 pub use replay::replay;

@@ -9,8 +9,12 @@ use crate::lang::ir::{Fault, FaultKind};
 use crate::lang::valid::Timed;
 use crate::source::Sources;
 
-/// How far past its start a delay without an upper bound may reach.
-const PATIENCE: i64 = 10;
+/// How far past its start a delay without an upper bound may reach. A small number keeps the times easy to read.
+const UNBOUNDED_REACH: i64 = 10;
+/// Each closed end of a window is chosen once in so many times, since mistakes show most often at the bounds.
+const ODDS_OF_AN_END: u32 = 4;
+/// A delay inside a window aims at one of so many evenly spaced points, and is then rounded to a simpler time.
+const POINTS_IN_A_WINDOW: i32 = 1024;
 
 /// Picks delays and moves. The same seed gives the same choices.
 pub struct Dice {
@@ -48,15 +52,17 @@ impl Dice {
     /// A delay of `window`: one of its ends, or one that leads to a time with a small denominator.
     pub fn delay(&mut self, now: &Time, window: &Window) -> Time {
         let low = &window.earliest.delay;
-        let pick = self.rng.u32(..4) as usize;
+        let pick = self.rng.u32(..ODDS_OF_AN_END) as usize;
         if let Some(end) = window.ends().nth(pick).filter(|end| !end.open) {
             return end.delay.clone();
         }
-        let high = window.latest.as_ref().map_or_else(|| low + &PATIENCE.into(), |end| end.delay.clone());
+        let high = window.latest.as_ref().map_or_else(|| low + &UNBOUNDED_REACH.into(), |end| end.delay.clone());
         if *low == high {
             return high;
         }
-        let aim = &(now + low) + &(&(&high - low) * &Time::fraction(self.rng.i32(1..1024).into(), 1024));
+        let part = Time::fraction(self.rng.i32(1..POINTS_IN_A_WINDOW).into(), POINTS_IN_A_WINDOW.into());
+        let aim = &(now + low) + &(&(&high - low) * &part);
+        // The grid gets finer until one of its two points around the aim lies inside the window.
         let mut grid = if self.rng.bool() { Time::ONE } else { Time::ONE.half() };
         loop {
             let below = &(&(&aim / &grid).floor() * &grid) - now;

@@ -28,7 +28,10 @@ pub(super) fn pinned(formula: &Formula) -> impl Iterator<Item = ClockId> {
     })
 }
 
-/// The names of the clocks, less Proposition 1's: those that every state of a factor resets and every edge holds at 0.
+/// The names of the clocks that a trace shows.
+///
+/// It hides the clocks that only keep events instantaneous, as in the paper's Proposition 1. Such a clock belongs to
+/// one factor, is reset by each of its states, and is held at 0 by each of its edges.
 pub fn clock_names(system: &System) -> List<ClockId, Option<String>> {
     let named = |clock| (clock != ClockId::ZERO).then(|| system.clock_name(clock));
     let mut names: List<ClockId, _> = system.program.clocks.ids().map(named).collect();

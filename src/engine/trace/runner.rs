@@ -16,7 +16,7 @@ pub struct Runner<'a> {
     urgent: bool,
 }
 
-/// What tells a move from the others of its state.
+/// Names a move, so that it can be found again among the moves of the same state.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Action {
     pub kind: MoveKind,
@@ -42,15 +42,15 @@ pub struct Prospects {
     pub windows: Vec<Window>,
 }
 
-/// The clock values on the way through a window.
-struct Ahead<'v> {
+/// Tells the successor relation which guards can hold after some delay of a window.
+struct WindowTest<'v> {
     clocks: &'v Valuation,
     window: Window,
     /// Where the last constraints that were allowed hold. After a fault, that is where it occurs.
     last: Window,
 }
 
-impl Feasible for Ahead<'_> {
+impl Feasible for WindowTest<'_> {
     fn allows(&mut self, constraints: &[Constraint]) -> bool {
         budget::checkpoint();
         self.clocks.within(self.window.clone(), constraints).map(|window| self.last = window).is_some()
@@ -102,6 +102,11 @@ impl<'a> Runner<'a> {
         self.clocks.now()
     }
 
+    /// Whether some event of an HDTA has started and not yet finished.
+    pub fn is_mid_event(&self) -> bool {
+        self.state.machine.get(self.semantics.compiled().system.dim) > 0
+    }
+
     /// The possible delays. 0 is always one.
     pub fn delays(&self) -> Window {
         let window = (!self.urgent).then(|| self.clocks.within(Window::default(), &self.invariant.constraints));
@@ -128,11 +133,11 @@ impl<'a> Runner<'a> {
     }
 
     fn list(&mut self, window: Window) -> Result<Moves, (Box<Fault>, Window)> {
-        let mut ahead = Ahead { clocks: &self.clocks, last: window.clone(), window };
+        let mut test = WindowTest { clocks: &self.clocks, last: window.clone(), window };
         let mut moves = Moves::default();
-        match self.semantics.moves(&mut self.state, &mut ahead, &mut moves) {
+        match self.semantics.moves(&mut self.state, &mut test, &mut moves) {
             Ok(()) => Ok(moves),
-            Err(fault) => Err((fault, ahead.last)),
+            Err(fault) => Err((fault, test.last)),
         }
     }
 
@@ -178,6 +183,7 @@ impl<'a> Runner<'a> {
         let mut earlier = machine.journal.clone();
         let resets = machine.resets.clone();
         machine.commit();
+        // The first entry of a cell in the journal has its value from before the move.
         earlier.sort_by_key(|(cell, _)| *cell);
         earlier.dedup_by_key(|(cell, _)| *cell);
         let changed = earlier.into_iter().filter(|&(cell, old)| machine.get(cell) != old);
@@ -190,6 +196,11 @@ impl<'a> Runner<'a> {
         let moves = self.moves()?;
         let mut taken = moves.list.iter().filter(|of| wanted(&moves, of)).map(|of| self.take(&moves, of));
         taken.find_map(Result::transpose).transpose()
+    }
+
+    /// Makes a move that was noted earlier, if it is possible now.
+    pub fn take_again(&mut self, action: &Action) -> Evaluated<Option<Effect>> {
+        self.take_where(|moves, of| Action::of(moves, of) == *action)
     }
 
     /// Whether a state formula holds now. It does not ask whether queries see this state.

@@ -8,16 +8,24 @@ use crate::source::printable_line;
 /// Lists are wrapped so that, with their margin, they fit a wide terminal.
 const WIDTH: usize = 90;
 
-/// Lines of a step's number, a time and a text.
-struct Table(Vec<(String, String, String)>);
+/// The lines of a trace, before their columns are aligned.
+struct Table(Vec<Line>);
+
+/// A line that goes on from the one above has neither a number nor a time.
+#[derive(Default)]
+struct Line {
+    number: String,
+    time: String,
+    text: String,
+}
 
 impl Table {
     fn line(&mut self, number: impl ToString, time: &Time, text: impl Into<String>) {
-        self.0.push((number.to_string(), time.to_string(), text.into()));
+        self.0.push(Line { number: number.to_string(), time: time.to_string(), text: text.into() });
     }
 
     fn more(&mut self, text: impl Into<String>) {
-        self.0.push((String::new(), String::new(), text.into()));
+        self.0.push(Line { text: text.into(), ..Line::default() });
     }
 
     fn list(&mut self, items: impl IntoIterator<Item = String>) {
@@ -106,7 +114,7 @@ impl Display for Close {
 
 impl Display for Trace {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut table = Table(vec![("step".into(), "time".into(), String::new())]);
+        let mut table = Table(vec![Line { number: "step".into(), time: "time".into(), text: String::new() }]);
         table.line("", &Time::ZERO, "initial state");
         table.list(self.initial.processes.iter().map(|process| format!("{}.{}", process.name, process.location)));
         table.list(equations(&self.initial.variables));
@@ -121,9 +129,10 @@ impl Display for Trace {
         }
         table.line("", &self.end.time, self.end.to_string());
         table.list(equations(&self.end.clocks));
-        let (numbers, times) = table.0.iter().fold((0, 0), |(a, b), line| (line.0.len().max(a), line.1.len().max(b)));
-        table.0.iter().try_for_each(|(number, time, text)| {
-            writeln!(f, "{}", format!("{number:>numbers$}  {time:>times$}  {text}").trim_end())
+        let number_width = table.0.iter().map(|line| line.number.len()).max().unwrap_or(0);
+        let time_width = table.0.iter().map(|line| line.time.len()).max().unwrap_or(0);
+        table.0.iter().try_for_each(|Line { number, time, text }| {
+            writeln!(f, "{}", format!("{number:>number_width$}  {time:>time_width$}  {text}").trim_end())
         })
     }
 }

@@ -12,7 +12,7 @@ use num_traits::ToPrimitive;
 #[serde(into = "String", try_from = "String")]
 pub struct Time(Number);
 
-/// Small exactly if both its parts fit 32 bits, so that no operation on two small ones overflows.
+/// A number is small exactly if its numerator and denominator fit 32 bits, so no operation on two small ones overflows.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Number {
     Small(Ratio<i64>),

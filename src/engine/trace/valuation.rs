@@ -6,6 +6,7 @@ use super::Time;
 use crate::lang::ir::{ClockId, Constraint, Reset};
 use crate::lang::model::List;
 
+/// The exact value of each clock, and the time since the start.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Valuation {
     /// When each clock would have been 0, had it run ever since. That of clock 0 is the present.
@@ -17,13 +18,14 @@ pub struct Valuation {
 /// An interval of delays that is not empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Window {
-    pub earliest: End,
+    pub earliest: WindowEnd,
     /// None if time may pass for ever.
-    pub latest: Option<End>,
+    pub latest: Option<WindowEnd>,
 }
 
+/// One end of a [`Window`].
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct End {
+pub struct WindowEnd {
     pub delay: Time,
     /// The delay itself lies outside.
     pub open: bool,
@@ -89,11 +91,11 @@ impl Valuation {
             match drift(constraint, |clock| self.stopped.binary_search(&clock).is_ok()) {
                 Ordering::Equal if self.satisfies(constraint) => {}
                 Ordering::Equal => return None,
-                Ordering::Greater => window.end_by(End { delay: &bound - &self.difference(constraint), open }),
+                Ordering::Greater => window.end_by(WindowEnd { delay: &bound - &self.difference(constraint), open }),
                 Ordering::Less => {
                     let delay = &self.difference(constraint) - &bound;
                     if (&delay, open) > (&window.earliest.delay, window.earliest.open) {
-                        window.earliest = End { delay, open };
+                        window.earliest = WindowEnd { delay, open };
                     }
                 }
             }
@@ -105,10 +107,10 @@ impl Valuation {
 impl Window {
     /// No delay but 0.
     pub fn instant() -> Self {
-        Self { earliest: End::default(), latest: Some(End::default()) }
+        Self { earliest: WindowEnd::default(), latest: Some(WindowEnd::default()) }
     }
 
-    fn end_by(&mut self, end: End) {
+    fn end_by(&mut self, end: WindowEnd) {
         if self.latest.as_ref().is_none_or(|latest| (&end.delay, !end.open) < (&latest.delay, !latest.open)) {
             self.latest = Some(end);
         }
@@ -122,7 +124,7 @@ impl Window {
 
     /// The part up to and including `delay`, if any.
     pub fn until(mut self, delay: Time) -> Option<Self> {
-        self.end_by(End { delay, open: false });
+        self.end_by(WindowEnd { delay, open: false });
         self.inhabited()
     }
 
@@ -132,7 +134,7 @@ impl Window {
             && self.latest.as_ref().is_none_or(|latest| before(delay, &latest.delay, latest.open))
     }
 
-    pub fn ends(&self) -> impl Iterator<Item = &End> {
+    pub fn ends(&self) -> impl Iterator<Item = &WindowEnd> {
         std::iter::once(&self.earliest).chain(&self.latest)
     }
 }

@@ -7,24 +7,32 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use super::projection::{Fingerprint, listed};
-use super::schedule::Schedule;
-use super::states::View;
-use super::witness::{self, Shown};
+use super::timetable::Timetable;
+use super::view::SideView;
+use super::witness::{self, ShownState};
 use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
 use crate::engine::zone::{Bound, Difference, Origin, Zone};
 use crate::lang::ir::{ClockId, Constraint, Formula};
 use crate::limits;
 use crate::limits::budget::Budget;
 
+/// If the limit on bounds would not hold even so many zones, the search is not worth starting.
+const FEWEST_ZONES: usize = 256;
+/// The most constraints that a message lists, so that it stays within a few lines.
+const CONSTRAINTS_SHOWN: usize = 12;
+
 /// The zones of one side, by discrete state.
 #[derive(Default)]
-pub struct Values {
-    states: BTreeMap<Fingerprint, Reachable>,
+pub struct ClockValues {
+    states: BTreeMap<Fingerprint, StateZones>,
+    /// How many zones the search has seen.
     zones: usize,
+    /// How many bounds those zones have in all.
     entries: usize,
 }
 
-struct Reachable {
+/// The clock values of one discrete state.
+struct StateZones {
     /// The clock at each place of the zones, from the zero clock on.
     clocks: Vec<ClockId>,
     zones: Vec<Zone>,
@@ -41,7 +49,7 @@ pub enum Obstacle {
 
 /// Valuations that one side reaches in a discrete state, and the other does not.
 pub struct Surplus {
-    print: Fingerprint,
+    fingerprint: Fingerprint,
     constraints: Vec<Constraint>,
 }
 
@@ -49,22 +57,23 @@ fn too_many() -> Obstacle {
     Obstacle::Unfit("with every clock exact, there are too many zones".into())
 }
 
-struct Gather<'a> {
-    view: View<'a>,
-    values: Mutex<Values>,
+/// Collects the zones that a search visits, cut down to the clocks that are compared.
+struct ZoneCollector<'a> {
+    view: SideView<'a>,
+    values: Mutex<ClockValues>,
     /// How many times the limits on a small model this side may take.
     room: usize,
 }
 
-impl Observer for Gather<'_> {
+impl Observer for ZoneCollector<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
         let values = &mut *self.values.lock().unwrap_or_else(PoisonError::into_inner);
         values.zones += 1;
         values.entries += sight.zone.dim().pow(2);
-        let Some(print) = self.view.projection.print(sight.state) else { return Ok(()) };
-        let reachable = values.states.entry(print).or_insert_with(|| {
+        let Some(fingerprint) = self.view.projection.fingerprint(sight.state) else { return Ok(()) };
+        let reachable = values.states.entry(fingerprint).or_insert_with(|| {
             let counted = self.view.projection.clocks_in(sight.state);
-            Reachable { clocks: [ClockId::ZERO].into_iter().chain(counted).collect(), zones: Vec::new() }
+            StateZones { clocks: [ClockId::ZERO].into_iter().chain(counted).collect(), zones: Vec::new() }
         });
         let zone = picked(sight.zone, &Vec::from_iter(reachable.clocks.iter().map(|&clock| sight.frame.place(clock))));
         if !reachable.zones.iter().any(|known| known.includes(&zone)) {
@@ -92,27 +101,27 @@ fn picked(zone: &Zone, places: &[usize]) -> Zone {
     picked
 }
 
-fn precision(view: View<'_>, ceiling: i64) -> Precision<'static> {
+fn precision(view: SideView<'_>, ceiling: i64) -> Precision<'static> {
     let clocks = view.projection.lasting_clocks().into_iter().map(|clock| (clock, ceiling, ceiling)).collect();
     Precision { clocks, ..Precision::default() }
 }
 
 /// Searches a side whose discrete states are known to be exact. It may take `room` times the zones of a small model.
-pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Result<Values, Obstacle> {
+pub fn gather(view: SideView<'_>, ceiling: i64, room: usize, budget: &Budget) -> Result<ClockValues, Obstacle> {
     let precision = precision(view, ceiling);
-    if precision.clocks.len().pow(2) > limits::COMPARED_CLOCK_BOUNDS / 256 {
+    if precision.clocks.len().pow(2) > limits::COMPARED_CLOCK_BOUNDS / FEWEST_ZONES {
         return Err(too_many());
     }
     let gathered = budget.run(|| {
         let semantics = view.exact_semantics()?;
         Space::search(&*semantics, &precision, |space| {
             let mut search = Search::new(space, budget);
-            let gather = Gather { view, values: Mutex::default(), room };
-            search.run(&gather)?;
-            Ok(match gather.open() {
+            let collector = ZoneCollector { view, values: Mutex::default(), room };
+            search.run(&collector)?;
+            Ok(match collector.open() {
                 0 => Err(too_many()),
                 _ if search.is_approximate() => Err(Obstacle::Unfit("stopwatches are over-approximated".into())),
-                _ => Ok(gather.values.into_inner().unwrap_or_else(PoisonError::into_inner)),
+                _ => Ok(collector.values.into_inner().unwrap_or_else(PoisonError::into_inner)),
             })
         })
     });
@@ -126,12 +135,12 @@ pub fn gather(view: View<'_>, ceiling: i64, room: usize, budget: &Budget) -> Res
 }
 
 /// Counts operations on zones, as taking zones from each other can cost exponentially many.
-struct Effort<'a> {
+struct ZoneOperations<'a> {
     left: usize,
     budget: &'a Budget,
 }
 
-impl Effort<'_> {
+impl ZoneOperations<'_> {
     fn spend(&mut self, operations: usize) -> Result<(), Obstacle> {
         self.left = self.left.checked_sub(operations).ok_or_else(too_many)?;
         self.budget.spend(0).map_err(|spent| Obstacle::Spent(spent.0))
@@ -187,25 +196,29 @@ impl Effort<'_> {
     }
 }
 
-impl Values {
+impl ClockValues {
     pub fn states(&self) -> u64 {
         self.states.len() as u64
     }
 
+    /// Some clock values that this side reaches and `other` does not.
     pub fn beyond(&self, other: &Self, ceiling: i64, budget: &Budget) -> Result<Option<Surplus>, Obstacle> {
-        let mut effort = Effort { left: limits::COMPARED_ZONE_OPERATIONS, budget };
-        for (&print, Reachable { clocks, zones }) in &self.states {
-            let others = other.states.get(&print).map_or(&[][..], |reachable| &reachable.zones);
-            effort.spend(0)?;
+        let mut operations = ZoneOperations { left: limits::COMPARED_ZONE_OPERATIONS, budget };
+        for (&fingerprint, StateZones { clocks, zones }) in &self.states {
+            let others = other.states.get(&fingerprint).map_or(&[][..], |reachable| &reachable.zones);
+            operations.spend(0)?;
             for zone in zones.iter().filter(|zone| !others.iter().any(|other| other.includes(zone))) {
-                let Some(differences) = effort.unmatched(zone, others, ceiling)? else { continue };
+                let Some(differences) = operations.unmatched(zone, others, ceiling)? else { continue };
                 let constraint = |Difference { left, right, bound }| Constraint {
                     left: clocks[left as usize],
                     right: clocks[right as usize],
                     value: bound.value(),
                     strict: bound.is_strict(),
                 };
-                return Ok(Some(Surplus { print, constraints: differences.into_iter().map(constraint).collect() }));
+                return Ok(Some(Surplus {
+                    fingerprint,
+                    constraints: differences.into_iter().map(constraint).collect(),
+                }));
             }
         }
         Ok(None)
@@ -214,10 +227,10 @@ impl Values {
 
 impl Surplus {
     /// The state with its constraints in words, and a run to it.
-    pub fn shown(&self, view: View<'_>, ceiling: i64, schedule: &Schedule<'_>) -> Option<Shown> {
+    pub fn shown(&self, view: SideView<'_>, ceiling: i64, timetable: &Timetable<'_>) -> Option<ShownState> {
         let goal = Formula::all(self.constraints.iter().copied().map(Formula::Fixed));
-        let semantics = schedule.for_trace().budget().run(|| view.exact_semantics()).ok()?.ok()?;
-        let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.print], &goal, schedule)?;
+        let semantics = timetable.for_trace().budget().run(|| view.exact_semantics()).ok()?.ok()?;
+        let shown = witness::seek(view, &*semantics, &precision(view, ceiling), &[self.fingerprint], &goal, timetable)?;
         let name = |clock| view.subject.model().system().clock_name(clock);
         let words = self.constraints.iter().filter(|constraint| !self.follows(constraint)).map(|constraint| {
             let Constraint { left, right, value, .. } = *constraint;
@@ -228,7 +241,10 @@ impl Surplus {
                 _ => format!("{} - {} <{equal} {value}", name(left), name(right)),
             }
         });
-        Some(Shown { state: format!("{} with {}", shown.state, listed(words.collect(), 12)), ..shown })
+        Some(ShownState {
+            state: format!("{} with {}", shown.state, listed(words.collect(), CONSTRAINTS_SHOWN)),
+            ..shown
+        })
     }
 
     /// Whether the constraint goes without saying, given the bounds on single clocks.

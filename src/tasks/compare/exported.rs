@@ -3,13 +3,15 @@
 //! A run-time error in the formula of one label stops the search for all. So the states are taken from an export
 //! without labels, and a query that meets an error is asked again on an export of its own.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::matching::Matching;
-use super::projection::{Place, Projection};
+use super::projection::{ProcessCodes, Projection};
 use super::report::Comparison;
-use super::schedule::Schedule;
 use super::sides::{Exporter, Missing, Subject, TCHECKER, read_back, translated};
+use super::timetable::Timetable;
 use crate::formats::document::Document;
 use crate::formats::writers::tchecker::Export;
 use crate::lang::ir::{CellId, ClockId, System};
@@ -18,6 +20,7 @@ use crate::lang::valid::{Timed, Valid};
 use crate::limits;
 use crate::source::Span;
 
+/// The two forms in which the export takes part.
 pub struct Exported<'a> {
     /// It has a label for each query that can have one, and gives the verdicts.
     pub labelled: Subject,
@@ -25,12 +28,21 @@ pub struct Exported<'a> {
     pub bare: Subject,
     /// How `bare` spells the variables and clocks of the network.
     names: FxHashMap<CellId, String>,
-    origin: Origin<'a>,
+    origin: ExportSource<'a>,
+}
+
+/// One export, read back.
+struct ReadBack {
+    document: Document,
+    /// How it spells the variables and clocks of the network.
+    names: FxHashMap<CellId, String>,
+    /// Why a query has no label, by the query's index.
+    left_out: BTreeMap<usize, String>,
 }
 
 /// What is exported, and by what.
-struct Origin<'a> {
-    document: &'a Document,
+struct ExportSource<'a> {
+    side: &'a Subject,
     network: &'a Valid<Network>,
     export: Exporter<'a>,
 }
@@ -40,28 +52,32 @@ impl<'a> Exported<'a> {
     pub fn make(
         from: Result<&'a Subject, &str>,
         export: Exporter<'a>,
-        schedule: &Schedule<'_>,
+        timetable: &Timetable<'_>,
         report: &mut Comparison,
     ) -> Option<Self> {
         let origin = from.and_then(|from| match from.model() {
-            Timed::Network(network) => Ok(Origin { document: &from.document, network, export }),
+            Timed::Network(network) => Ok(ExportSource { side: from, network, export }),
             Timed::Hdta(_) => Err("only a network can be exported"),
         });
         let made = origin.map_err(|reason| Missing::Refused(reason.into())).and_then(|origin| {
-            let (bare, names) = origin.through_text(|_| false, schedule)?;
-            let (labelled, _) = origin.through_text(|_| true, schedule)?;
-            Ok((labelled, bare, names, origin))
+            let bare = origin.through_text(|_| false, timetable)?;
+            let labelled = origin.through_text(|_| true, timetable)?;
+            Ok((labelled, bare, origin))
         });
-        let listed = made.as_ref().map(|(labelled, ..)| labelled.clone()).map_err(Missing::clone);
-        let labelled = TCHECKER.record(listed, report)?;
-        let (_, bare, names, origin) = made.ok()?;
-        let bare = Subject { document: bare, ..labelled.clone() };
-        Some(Self { labelled, bare, names, origin })
+        let listed = made.as_ref().map(|(labelled, ..)| labelled.document.clone()).map_err(Missing::clone);
+        let side = TCHECKER.record(listed, report)?;
+        let (labelled, bare, origin) = made.ok()?;
+        Some(Self {
+            labelled: Subject { left_out: labelled.left_out, ..side.clone() },
+            bare: Subject { document: bare.document, ..side },
+            names: bare.names,
+            origin,
+        })
     }
 
     /// The export with a label for one query only.
-    pub fn with_only(&self, index: usize, schedule: &Schedule<'_>) -> Result<Document, Missing> {
-        self.origin.through_text(|other| other == index, schedule).map(|(document, _)| document)
+    pub fn with_only(&self, index: usize, timetable: &Timetable<'_>) -> Result<Document, Missing> {
+        self.origin.through_text(|other| other == index, timetable).map(|export| export.document)
     }
 
     /// Turns the matching of the source with the exported network into one with the export.
@@ -110,26 +126,22 @@ impl<'a> Exported<'a> {
 }
 
 /// The export keeps the order of the processes and of their locations, but has no branchpoints.
-fn exported_place(place: &Place, network: &System, export: &System) -> Option<Place> {
+fn exported_place(place: &ProcessCodes, network: &System, export: &System) -> Option<ProcessCodes> {
     let nodes = network.shape(place.process).nodes.iter().zip(place.codes.iter());
     let codes = nodes.filter(|(node, _)| node.kind != LocationKind::Branchpoint).map(|(_, code)| *code);
-    let exported = Place { codes: codes.collect(), ..place.clone() };
+    let exported = ProcessCodes { codes: codes.collect(), ..place.clone() };
     export.processes.get(place.process.0 as usize)?;
     (export.shape(place.process).nodes.len() == exported.codes.len()).then_some(exported)
 }
 
-impl Origin<'_> {
-    /// The export with labels for the `wanted` queries, read back, and its names for the cells of the network.
-    fn through_text(
-        &self,
-        wanted: impl Fn(usize) -> bool,
-        schedule: &Schedule<'_>,
-    ) -> Result<(Document, FxHashMap<CellId, String>), Missing> {
+impl ExportSource<'_> {
+    /// The export with labels for the `wanted` queries, read back.
+    fn through_text(&self, wanted: impl Fn(usize) -> bool, timetable: &Timetable<'_>) -> Result<ReadBack, Missing> {
         let queries = &self.network.setting.queries;
         let numbered = queries.iter().enumerate().take(limits::COMPARED_LABELS);
         let asked = numbered.map(|(index, query)| if wanted(index) { query.clone() } else { Query::default() });
         let network = self.network.clone().with_queries(asked.collect());
-        let Export { text, carried, names, .. } = translated(self.document, schedule, |_, diagnostics| {
+        let Export { text, carried, names, .. } = translated(&self.side.document, timetable, |_, diagnostics| {
             let export = (self.export)(&network, diagnostics)?;
             if export.text.len() > limits::COMPARED_EXPORT_BYTES {
                 let message = format!("it is larger than {} KiB", limits::COMPARED_EXPORT_BYTES >> 10);
@@ -137,16 +149,20 @@ impl Origin<'_> {
             }
             Ok(export)
         })?;
-        let document = read_back(TCHECKER.name, text, schedule)?;
+        let document = read_back(TCHECKER.name, text, timetable)?;
 
-        // A label that was promised and is not there leaves a blank query without a reason, which counts as lost.
-        let left_out = |query: &Query| {
-            if query.is_blank() { query.clone() } else { query.left_out("the export has no label for it") }
-        };
-        let mut labels: Vec<_> = queries.iter().map(left_out).collect();
+        // A query that the network already lacks keeps its own reason.
+        let mut left_out = self.side.left_out.clone();
+        for (index, _) in queries.iter().enumerate().filter(|(_, query)| !query.is_blank()) {
+            left_out.insert(index, "the export has no label for it".into());
+        }
+        let mut labels = vec![Query::default(); queries.len()];
         for promised in carried {
+            // A label that was promised and is not there leaves a blank query without a reason, which counts as lost.
+            left_out.remove(&promised.index);
             labels[promised.index] = document.model.setting().queries.get(promised.index).cloned().unwrap_or_default();
         }
-        Ok((Document { model: document.model.with_queries(labels), ..document }, names.into_iter().collect()))
+        let document = Document { model: document.model.with_queries(labels), ..document };
+        Ok(ReadBack { document, names: names.into_iter().collect(), left_out })
     }
 }

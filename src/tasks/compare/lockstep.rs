@@ -1,67 +1,79 @@
-//! Walks two sides in lock step: one makes a random run with exact delays, and the other has to follow it.
+//! Runs two sides in lock step: one makes a random run with exact delays, and the other has to follow it.
 //!
-//! A stride leads from one state that both sides can speak of to the next, through any half-taken events between.
+//! [`crate::engine::trace::following`] does the following, stride by stride. This file makes the runs, and says when
+//! the follower has arrived: when both sides have the same projected state and the same clock values.
 
 use fastrand::Rng;
 
 use super::projection::{Fingerprint, Projection};
 use super::report::Run;
-use super::states::View;
-use crate::engine::semantics::{self, Depth, Evaluated, Move, MoveKind, Semantics};
-use crate::engine::trace::{Action, Dice, Ending, Recorder, Runner, Time};
-use crate::lang::ir::{Cells, FaultKind};
+use super::view::SideView;
+use crate::engine::semantics::{self, Depth, Evaluated, Move, MoveKind, Moves, Semantics};
+use crate::engine::trace::following::{Candidate, Candidates, SearchOrder, Setback, Standing, StrideRules};
+use crate::engine::trace::{Action, Dice, Effect, Ending, Recorder, Runner, Time};
+use crate::lang::ir::{Cells, Fault, FaultKind};
 use crate::lang::model::LocationKind;
 use crate::lang::valid::Timed;
 use crate::limits;
-use crate::limits::budget::{self, Budget};
+use crate::limits::budget::Budget;
 
 /// The runs have these lengths in turn. Short ones come first, so that a shallow difference gets a short trace.
 const LENGTHS: [usize; 6] = [4, 16, 32, 64, 256, 1024];
-/// Tries at a stride, since an event that has started may be unable to finish.
+/// How often the leader tries to make a stride, since an event that has started may be unable to finish.
 const ATTEMPTS: usize = 8;
-/// Moves in one stride.
-const PASSAGE: usize = 64;
+/// The most moves in one stride. A translation needs far fewer for an event, so more means a cycle that takes no time.
+const MOVES_IN_A_STRIDE: usize = 64;
+/// How many events the follower may make to meet the leader's run-time error: the two that a stride can have, and a
+/// third, whose guards one side may read on entering a state and the other only later.
+const EVENTS_BEFORE_AN_ERROR: usize = 3;
 
+/// What the random runs on two sides came to.
 #[derive(Default)]
-pub struct Walk {
+pub struct RandomRuns {
     /// The strides that one side made and the other followed.
     pub steps: u64,
     /// The message and the trace.
     pub difference: Option<(String, Run)>,
 }
 
-struct Walker<'a> {
-    view: View<'a>,
+/// A side with the successor relation on which it leads or follows.
+struct RunningSide<'a> {
+    view: SideView<'a>,
     semantics: Box<dyn Semantics + 'a>,
 }
 
+/// A delay of the leader, and the moves after it.
 struct Stride {
     delay: Time,
     actions: Vec<Action>,
-    aim: Aim,
+    end: StrideEnd,
 }
 
-enum Aim {
-    /// The delay is possible. The run goes on without it.
+/// What the follower has to do for a stride.
+enum StrideEnd {
+    /// It must be able to let the delay pass. The run then goes on without that delay.
     Wait,
-    Reach(Mark),
+    Reach(SharedState),
+    /// It must meet a fault, as the leader has met this run-time error.
     Fail(String),
 }
 
+/// What both sides can say of a concrete state.
 #[derive(PartialEq)]
-struct Mark {
-    print: Fingerprint,
+struct SharedState {
+    discrete: Fingerprint,
     clocks: Vec<Time>,
 }
 
-fn mark(projection: &Projection, runner: &Runner<'_>) -> Option<Mark> {
-    let print = projection.print(&runner.state)?;
+/// None in the middle of an event.
+fn shared_state(projection: &Projection, runner: &Runner<'_>) -> Option<SharedState> {
+    let discrete = projection.fingerprint(&runner.state)?;
     let clocks = projection.clocks_in(&runner.state).into_iter().map(|clock| runner.clocks().value(clock)).collect();
-    Some(Mark { print, clocks })
+    Some(SharedState { discrete, clocks })
 }
 
 /// Whether no time passes in the middle of an event, which strides rely on.
-pub fn is_fit(view: View<'_>) -> bool {
+pub fn is_fit(view: SideView<'_>) -> bool {
     let model = view.subject.model();
     let system = view.subject.model().system();
     let is_instantaneous = matches!(model, Timed::Hdta(hdta) if hdta.observe_states)
@@ -76,44 +88,45 @@ pub fn is_fit(view: View<'_>) -> bool {
     })
 }
 
-/// The sides lead in turn. One that has processes of its own does not follow, since they could move unseen.
-pub fn walk(views: [View<'_>; 2], seed: u64, budget: &Budget) -> Evaluated<Walk> {
-    let mut walk = Walk::default();
-    // The steps that were followed count, even if the budget ends the walk in the middle of a run.
-    budget.run(|| take_turns(views, seed, budget, &mut walk)).unwrap_or(Ok(()))?;
-    Ok(walk)
+/// The sides lead in turn. A side with extra processes leads but never follows, since those could move unseen.
+pub fn run_in_lockstep(views: [SideView<'_>; 2], seed: u64, budget: &Budget) -> Evaluated<RandomRuns> {
+    let mut runs = RandomRuns::default();
+    // The steps that were followed count, even if the budget ends in the middle of a run.
+    budget.run(|| take_turns(views, seed, budget, &mut runs)).unwrap_or(Ok(()))?;
+    Ok(runs)
 }
 
-fn take_turns(views: [View<'_>; 2], seed: u64, budget: &Budget, walk: &mut Walk) -> Evaluated<()> {
+fn take_turns(views: [SideView<'_>; 2], seed: u64, budget: &Budget, runs: &mut RandomRuns) -> Evaluated<()> {
     let mut couples = Vec::new();
     for [leader, follower] in [views, [views[1], views[0]]] {
         if follower.projection.processes().count() == follower.subject.model().system().processes.len() {
-            // A network has to follow a square by its sides.
+            // An HDTA that leads also runs two events at once, which a network has to follow one after the other.
             let has_squares = matches!(leader.subject.model(), Timed::Hdta(hdta) if hdta.observe_states)
                 && matches!(follower.subject.model(), Timed::Network(_));
             let depth = if has_squares { Depth::Cubes(2) } else { Depth::Runs };
-            couples.push([Walker::new(leader, depth)?, Walker::new(follower, Depth::Runs)?]);
+            couples.push([RunningSide::new(leader, depth)?, RunningSide::new(follower, Depth::Runs)?]);
         }
     }
     let mut rng = Rng::with_seed(seed);
+    // The strides that were made, followed or not. This ends the runs on a model in which few can be followed.
     let mut effort = 0;
     for length in LENGTHS.into_iter().cycle().take_while(|_| !couples.is_empty()) {
         for [leader, follower] in &couples {
-            if walk.steps >= limits::COMPARED_STEPS || effort >= 2 * limits::COMPARED_STEPS || budget.spend(0).is_err()
+            if runs.steps >= limits::COMPARED_STEPS || effort >= 2 * limits::COMPARED_STEPS || budget.spend(0).is_err()
             {
                 return Ok(());
             }
             let run = leader.lead(length, &mut rng, budget)?;
-            let mut pursuit = Pursuit { leader, follower, budget, hasty: true };
-            let (mut followed, mut end) = pursuit.follow(&run)?;
-            if end == Err(Stop::Lost) {
-                pursuit.hasty = false;
-                (followed, end) = pursuit.follow(&run)?;
+            let (mut followed, mut end) = follower.follow(leader, &run, SearchOrder::FirstArrival, budget)?;
+            if end == Err(Setback::Lost) {
+                // The quick try leaves ways out, so only a full search can show a difference.
+                (followed, end) = follower.follow(leader, &run, SearchOrder::AllArrivals, budget)?;
             }
-            walk.steps += run[..followed].iter().filter(|stride| !stride.actions.is_empty()).count() as u64;
+            runs.steps += run[..followed].iter().filter(|stride| !stride.actions.is_empty()).count() as u64;
+            // Every second stride only tests a delay.
             effort += run.len().div_ceil(2) as u64;
-            if end == Err(Stop::Lost) {
-                walk.difference = Some(leader.tell(&run[..=followed], &follower.view.subject.name)?);
+            if end == Err(Setback::Lost) {
+                runs.difference = Some(leader.difference(&run[..=followed], &follower.view.subject.name)?);
                 return Ok(());
             }
         }
@@ -121,20 +134,21 @@ fn take_turns(views: [View<'_>; 2], seed: u64, budget: &Budget, walk: &mut Walk)
     Ok(())
 }
 
-impl<'a> Walker<'a> {
-    fn new(view: View<'a>, depth: Depth) -> Evaluated<Self> {
-        Ok(Self { view, semantics: View { depth, ..view }.exact_semantics()? })
+impl<'a> RunningSide<'a> {
+    fn new(view: SideView<'a>, depth: Depth) -> Evaluated<Self> {
+        Ok(Self { view, semantics: SideView { depth, ..view }.exact_semantics()? })
     }
 
+    /// A random run of at most `length` steps. Before each step stands a stride that only tests a random delay.
     fn lead(&self, length: usize, rng: &mut Rng, budget: &Budget) -> Evaluated<Vec<Stride>> {
         let mut runner = Runner::new(&*self.semantics)?;
         let mut dice = Dice::new(rng.u64(..));
-        let start = mark(self.view.projection, &runner).map(Aim::Reach);
-        let mut run = Vec::from_iter(start.map(|aim| Stride { delay: Time::ZERO, actions: Vec::new(), aim }));
+        let start = shared_state(self.view.projection, &runner).map(StrideEnd::Reach);
+        let mut run = Vec::from_iter(start.map(|end| Stride { delay: Time::ZERO, actions: Vec::new(), end }));
         for _ in (0..length).take_while(|_| budget.spend(1).is_ok()) {
-            if matches!(run.last(), Some(Stride { aim: Aim::Reach(_), .. })) {
+            if matches!(run.last(), Some(Stride { end: StrideEnd::Reach(_), .. })) {
                 let delay = dice.delay(runner.now(), &runner.delays());
-                run.push(Stride { delay, actions: Vec::new(), aim: Aim::Wait });
+                run.push(Stride { delay, actions: Vec::new(), end: StrideEnd::Wait });
             } else if !run.is_empty() {
                 break;
             }
@@ -146,20 +160,21 @@ impl<'a> Walker<'a> {
         Ok(run)
     }
 
+    /// A random delay and random moves, up to the next state that both sides have. None if there is no way on.
     fn stride<'r>(&self, mut runner: Runner<'r>, dice: &mut Dice, rng: &mut Rng) -> Option<(Stride, Runner<'r>)> {
         let before = runner.now().clone();
         let mut actions = Vec::<Action>::new();
         let mut taken = dice.step(&mut runner);
-        let aim = loop {
+        let end = loop {
             match taken {
-                Ok(effect) => actions.push(effect.filter(|_| actions.len() < PASSAGE)?.action),
+                Ok(effect) => actions.push(effect.filter(|_| actions.len() < MOVES_IN_A_STRIDE)?.action),
                 Err(fault) if fault.kind == FaultKind::Error => {
-                    break Aim::Fail(self.view.subject.document.sources.placed(&fault.message, fault.span));
+                    break StrideEnd::Fail(self.view.subject.document.sources.placed(&fault.message, fault.span));
                 }
                 Err(_) => return None,
             }
-            if let Some(mark) = mark(self.view.projection, &runner) {
-                break Aim::Reach(mark);
+            if let Some(state) = shared_state(self.view.projection, &runner) {
+                break StrideEnd::Reach(state);
             }
             // Conflicts are pairwise, so two events at once are enough.
             let overlaps = actions.len() == 1 && rng.bool();
@@ -169,125 +184,146 @@ impl<'a> Walker<'a> {
                 open.into_iter().find_map(|of| runner.take(&moves, of).transpose()).transpose()
             });
         };
-        Some((Stride { delay: runner.now() - &before, actions, aim }, runner))
+        Some((Stride { delay: runner.now() - &before, actions, end }, runner))
     }
 
-    /// Replays a run whose last stride the other side cannot follow.
-    fn tell(&self, run: &[Stride], other: &str) -> Evaluated<(String, Run)> {
+    /// The message and the trace for a run whose last stride the other side cannot follow.
+    fn difference(&self, run: &[Stride], other: &str) -> Evaluated<(String, Run)> {
         let mut runner = Runner::new(&*self.semantics)?;
         let mut recorder = Recorder::new(&runner);
         for (index, stride) in run.iter().enumerate() {
-            if index + 1 == run.len() || !matches!(stride.aim, Aim::Wait) {
+            if index + 1 == run.len() || !matches!(stride.end, StrideEnd::Wait) {
                 _ = runner.delay(&stride.delay);
             }
             for action in &stride.actions {
-                let effect = runner.take_where(|moves, of| Action::of(moves, of) == *action)?;
+                let effect = runner.take_again(action)?;
                 effect.iter().for_each(|effect| recorder.step(&runner, effect));
             }
         }
-        let View { subject, projection, .. } = self.view;
+        let SideView { subject, projection, .. } = self.view;
         let last = &run[run.len() - 1];
         let name = &subject.name;
         let state = projection.describe(subject.model().system(), &runner.state);
-        let (message, ending) = match &last.aim {
-            Aim::Wait => (format!("{name} can wait for {} in {state}, and {other} cannot", last.delay), Ending::Goal),
-            Aim::Reach(_) if run.len() == 1 => {
+        let (message, ending) = match &last.end {
+            StrideEnd::Wait => {
+                (format!("{name} can wait for {} in {state}, and {other} cannot", last.delay), Ending::Goal)
+            }
+            StrideEnd::Reach(_) if run.len() == 1 => {
                 (format!("{name} starts in {state}, and {other} does not"), Ending::Goal)
             }
-            Aim::Reach(_) => (format!("{name} makes a step to {state} that {other} cannot follow"), Ending::Goal),
-            Aim::Fail(error) => (
+            StrideEnd::Reach(_) => (format!("{name} makes a step to {state} that {other} cannot follow"), Ending::Goal),
+            StrideEnd::Fail(error) => (
                 format!("{name} meets a run-time error on a run on which {other} has none: {error}"),
                 Ending::Error { message: error.clone() },
             ),
         };
         Ok((message, Run { side: name.clone(), trace: recorder.end(&runner, ending) }))
     }
-}
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Stop {
-    /// No state that the follower can be in allows the stride.
-    Lost,
-    /// A fault or a limit was met, so the rest of the run shows nothing.
-    Unsure,
-}
-
-struct Pursuit<'p> {
-    leader: &'p Walker<'p>,
-    follower: &'p Walker<'p>,
-    budget: &'p Budget,
-    /// Only the processes that the leader moved are tried, and the first match is kept. Being lost then proves nothing.
-    hasty: bool,
-}
-
-impl<'p> Pursuit<'p> {
-    /// How many strides were followed, and why no more.
-    fn follow(&self, run: &[Stride]) -> Evaluated<(usize, Result<(), Stop>)> {
-        let mut runners = vec![Runner::new(&*self.follower.semantics)?];
-        if mark(self.follower.view.projection, &runners[0]).is_none() {
-            return Ok((0, Err(Stop::Unsure)));
-        }
-        let stop =
-            run.iter().enumerate().find_map(|(index, stride)| Some((index, self.keep_up(&mut runners, stride).err()?)));
-        Ok(stop.map_or((run.len(), Ok(())), |(index, stop)| (index, Err(stop))))
-    }
-
-    fn keep_up(&self, runners: &mut Vec<Runner<'p>>, stride: &Stride) -> Result<(), Stop> {
-        let events = match stride.aim {
-            Aim::Wait if runners.iter().any(|runner| runner.delays().contains(&stride.delay)) => return Ok(()),
-            Aim::Wait => return Err(Stop::Lost),
-            Aim::Reach(_) if stride.actions.is_empty() => 0,
-            Aim::Reach(_) => stride.actions.iter().filter(|action| action.kind == MoveKind::Finish).count().max(1),
-            // Two events, and the guards of a third, which one side may read on entering a state and the other later.
-            Aim::Fail(_) => 3,
-        };
-        let mut found = Vec::new();
-        for mut runner in std::mem::take(runners) {
-            if runner.delay(&stride.delay) {
-                self.advance(runner, stride, events, 0, &mut found)?;
-            }
-        }
-        *runners = found;
-        if runners.is_empty() { Err(Stop::Lost) } else { Ok(()) }
-    }
-
-    /// Adds the states that match the stride's aim, after at most `events` events.
-    fn advance(
+    /// How many strides of the leader's run this side follows, and why no more.
+    fn follow(
         &self,
-        mut runner: Runner<'p>,
-        stride: &Stride,
-        events: usize,
-        passed: usize,
-        found: &mut Vec<Runner<'p>>,
-    ) -> Result<(), Stop> {
-        if passed > PASSAGE || found.len() > limits::REPLAY_STATES || (!self.hasty && self.budget.spend(0).is_err()) {
-            return Err(Stop::Unsure);
+        leader: &RunningSide<'_>,
+        run: &[Stride],
+        order: SearchOrder,
+        budget: &Budget,
+    ) -> Evaluated<(usize, Result<(), Setback>)> {
+        let projection = self.view.projection;
+        let start = Runner::new(&*self.semantics)?;
+        if shared_state(projection, &start).is_none() {
+            return Ok((0, Err(Setback::Unsure)));
         }
-        let here = mark(self.follower.view.projection, &runner);
-        if here.is_none() || events > 0 {
-            let moves = runner.moves().map_err(|_| Stop::Unsure)?;
-            let is_likely = |of: &&Move| {
-                let places = self.leader.view.projection.places.iter().zip(&self.follower.view.projection.places);
-                let mut same = places.filter(|(_, own)| own.process == moves.parts(of)[0].process);
-                same.any(|(theirs, _)| stride.actions.iter().any(|action| action.parts[0].process == theirs.process))
+        let mut candidates = Candidates::new(start, StrideProgress::default());
+        for (index, stride) in run.iter().enumerate() {
+            let followed = match stride.end {
+                StrideEnd::Wait if candidates.can_wait(&stride.delay) => Ok(()),
+                StrideEnd::Wait => Err(Setback::Lost),
+                StrideEnd::Reach(_) | StrideEnd::Fail(_) => {
+                    let mut rules =
+                        LockstepRules { stride, leader: leader.view.projection, follower: projection, order, budget };
+                    candidates.wait(&stride.delay).and_then(|()| candidates.advance(&mut rules))
+                }
             };
-            for of in moves.list.iter().filter(|of| !self.hasty || here.is_none() || is_likely(of)) {
-                budget::checkpoint();
-                let mut next = runner.clone();
-                if next.take(&moves, of).map_err(|_| Stop::Unsure)?.is_some() {
-                    self.advance(next, stride, events - usize::from(here.is_some()), passed + 1, found)?;
-                }
-                if self.hasty && !found.is_empty() {
-                    return Ok(());
-                }
+            if followed.is_err() {
+                return Ok((index, followed));
             }
         }
-        let is_known = |known: &Runner<'_>| {
-            known.state.machine.cells == runner.state.machine.cells && known.clocks() == runner.clocks()
-        };
-        if matches!((&stride.aim, &here), (Aim::Reach(aim), Some(here)) if aim == here) && !found.iter().any(is_known) {
-            found.push(runner);
+        Ok((run.len(), Ok(())))
+    }
+}
+
+impl Stride {
+    /// The most events that the follower may make for this stride.
+    fn events(&self) -> usize {
+        match self.end {
+            StrideEnd::Fail(_) => EVENTS_BEFORE_AN_ERROR,
+            _ if self.actions.is_empty() => 0,
+            _ => self.actions.iter().filter(|action| action.kind == MoveKind::Finish).count().max(1),
         }
-        Ok(())
+    }
+}
+
+/// How far one candidate of the follower has come within a stride.
+#[derive(Clone, Default)]
+struct StrideProgress {
+    moves: usize,
+    /// The events that it has begun.
+    events: usize,
+    is_mid_event: bool,
+}
+
+/// The rules by which one side follows one stride of the other.
+struct LockstepRules<'r> {
+    stride: &'r Stride,
+    leader: &'r Projection,
+    follower: &'r Projection,
+    order: SearchOrder,
+    budget: &'r Budget,
+}
+
+impl<'a> StrideRules<'a> for LockstepRules<'_> {
+    type Note = StrideProgress;
+
+    fn order(&self) -> SearchOrder {
+        self.order
+    }
+
+    fn judge(
+        &mut self,
+        candidate: &mut Candidate<'a, StrideProgress>,
+        effect: Option<Effect>,
+    ) -> Result<Standing, Setback> {
+        let Candidate { runner, note: progress } = candidate;
+        if effect.is_some() {
+            progress.moves += 1;
+            progress.events += usize::from(!progress.is_mid_event);
+        } else {
+            *progress = StrideProgress::default();
+        }
+        let is_out_of_budget = self.order == SearchOrder::AllArrivals && self.budget.spend(0).is_err();
+        if progress.moves > MOVES_IN_A_STRIDE || is_out_of_budget {
+            return Err(Setback::Unsure);
+        }
+        let here = shared_state(self.follower, runner);
+        progress.is_mid_event = here.is_none();
+        Ok(Standing {
+            has_arrived: matches!((&self.stride.end, &here), (StrideEnd::Reach(end), Some(here)) if end == here),
+            moves_on: progress.is_mid_event || progress.events < self.stride.events(),
+        })
+    }
+
+    /// The quick try begins events only in the processes in which the leader did.
+    fn tries(&self, progress: &StrideProgress, moves: &Moves, of: &Move) -> bool {
+        if self.order != SearchOrder::FirstArrival || progress.is_mid_event {
+            return true;
+        }
+        let places = self.leader.places.iter().zip(&self.follower.places);
+        let mut same = places.filter(|(_, own)| own.process == moves.parts(of)[0].process);
+        same.any(|(theirs, _)| self.stride.actions.iter().any(|action| action.parts[0].process == theirs.process))
+    }
+
+    /// After a fault, the rest of the run shows nothing. That is also how a [`StrideEnd::Fail`] is followed.
+    fn on_fault(&mut self, _: Box<Fault>) -> Result<(), Setback> {
+        Err(Setback::Unsure)
     }
 }

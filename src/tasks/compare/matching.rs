@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::legend;
-use super::projection::{Place, Projection};
+use super::projection::{ProcessCodes, Projection};
+use crate::engine::trace::plain_name;
 use crate::lang::ir::{CellId, Cells, ClockId, Compiled, NodeId, ProcessId, Role, System};
 use crate::lang::model::{Id, List, LocationKind};
 use crate::lang::valid::Timed;
@@ -12,11 +13,12 @@ use crate::lang::valid::Timed;
 pub struct Matching {
     pub projections: [Projection; 2],
     /// What each model has that the other lacks.
-    pub own: [Own; 2],
+    pub own: [Unmatched; 2],
 }
 
+/// The names that only one of two models has.
 #[derive(Default)]
-pub struct Own {
+pub struct Unmatched {
     pub processes: Vec<String>,
     pub locations: Vec<String>,
     /// Committed locations and cubes, in which an event counts as half taken.
@@ -27,7 +29,7 @@ pub struct Own {
 
 /// What the two models are to each other.
 #[derive(Clone, Copy)]
-pub struct Relation {
+pub struct ModelRelation {
     /// The second is a translation of the first, so a location that only it has is the middle of an event.
     pub derived: bool,
     /// Only 0-cubes count.
@@ -39,20 +41,21 @@ pub fn observes_states(model: &Timed) -> bool {
 }
 
 impl Matching {
-    pub fn new(models: [&Timed; 2], relation: Relation) -> Self {
+    /// Matches the two models by their names.
+    pub fn new(models: [&Timed; 2], relation: ModelRelation) -> Self {
         let mut matching = Self::without_clocks(models, relation);
         matching.add_clocks(models.map(Timed::system));
         matching
     }
 
     /// For a second model that is `whole` multiplied out, if it has no data and its comments say how.
-    pub fn through(whole: &Timed, models: [&Timed; 2], relation: Relation) -> Option<Self> {
+    pub fn through(whole: &Timed, models: [&Timed; 2], relation: ModelRelation) -> Option<Self> {
         if !variable_cells(models[1].system()).is_empty() {
             return None;
         }
         let mut matching = Self::without_clocks([models[0], whole], relation);
         matching.projections[1] = legend::projection(whole.system(), &matching.projections[1], models[1])?;
-        matching.own[1] = Own::default();
+        matching.own[1] = Unmatched::default();
         matching.add_clocks(models.map(Timed::system));
         Some(matching)
     }
@@ -63,7 +66,7 @@ impl Matching {
         self
     }
 
-    fn without_clocks(models: [&Timed; 2], relation: Relation) -> Self {
+    fn without_clocks(models: [&Timed; 2], relation: ModelRelation) -> Self {
         let systems = models.map(Timed::system);
         let mut matching = Self { projections: Default::default(), own: Default::default() };
         let names = systems.map(|system| system.processes.iter().map(|process| process.name.clone()).collect());
@@ -85,18 +88,20 @@ impl Matching {
         matching
     }
 
+    /// Notes the names at the indices `alone` as unmatched, in the list that `list` picks.
     fn leave_alone(
         &mut self,
         names: &[Vec<String>; 2],
         alone: [Vec<usize>; 2],
-        list: fn(&mut Own) -> &mut Vec<String>,
+        list: fn(&mut Unmatched) -> &mut Vec<String>,
     ) {
         for ((own, names), alone) in self.own.iter_mut().zip(names).zip(alone) {
             list(own).extend(alone.into_iter().map(|index| names[index].clone()));
         }
     }
 
-    fn add_process(&mut self, models: [&Timed; 2], ids: [ProcessId; 2], relation: Relation) {
+    /// Gives the same code to the nodes that two processes have in common, and notes the others.
+    fn add_process(&mut self, models: [&Timed; 2], ids: [ProcessId; 2], relation: ModelRelation) {
         let shapes = [0, 1].map(|at| models[at].system().shape(ids[at]));
         let mut names = shapes.map(|shape| shape.nodes.iter().map(|node| node.name.clone()).collect::<Vec<_>>());
         // The names that stand in for missing ones come from ids, which any editor or writer may renumber.
@@ -119,6 +124,7 @@ impl Matching {
             for index in alone.into_iter().filter(|&index| node(at, index).kind != LocationKind::Branchpoint) {
                 let id = NodeId::new(index);
                 let node = node(at, index);
+                // Whether a node without a counterpart is the middle of an event, and so no state to compare.
                 let is_passed = match node.faces.is_empty() {
                     _ if relation.derived && at == 1 => true,
                     false if relation.states_only => continue,
@@ -132,12 +138,14 @@ impl Matching {
             }
         }
         for ((projection, process), codes) in self.projections.iter_mut().zip(ids).zip(codes) {
-            projection.places.push(Place { process, codes, fleeting: FxHashMap::default() });
+            projection.places.push(ProcessCodes { process, codes, fleeting: FxHashMap::default() });
         }
     }
 
-    /// In a tensor, any factor's move resets the exit clocks of all. Where that can be told, a translation has to
-    /// follow; the values that it leaves in those clocks are nobody's promise, and are not compared.
+    /// Matches the clocks, and marks the exit clocks of each node as not compared there.
+    ///
+    /// In a tensor, any factor's move resets the exit clocks of all. A translation has to do the same only where
+    /// something reads them, so it promises nothing about the values that it leaves in those clocks.
     fn add_clocks(&mut self, systems: [&System; 2]) {
         let ids = systems.map(|system| system.program.clocks.ids().skip(1).collect::<Vec<_>>());
         let names = [0, 1].map(|at| ids[at].iter().map(|&clock| systems[at].clock_name(clock)).collect());
@@ -149,7 +157,7 @@ impl Matching {
         for at in [0, 1].into_iter().filter(|&at| systems[at].processes.len() > 1) {
             let ranks: FxHashMap<ClockId, usize> = self.projections[at].clocks.iter().copied().zip(0..).collect();
             for index in 0..self.projections[at].places.len() {
-                let Place { process, codes, .. } = self.projections[at].places[index].clone();
+                let ProcessCodes { process, codes, .. } = self.projections[at].places[index].clone();
                 for (node, code) in systems[at].processes[process].nodes.iter().zip(codes.iter()) {
                     let Some(code) = code else { continue };
                     for &rank in node.exit.iter().filter_map(|clock| ranks.get(clock)) {
@@ -175,6 +183,7 @@ fn meta_counters(system: &System) -> Cells {
     compiled.map(|mut compiled| compiled.drop_meta_counters(&Cells::default())).unwrap_or_default()
 }
 
+/// The indices of the locations or cubes that their author gave no name.
 fn unnamed(model: &Timed, process: ProcessId) -> Vec<usize> {
     let template = model.system().processes[process].template;
     let looks: Vec<_> = match model {
@@ -189,12 +198,9 @@ fn unnamed(model: &Timed, process: ProcessId) -> Vec<usize> {
 /// A name that has no exact match may match one that a writer would make of it: `select` becomes `select_` for
 /// Uppaal, and `Train(2).x` becomes `Train_2_x` for TChecker.
 fn by_name(names: &[Vec<String>; 2]) -> (Vec<[usize; 2]>, [Vec<usize>; 2]) {
-    let loose = |name: &str| {
-        name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
-    };
     let mut pairs = Vec::new();
     let mut alone = names.each_ref().map(|names| (0..names.len()).collect::<Vec<_>>());
-    for spelling in [str::to_owned, loose] {
+    for spelling in [str::to_owned, plain_name] {
         // A spelling that several names share matches none.
         let mut places = FxHashMap::<String, [Vec<usize>; 2]>::default();
         for (at, alone) in alone.iter_mut().enumerate() {

@@ -1,4 +1,8 @@
 //! Checks the translations of a model against it, or two models against each other. docs/compare.md is the manual.
+//!
+//! Each model that takes part is a *side*. `session` runs one comparison: it makes the sides (`sides`), finds what each
+//! has in common with the first (`matching`, `projection`), and compares their discrete states (`states`), clock values
+//! (`clocks`), random runs (`lockstep`) and answers (`poll`, `verdicts`, `outside`). All findings go into `report`.
 
 mod clocks;
 mod exported;
@@ -14,12 +18,14 @@ mod pair;
 mod poll;
 mod projection;
 mod report;
-mod schedule;
 mod session;
+pub mod side_name;
 mod sides;
 mod states;
 mod table;
+mod timetable;
 mod verdicts;
+mod view;
 mod witness;
 
 pub use options::{CompareOptions, OutsideChecker};

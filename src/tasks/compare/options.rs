@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::tasks::check::CheckOptions;
 
+/// The limits of a comparison, and the outside checkers that take part.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CompareOptions {
@@ -30,13 +31,19 @@ pub enum OutsideChecker {
 }
 
 impl CompareOptions {
+    /// The default: enough for most models, and short enough to wait for.
     pub const TIME_LIMIT: Duration = Duration::from_secs(60);
 }
 
 impl Default for CompareOptions {
     /// Runs no other program.
     fn default() -> Self {
-        let (check, tck_reach, verifyta) = Default::default();
-        Self { check, time_limit: Self::TIME_LIMIT, seed: 0, tck_reach, verifyta }
+        Self {
+            check: CheckOptions::default(),
+            time_limit: Self::TIME_LIMIT,
+            seed: 0,
+            tck_reach: OutsideChecker::Off,
+            verifyta: OutsideChecker::Off,
+        }
     }
 }

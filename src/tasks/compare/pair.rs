@@ -1,27 +1,29 @@
-//! Holds one side's states against the first side's: as far as they can be exhausted, and then by random runs.
+//! Compares one side with the first: in its discrete states and clock values as far as they can be exhausted, and
+//! then by random runs.
 
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::clocks::{self, Obstacle, Values};
+use super::clocks::{self, ClockValues, Obstacle};
 use super::lockstep;
 use super::matching::{Matching, observes_states};
 use super::projection::Projection;
 use super::report::{Aspect, CheckResult, Comparison, Run};
-use super::schedule::Schedule;
-use super::sides::{Kind, Subject};
-use super::states::{self, Reached, View};
-use super::witness::Shown;
+use super::sides::{SideKind, Subject};
+use super::states::{self, ReachedStates};
+use super::timetable::Timetable;
+use super::view::SideView;
+use super::witness::ShownState;
 use crate::engine::semantics::Depth;
 use crate::limits;
 use crate::tasks::check::CheckOptions;
 
-/// A message, and a run that shows it.
-type Surplus = (String, Option<Run>);
+/// A message on clock values that only one side reaches, and a run to them.
+type ClockDifference = (String, Option<Run>);
 
 /// A side may need this many times the zones of the first, for the states in the middle of its events.
-const ROOM: usize = 8;
-/// The part of the time for the clock values of one side that the zones of the first may take, if they are to be few.
+const ZONE_ALLOWANCE: usize = 8;
+/// The first side counts as small only if its zones are found in this part of the time for one side's clock values.
 const FIRST_VALUES_SHARE: f64 = 0.15;
 /// The part of the time for the states of a tensor that the search through all of its cubes may take.
 const ALL_CUBES_SHARE: f64 = 0.5;
@@ -29,23 +31,24 @@ const ALL_CUBES_SHARE: f64 = 0.5;
 const RUN_BYTES: u64 = 16 << 20;
 
 /// The first side, with what has been searched of it. All translations see it under the same projection.
-pub struct First<'a> {
+pub struct FirstSide<'a> {
     pub subject: &'a Subject,
-    reached: Vec<(Projection, Rc<Reached>)>,
-    values: Vec<(Projection, Result<Rc<Values>, Obstacle>)>,
+    reached: Vec<(Projection, Rc<ReachedStates>)>,
+    values: Vec<(Projection, Result<Rc<ClockValues>, Obstacle>)>,
 }
 
 /// A side whose states can be told in the first side's terms.
 pub struct Pair<'a> {
     pub side: &'a Subject,
     pub matching: Matching,
-    progress: Progress,
+    progress: PairProgress,
     /// It is an HDTA whose cubes have all been searched, and are few.
     pub can_be_flattened: bool,
 }
 
+/// How far the comparison of one side has come.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
+enum PairProgress {
     /// The discrete states are still to be compared. It holds how long an earlier search of the side ran in vain.
     Waiting(Duration),
     /// More time for the searches would settle nothing more.
@@ -58,38 +61,40 @@ enum Progress {
 
 impl<'a> Pair<'a> {
     pub fn new(side: &'a Subject, matching: Matching) -> Self {
-        Self { side, matching, progress: Progress::Waiting(Duration::ZERO), can_be_flattened: false }
+        Self { side, matching, progress: PairProgress::Waiting(Duration::ZERO), can_be_flattened: false }
     }
 
     /// Whether the discrete states have not been compared yet, or only for want of time.
     pub fn is_waiting(&self) -> bool {
-        matches!(self.progress, Progress::Waiting(_))
+        matches!(self.progress, PairProgress::Waiting(_))
     }
 
-    /// Queries skip the cubes that the conflict rule makes needless. In the tensor, that rule is on trial.
-    fn views<'v>(&'v self, first: &'v Subject) -> [View<'v>; 2] {
+    /// A search for queries skips the cubes that the conflict rule makes needless. That rule is itself being checked
+    /// in the tensor, so the tensor is searched through its squares.
+    fn views<'v>(&'v self, first: &'v Subject) -> [SideView<'v>; 2] {
         let [own, other] = &self.matching.projections;
-        let depth = if self.side.kind == Kind::Tensor { Depth::Cubes(2) } else { Depth::States };
+        let depth = if self.side.kind == SideKind::Tensor { Depth::Cubes(2) } else { Depth::States };
         [
-            View { subject: first, projection: own, depth: Depth::States },
-            View { subject: self.side, projection: other, depth },
+            SideView { subject: first, projection: own, depth: Depth::States },
+            SideView { subject: self.side, projection: other, depth },
         ]
     }
 }
 
-impl<'a> First<'a> {
+impl<'a> FirstSide<'a> {
     pub fn new(subject: &'a Subject) -> Self {
         Self { subject, reached: Vec::new(), values: Vec::new() }
     }
 
     /// Searches for the states, unless that has been done to the end or with about as much time.
-    pub fn search(&mut self, projection: &Projection, schedule: &Schedule<'_>) -> Rc<Reached> {
-        let has_more_time = |spent| schedule.has_a_much_longer_search_than(spent);
-        self.reached
-            .retain(|(known, old)| !(known.prints_as(projection) && old.stopped_after.is_some_and(has_more_time)));
+    pub fn search(&mut self, projection: &Projection, timetable: &Timetable<'_>) -> Rc<ReachedStates> {
+        let has_more_time = |spent| timetable.has_a_much_longer_search_than(spent);
+        self.reached.retain(|(known, old)| {
+            !(known.has_same_fingerprints(projection) && old.stopped_after.is_some_and(has_more_time))
+        });
         self.known(projection).unwrap_or_else(|| {
-            let view = View { subject: self.subject, projection, depth: Depth::States };
-            let reached = Rc::new(states::explore(view, &schedule.budget()));
+            let view = SideView { subject: self.subject, projection, depth: Depth::States };
+            let reached = Rc::new(states::explore(view, &timetable.budget()));
             self.reached.push((projection.clone(), reached.clone()));
             reached
         })
@@ -99,31 +104,37 @@ impl<'a> First<'a> {
         self.reached.iter().map(|(_, reached)| reached.greatest_constant).max().unwrap_or_default()
     }
 
-    fn known(&self, projection: &Projection) -> Option<Rc<Reached>> {
-        self.reached.iter().find(|(known, _)| known.prints_as(projection)).map(|(_, reached)| reached.clone())
+    fn known(&self, projection: &Projection) -> Option<Rc<ReachedStates>> {
+        self.reached
+            .iter()
+            .find(|(known, _)| known.has_same_fingerprints(projection))
+            .map(|(_, reached)| reached.clone())
     }
 
     /// Does nothing if an earlier try was final, or had about as much time.
-    pub fn discrete_states(&mut self, pair: &mut Pair<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
-        let Progress::Waiting(spent) = pair.progress else { return };
-        if !spent.is_zero() && !schedule.has_a_much_longer_search_than(spent) {
+    pub fn discrete_states(&mut self, pair: &mut Pair<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
+        let PairProgress::Waiting(spent) = pair.progress else { return };
+        if !spent.is_zero() && !timetable.has_a_much_longer_search_than(spent) {
             return;
         }
         let projection = &pair.matching.projections[0];
-        let first = self.known(projection).unwrap_or_else(|| self.search(projection, &schedule.first_of(2)));
+        let first = self.known(projection).unwrap_or_else(|| self.search(projection, &timetable.first_of(2)));
         let [own, mut other] = pair.views(self.subject);
         let mut has_few_cubes = false;
-        let mut second = if first.cut.is_some() && pair.side.kind != Kind::Given {
-            Reached { cut: first.cut.clone(), ..Reached::default() }
+        let mut second = if first.cut.is_some() && pair.side.kind != SideKind::Given {
+            ReachedStates { cut: first.cut.clone(), ..ReachedStates::default() }
         } else {
-            states::explore(other, &schedule.budget())
+            states::explore(other, &timetable.budget())
         };
-        let mut detail = (pair.side.kind == Kind::Tensor).then_some("through the cubes up to dimension 2");
+        let mut detail = (pair.side.kind == SideKind::Tensor).then_some("through the cubes up to dimension 2");
         let is_small = second.is_exact() && second.zones <= limits::COMPARED_SMALL_ZONES;
-        if matches!(pair.side.kind, Kind::Tensor | Kind::Rewritten) && is_small && second.prints == first.prints {
+        if matches!(pair.side.kind, SideKind::Tensor | SideKind::Rewritten)
+            && is_small
+            && second.fingerprints == first.fingerprints
+        {
             if observes_states(pair.side.model()) {
-                let view = View { depth: Depth::Cubes(u32::MAX), ..other };
-                let budget = schedule.part(ALL_CUBES_SHARE).budget();
+                let view = SideView { depth: Depth::Cubes(u32::MAX), ..other };
+                let budget = timetable.part(ALL_CUBES_SHARE).budget();
                 let all = states::explore_up_to(limits::COMPARED_SMALL_ZONES, view, &budget);
                 if all.cut.is_none() {
                     (second, other, detail) = (all, view, Some("through all cubes"));
@@ -132,41 +143,42 @@ impl<'a> First<'a> {
             let has_all_cubes = other.depth == Depth::Cubes(u32::MAX) || !observes_states(pair.side.model());
             has_few_cubes = has_all_cubes && second.is_exact() && second.zones <= limits::COMPARED_FLAT_ZONES;
         }
-        pair.progress = match states::judge([own, other], [&first, &second], detail.map(Into::into), schedule, report) {
-            CheckResult::Different => Progress::Done,
+        pair.progress = match states::judge([own, other], [&first, &second], detail.map(Into::into), timetable, report)
+        {
+            CheckResult::Different => PairProgress::Done,
             CheckResult::Equal if first.is_exact() && second.is_exact() => {
-                Progress::SameStates(first.greatest_constant.max(second.greatest_constant))
+                PairProgress::SameStates(first.greatest_constant.max(second.greatest_constant))
             }
             _ if first.stopped_after.or(second.stopped_after).is_some() => {
-                Progress::Waiting(second.stopped_after.unwrap_or_default())
+                PairProgress::Waiting(second.stopped_after.unwrap_or_default())
             }
-            _ => Progress::Unsettled,
+            _ => PairProgress::Unsettled,
         };
         pair.can_be_flattened = has_few_cubes;
     }
 
-    pub fn clock_values(&mut self, pair: &mut Pair<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
-        let Progress::SameStates(greatest) = pair.progress else { return };
+    pub fn clock_values(&mut self, pair: &mut Pair<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
+        let PairProgress::SameStates(greatest) = pair.progress else { return };
         let views = pair.views(self.subject);
         let name = &pair.side.name;
         if views[0].projection.lasting_clocks().is_empty() {
-            pair.progress = Progress::Done;
+            pair.progress = PairProgress::Done;
             return;
         }
         // All translations share one ceiling, and so one search of the source.
-        let ceiling = if pair.side.kind == Kind::Given { greatest } else { self.greatest_constant() }.max(1);
-        match self.surplus(views, ceiling, schedule) {
+        let ceiling = if pair.side.kind == SideKind::Given { greatest } else { self.greatest_constant() }.max(1);
+        match self.surplus(views, ceiling, timetable) {
             Ok((states, surplus)) => {
                 let result = if surplus.is_some() { CheckResult::Different } else { CheckResult::Equal };
                 if let Some((message, trace)) = surplus {
                     report.differ(Aspect::ClockValues, name, message, trace);
                 }
                 report.check(Aspect::ClockValues, name, result, states, Some(format!("up to {ceiling}")));
-                pair.progress = Progress::Done;
+                pair.progress = PairProgress::Done;
             }
             Err(Obstacle::Unfit(reason)) => {
                 report.skip(Aspect::ClockValues, Some(name), reason);
-                pair.progress = Progress::Unsettled;
+                pair.progress = PairProgress::Unsettled;
             }
             Err(Obstacle::Spent(reason)) => {
                 report.check(Aspect::ClockValues, name, CheckResult::Unfinished, 0, Some(reason));
@@ -177,30 +189,30 @@ impl<'a> First<'a> {
     /// The number of discrete states, and the clock values that only one side reaches.
     fn surplus(
         &mut self,
-        views: [View<'_>; 2],
+        views: [SideView<'_>; 2],
         ceiling: i64,
-        schedule: &Schedule<'_>,
-    ) -> Result<(u64, Option<Surplus>), Obstacle> {
-        let budget = &schedule.part(FIRST_VALUES_SHARE).budget_alone();
+        timetable: &Timetable<'_>,
+    ) -> Result<(u64, Option<ClockDifference>), Obstacle> {
+        let budget = &timetable.part(FIRST_VALUES_SHARE).budget_alone();
         let projection = views[0].projection;
         let known = self.values.iter().find(|(known, _)| known == projection).map(|(_, values)| values.clone());
         let first = known.unwrap_or_else(|| {
             // A model is small only if its own zones are found in time.
             let values = clocks::gather(views[0], ceiling, 1, budget).map(Rc::new).map_err(|obstacle| match obstacle {
-                Obstacle::Spent(reason) if !schedule.is_interrupted() => Obstacle::Unfit(reason),
+                Obstacle::Spent(reason) if !timetable.is_interrupted() => Obstacle::Unfit(reason),
                 obstacle => obstacle,
             });
             self.values.push((projection.clone(), values.clone()));
             values
         })?;
-        let budget = &schedule.budget_alone();
-        let values = [&*first, &clocks::gather(views[1], ceiling, ROOM, budget)?];
+        let budget = &timetable.budget_alone();
+        let values = [&*first, &clocks::gather(views[1], ceiling, ZONE_ALLOWANCE, budget)?];
         for (own, other) in [(1, 0), (0, 1)] {
             let Some(surplus) = values[own].beyond(values[other], ceiling, budget)? else { continue };
             let names = [own, other].map(|at| &views[at].subject.name);
             let message = format!("{} reaches clock values that {} does not", names[0], names[1]);
-            let told = match surplus.shown(views[own], ceiling, schedule) {
-                Some(Shown { state, trace }) => (format!("{message}, in {state}"), trace),
+            let told = match surplus.shown(views[own], ceiling, timetable) {
+                Some(ShownState { state, trace }) => (format!("{message}, in {state}"), trace),
                 None => (message, None),
             };
             return Ok((first.states(), Some(told)));
@@ -208,21 +220,21 @@ impl<'a> First<'a> {
         Ok((first.states(), None))
     }
 
-    pub fn random_runs(&self, pair: &Pair<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
+    pub fn random_runs(&self, pair: &Pair<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
         let views = pair.views(self.subject);
         let name = &pair.side.name;
         // A model without a symbolic meaning has been named as such already.
-        if pair.progress == Progress::Done
+        if pair.progress == PairProgress::Done
             || views.iter().any(|view| view.subject.model().system().unsupported.is_some())
         {
             return;
-        } else if let Some(reason) = schedule.end() {
+        } else if let Some(reason) = timetable.end() {
             return report.skip(Aspect::RandomRuns, Some(name), reason);
         }
         // A run holds next to nothing, though the process may still hold what the searches have freed.
         let held = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64);
-        let max_memory = schedule.options.check.max_memory.map(|limit| limit.max(held + RUN_BYTES));
-        let budget = CheckOptions { max_memory, ..schedule.checking() }.budget();
+        let max_memory = timetable.options.check.max_memory.map(|limit| limit.max(held + RUN_BYTES));
+        let budget = CheckOptions { max_memory, ..timetable.checking() }.budget();
         match budget.run(|| views.into_iter().all(lockstep::is_fit)) {
             Ok(true) => {}
             Ok(false) => {
@@ -230,11 +242,11 @@ impl<'a> First<'a> {
             }
             Err(spent) => return report.skip(Aspect::RandomRuns, Some(name), spent.0),
         }
-        match lockstep::walk(views, schedule.options.seed, &budget) {
-            Ok(lockstep::Walk { steps, difference: None }) => {
+        match lockstep::run_in_lockstep(views, timetable.options.seed, &budget) {
+            Ok(lockstep::RandomRuns { steps, difference: None }) => {
                 report.check(Aspect::RandomRuns, name, CheckResult::Sampled, steps, None)
             }
-            Ok(lockstep::Walk { steps, difference: Some((message, trace)) }) => {
+            Ok(lockstep::RandomRuns { steps, difference: Some((message, trace)) }) => {
                 report.differ(Aspect::RandomRuns, name, message, Some(trace));
                 report.check(Aspect::RandomRuns, name, CheckResult::Different, steps, None);
             }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::schedule::Schedule;
 use super::sides::Subject;
+use super::timetable::Timetable;
 use crate::formats::document::Document;
 use crate::lang::model::Query;
 use crate::source::Diagnostics;
@@ -17,12 +17,12 @@ const RETRY_SHARE: f64 = 0.4;
 
 /// What the sides have answered so far.
 pub struct Poll<'a> {
-    pub first: Sheet<'a>,
-    pub others: Vec<Sheet<'a>>,
+    pub first: PolledSide<'a>,
+    pub others: Vec<PolledSide<'a>>,
 }
 
 /// The answers of one side, by the index of the query.
-pub struct Sheet<'a> {
+pub struct PolledSide<'a> {
     pub subject: &'a Subject,
     pub answers: BTreeMap<usize, Answer>,
     /// How long its last round took, if that was ended by its share of the time.
@@ -31,25 +31,25 @@ pub struct Sheet<'a> {
 
 impl<'a> Poll<'a> {
     pub fn new(first: &'a Subject, others: impl IntoIterator<Item = &'a Subject>) -> Self {
-        Self { first: Sheet::new(first), others: others.into_iter().map(Sheet::new).collect() }
+        Self { first: PolledSide::new(first), others: others.into_iter().map(PolledSide::new).collect() }
     }
 
     /// Asks what is open. Each side gets an equal share, and those that need more then get what the others left.
-    pub fn ask(&mut self, schedule: &Schedule<'_>) {
+    pub fn ask(&mut self, timetable: &Timetable<'_>) {
         let all: Vec<_> = (0..self.first.subject.model().setting().queries.len()).collect();
         loop {
             // An answer counts only once all sides have given it, so the first leaves time for them.
             let equal_share = 1.0 / (1 + self.others.len()) as f64;
-            let is_last_to_wait = self.others.iter().all(|sheet| sheet.stopped_after.is_none());
+            let is_last_to_wait = self.others.iter().all(|side| side.stopped_after.is_none());
             let is_retry = self.first.stopped_after.is_some() && is_last_to_wait;
             let share = if is_retry { equal_share.max(RETRY_SHARE) } else { equal_share };
-            let mut has_asked = self.first.ask(&all, &schedule.part(share));
+            let mut has_asked = self.first.ask(&all, &timetable.part(share));
             let settled = self.first.answers.values().filter(|answer| is_comparable(answer.verdict));
             let settled: Vec<_> = settled.map(|answer| answer.index).collect();
-            let waiting: Vec<_> = self.others.iter_mut().filter(|sheet| sheet.is_waiting(&settled)).collect();
+            let waiting: Vec<_> = self.others.iter_mut().filter(|side| side.is_waiting(&settled)).collect();
             let count = waiting.len();
-            for (done, sheet) in waiting.into_iter().enumerate() {
-                has_asked |= sheet.ask(&settled, &schedule.first_of(count - done));
+            for (done, side) in waiting.into_iter().enumerate() {
+                has_asked |= side.ask(&settled, &timetable.first_of(count - done));
             }
             if !has_asked {
                 return;
@@ -63,7 +63,7 @@ pub fn is_comparable(verdict: Verdict) -> bool {
     !matches!(verdict, Verdict::Unknown | Verdict::Unsupported)
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> PolledSide<'a> {
     fn new(subject: &'a Subject) -> Self {
         Self { subject, answers: BTreeMap::new(), stopped_after: None }
     }
@@ -85,18 +85,18 @@ impl<'a> Sheet<'a> {
 
     /// Asks the new ones of the queries at `indices`, and the open ones if there is much more time for them than
     /// before. Tells whether there were any.
-    fn ask(&mut self, indices: &[usize], schedule: &Schedule<'_>) -> bool {
+    fn ask(&mut self, indices: &[usize], timetable: &Timetable<'_>) -> bool {
         let mut open = self.unasked(indices);
-        if self.stopped_after.take_if(|spent| schedule.has_much_more_than(*spent)).is_some() {
+        if self.stopped_after.take_if(|spent| timetable.has_much_more_than(*spent)).is_some() {
             open.extend(self.unknown());
         }
         if open.is_empty() {
             return false;
         }
         open.sort_unstable();
-        let given = schedule.deadline().left();
+        let given = timetable.deadline().left();
         let started = Instant::now();
-        let answers = check_only(&self.subject.document, &open, &schedule.checking());
+        let answers = check_only(&self.subject.document, &open, &timetable.checking());
         let spent = started.elapsed();
         if spent >= given.mul_f64(USED_UP) && answers.iter().any(|answer| answer.verdict == Verdict::Unknown) {
             self.stopped_after = self.stopped_after.max(Some(spent.max(given)));

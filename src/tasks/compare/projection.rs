@@ -6,21 +6,29 @@ use crate::engine::semantics::State;
 use crate::lang::ir::{CellId, Cells, ClockId, NodeId, ProcessId, System};
 use crate::lang::model::{Id, List};
 
-/// The lists of two matched projections are in step. A tensor that is multiplied out has no cells, and its one process
-/// has a place for each place and each cell of the other.
+/// Up to so many variables, a state in words lists them all. Beyond that, the unchanged ones would hide the others.
+const FEW_VARIABLES: usize = 8;
+/// The most locations and values of a state in words, so that a message stays within a few lines.
+const FACTS_SHOWN: usize = 24;
+
+/// The processes, variables and clocks of one model that are compared.
+///
+/// Two matched projections list counterparts at the same index. The exception is a tensor that is multiplied out: it
+/// has no cells, and its one process has a place for each place and each cell of the other projection.
 #[derive(Clone, Default, PartialEq)]
 pub struct Projection {
-    pub places: Vec<Place>,
+    pub places: Vec<ProcessCodes>,
     pub cells: Vec<CellId>,
     pub clocks: Vec<ClockId>,
 }
 
+/// How the locations of one process are numbered for the comparison.
 #[derive(Clone, PartialEq)]
-pub struct Place {
+pub struct ProcessCodes {
     pub process: ProcessId,
     /// The number that a node shares with its counterpart; none where an event is half taken.
     pub codes: List<NodeId, Option<u32>>,
-    /// By code: the ranks of the clocks whose values are not compared there.
+    /// For the code of a node, the clocks that are not compared there, as indices into [`Projection::clocks`].
     pub fleeting: FxHashMap<u32, Vec<usize>>,
 }
 
@@ -40,21 +48,21 @@ impl Fingerprint {
 }
 
 impl Projection {
-    /// None in the middle of an event.
-    pub fn print(&self, state: &State<'_>) -> Option<Fingerprint> {
-        let mut print = Fingerprint::default();
+    /// The hash of the projected discrete state. None in the middle of an event.
+    pub fn fingerprint(&self, state: &State<'_>) -> Option<Fingerprint> {
+        let mut fingerprint = Fingerprint::default();
         for place in &self.places {
-            print = print.with(place.codes[state.node(place.process)]?);
+            fingerprint = fingerprint.with(place.codes[state.node(place.process)]?);
         }
-        Some(self.cells.iter().fold(print, |print, &cell| print.with(state.machine.get(cell) as u32)))
+        Some(self.cells.iter().fold(fingerprint, |fingerprint, &cell| fingerprint.with(state.machine.get(cell) as u32)))
     }
 
     pub fn processes(&self) -> impl Iterator<Item = ProcessId> {
         self.places.chunk_by(|a, b| a.process == b.process).map(|places| places[0].process)
     }
 
-    /// Whether both give each state the same print.
-    pub fn prints_as(&self, other: &Self) -> bool {
+    /// Whether both give each state the same fingerprint.
+    pub fn has_same_fingerprints(&self, other: &Self) -> bool {
         let [own, theirs] = [self, other].map(|of| of.places.iter().map(|place| (place.process, &place.codes)));
         self.cells == other.cells && own.eq(theirs)
     }
@@ -95,9 +103,9 @@ impl Projection {
         let shown = self
             .cells
             .iter()
-            .filter(|&&cell| self.cells.len() <= 8 || value(cell) != system.program.initial[cell.index()]);
+            .filter(|&&cell| self.cells.len() <= FEW_VARIABLES || value(cell) != system.program.initial[cell.index()]);
         let variables = shown.filter_map(|&cell| Some(format!("{} = {}", system.cell_name(cell)?, value(cell))));
-        listed(locations.chain(variables).collect(), 24)
+        listed(locations.chain(variables).collect(), FACTS_SHOWN)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sides;
+use super::side_name;
 use crate::engine::trace::Trace;
 use crate::formats::document::Document;
 use crate::tasks::check::Verdict;
@@ -56,6 +56,7 @@ pub enum Outcome {
     Inconclusive,
 }
 
+/// One model, or one source of answers, that takes part in a comparison.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Side {
     pub name: String,
@@ -76,6 +77,7 @@ pub struct QueryRow {
     pub answers: Vec<SideAnswer>,
 }
 
+/// What one side says to one query.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SideAnswer {
     pub side: String,
@@ -89,6 +91,7 @@ pub struct SideAnswer {
     pub differs: bool,
 }
 
+/// What two sides are compared in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -115,6 +118,7 @@ pub struct Check {
     pub detail: Option<String>,
 }
 
+/// How one check came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum CheckResult {
@@ -126,6 +130,7 @@ pub enum CheckResult {
     Sampled,
 }
 
+/// Something in which a side is not as the first.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Difference {
     pub aspect: Aspect,
@@ -209,7 +214,30 @@ impl Comparison {
 
     /// The summary without the outcome that it starts with.
     pub fn reach(&self) -> &str {
-        self.summary.split_once(": ").map_or(&self.summary, |(_, reach)| reach)
+        self.summary.strip_prefix(&summary_start(self.outcome)).unwrap_or(&self.summary)
+    }
+
+    /// Why an inconclusive comparison is so, as its summary says it.
+    pub fn why_inconclusive(&self) -> String {
+        format!("{}{}", self.why_unfinished(), self.stale_remark())
+    }
+
+    fn first_unfinished(&self) -> Option<&Check> {
+        self.checks.iter().find(|check| check.result == CheckResult::Unfinished)
+    }
+
+    fn why_unfinished(&self) -> &str {
+        self.first_unfinished().and_then(|check| check.detail.as_deref()).unwrap_or("no states could be compared")
+    }
+
+    /// An answer that differs without making a difference can only be one that Uppaal saved.
+    fn stale_remark(&self) -> &'static str {
+        let mut answers = self.queries.iter().flat_map(|row| &row.answers);
+        if answers.any(|answer| answer.differs) {
+            "; a result that is saved in the file differs, and may be stale"
+        } else {
+            ""
+        }
     }
 
     fn checks_of(&self, aspect: Aspect) -> impl Iterator<Item = &Check> + Clone {
@@ -225,41 +253,60 @@ impl Comparison {
     /// Draws the outcome from all that has been recorded.
     pub(super) fn concluded(mut self) -> Self {
         self.exhaustive = self.has_all_states();
-        let most = |aspect| self.checks_of(aspect).map(|check| check.count).max().unwrap_or(0);
-        let unfinished = self.checks.iter().find(|check| check.result == CheckResult::Unfinished);
-        let states = counted(most(Aspect::DiscreteStates), "discrete state", "discrete states");
-        (self.outcome, self.summary) = if let Some(first) = self.differences.first() {
-            (Outcome::Differ, format!("differ: {}", first.message))
-        } else if let (true, None) = (self.exhaustive, unfinished) {
-            let is_skipped = self.skipped.iter().any(|skipped| skipped.aspect == Aspect::ClockValues);
-            let values = if most(Aspect::ClockValues) > 0 && !is_skipped { " with their clock values" } else { "" };
-            let queries = counted(most(Aspect::Verdicts), "query", "queries");
-            (Outcome::Agree, format!("agree: {states}{values}, and {queries}"))
+        let (outcome, reach) = if let Some(first) = self.differences.first() {
+            (Outcome::Differ, first.message.clone())
+        } else if self.exhaustive && self.first_unfinished().is_none() {
+            (Outcome::Agree, self.agreed_on())
         } else {
-            let steps = self.checks_of(Aspect::RandomRuns).map(|check| check.count).min().unwrap_or(0);
-            let reach = match steps {
-                _ if self.exhaustive => format!("no difference in {states}"),
-                0 => "no difference found".into(),
-                _ => format!("no difference in {}", counted(steps, "step", "steps")),
-            };
-            let why = unfinished.and_then(|check| check.detail.as_deref()).unwrap_or("no states could be compared");
-            (Outcome::Inconclusive, format!("inconclusive: {reach}; {why}"))
+            (Outcome::Inconclusive, format!("{}; {}", self.searched_in_vain(), self.why_inconclusive()))
         };
-        let expected = self.sides.iter().filter(|side| !side.outside && !sides::is_for_small_models(&side.name));
-        let missing = expected.filter(|side| side.refused.is_some());
-        let missing: Vec<_> = missing.map(|side| side.name.as_str()).collect();
-        if self.outcome == Outcome::Agree && !missing.is_empty() {
-            self.summary += &format!("; without {}", missing.join(", "));
-        }
-        if self.outcome == Outcome::Agree && self.skipped.iter().any(|skipped| skipped.aspect == Aspect::Names) {
-            self.summary += "; only what both models have is compared";
-        }
-        let answers = self.queries.iter().flat_map(|row| &row.answers);
-        if self.outcome != Outcome::Differ && answers.into_iter().any(|answer| answer.differs) {
-            self.summary += "; a result that is saved in the file differs, and may be stale";
-        }
+        self.outcome = outcome;
+        self.summary = summary_start(outcome) + &reach;
         self
     }
+
+    /// The most states or queries that were compared on any side.
+    fn greatest_count(&self, aspect: Aspect) -> u64 {
+        self.checks_of(aspect).map(|check| check.count).max().unwrap_or(0)
+    }
+
+    fn states_in_words(&self) -> String {
+        counted(self.greatest_count(Aspect::DiscreteStates), "discrete state", "discrete states")
+    }
+
+    /// What an agreement covers, and what it leaves out.
+    fn agreed_on(&self) -> String {
+        let is_skipped = |aspect| self.skipped.iter().any(|skipped| skipped.aspect == aspect);
+        let has_values = self.greatest_count(Aspect::ClockValues) > 0 && !is_skipped(Aspect::ClockValues);
+        let values = if has_values { " with their clock values" } else { "" };
+        let queries = counted(self.greatest_count(Aspect::Verdicts), "query", "queries");
+        let mut words = format!("{}{values}, and {queries}", self.states_in_words());
+
+        let expected = self.sides.iter().filter(|side| !side.outside && !side_name::is_for_small_models(&side.name));
+        let missing: Vec<_> = expected.filter(|side| side.refused.is_some()).map(|side| side.name.as_str()).collect();
+        if !missing.is_empty() {
+            words += &format!("; without {}", missing.join(", "));
+        }
+        if is_skipped(Aspect::Names) {
+            words += "; only what both models have is compared";
+        }
+        words + self.stale_remark()
+    }
+
+    /// How far an inconclusive comparison has looked for a difference.
+    fn searched_in_vain(&self) -> String {
+        let steps = self.checks_of(Aspect::RandomRuns).map(|check| check.count).min().unwrap_or(0);
+        match steps {
+            _ if self.exhaustive => format!("no difference in {}", self.states_in_words()),
+            0 => "no difference found".into(),
+            _ => format!("no difference in {}", counted(steps, "step", "steps")),
+        }
+    }
+}
+
+/// What every summary starts with, and [`Comparison::reach`] takes off again.
+fn summary_start(outcome: Outcome) -> String {
+    format!("{outcome}: ")
 }
 
 pub(super) fn counted(count: u64, one: &str, many: &str) -> String {

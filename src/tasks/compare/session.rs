@@ -1,15 +1,15 @@
 //! One comparison from start to end: which sides are compared in what, in which order, and for how long.
 
 use super::exported::Exported;
-use super::matching::{Matching, Own, Relation, observes_states};
+use super::matching::{Matching, ModelRelation, Unmatched, observes_states};
 use super::options::CompareOptions;
-use super::pair::{First, Pair};
+use super::pair::{FirstSide, Pair};
 use super::poll::{Poll, check_only};
 use super::projection::{Projection, listed};
 use super::report::{Aspect, CheckResult, Comparison};
-use super::schedule::Schedule;
-use super::sides::{self, Kind, Missing, Subject, Writers};
-use super::{outside, verdicts};
+use super::sides::{self, Missing, SideKind, Subject, Writers};
+use super::timetable::Timetable;
+use super::{outside, side_name, verdicts};
 use crate::formats::document::Document;
 use crate::lang::valid::Timed;
 use crate::limits;
@@ -30,29 +30,35 @@ const FIRST_TRY_SHARE: f64 = 0.5;
 /// For the random runs of all sides, which prove nothing and mostly end early.
 const RUNS_SHARE: f64 = 0.4;
 
+/// How many names a difference lists. It becomes the summary, which should stay one line.
+const LOST_NAMES_SHOWN: usize = 8;
+/// How many names a note lists, which has a line to itself.
+const UNMATCHED_NAMES_SHOWN: usize = 12;
+
+/// Compares a model with all that `writers` make of it.
 pub fn with_translations(document: Document, writers: &Writers<'_>, options: &CompareOptions) -> Comparison {
-    let whole = &Schedule::start(options);
+    let whole = &Timetable::start(options);
     let checkers = outside::Checkers::find(true, whole);
-    let schedule = &checkers.time_before(whole);
+    let timetable = &checkers.time_before(whole);
     let mut report = Comparison::default();
-    let source = &Subject::given("source", document, &mut report);
-    let relation = Relation { derived: true, states_only: observes_states(source.model()) };
+    let source = &Subject::given(side_name::SOURCE, document, &mut report);
+    let relation = ModelRelation { derived: true, states_only: observes_states(source.model()) };
     let with_itself = Matching::new([source.model(); 2], relation);
     let own = &with_itself.projections[0];
 
-    let sides = sides::derive(source, writers.convert, schedule, &mut report);
+    let sides = sides::derive(source, writers.convert, timetable, &mut report);
     let tensor = sides::tensor(&sides);
     let mut pairs: Vec<_> =
-        sides.iter().filter_map(|side| paired(source, side, tensor, relation, schedule, &mut report)).collect();
+        sides.iter().filter_map(|side| paired(source, side, tensor, relation, timetable, &mut report)).collect();
     // The costliest goes last, and may have most of the time.
-    pairs.sort_by_key(|pair| pair.side.kind == Kind::Tensor);
-    let mut first = First::new(source);
-    let reached = first.search(own, &schedule.part(SOURCE_SHARE));
-    discrete_states(&mut first, &mut pairs, &schedule.part(STATES_SHARE), &mut report);
+    pairs.sort_by_key(|pair| pair.side.kind == SideKind::Tensor);
+    let mut first = FirstSide::new(source);
+    let reached = first.search(own, &timetable.part(SOURCE_SHARE));
+    discrete_states(&mut first, &mut pairs, &timetable.part(STATES_SHARE), &mut report);
 
     let has_few_cubes = pairs.iter().any(|pair| pair.can_be_flattened);
-    let flat = sides::flatten(tensor.filter(|_| has_few_cubes), writers.convert, schedule, &mut report);
-    let flat_pair = flat.as_ref().and_then(|flat| paired(source, flat, tensor, relation, schedule, &mut report));
+    let flat = sides::flatten(tensor.filter(|_| has_few_cubes), writers.convert, timetable, &mut report);
+    let flat_pair = flat.as_ref().and_then(|flat| paired(source, flat, tensor, relation, timetable, &mut report));
     let network = match source.model() {
         _ if reached.error.is_some() => Err("a model with a run-time error is not exported"),
         _ if !reached.is_exact() || reached.zones > limits::COMPARED_EXPORT_ZONES => {
@@ -60,26 +66,26 @@ pub fn with_translations(document: Document, writers: &Writers<'_>, options: &Co
         }
         Timed::Network(_) => Ok((source, &with_itself)),
         Timed::Hdta(_) => {
-            let split = pairs.iter().find(|pair| pair.side.kind == Kind::Split);
+            let split = pairs.iter().find(|pair| pair.side.kind == SideKind::Split);
             split.map(|pair| (pair.side, &pair.matching)).ok_or("it is made from the split, which is missing")
         }
     };
-    let exported = Exported::make(network.map(|(side, _)| side), writers.export, schedule, &mut report);
+    let exported = Exported::make(network.map(|(side, _)| side), writers.export, timetable, &mut report);
     let exported_pair = exported
         .as_ref()
         .zip(network.ok())
         .and_then(|(exported, (_, matching))| paired_export(exported, matching, &mut report));
     let mut small: Vec<_> = flat_pair.into_iter().chain(exported_pair).collect();
-    discrete_states(&mut first, &mut small, &schedule.part(STATES_SHARE), &mut report);
+    discrete_states(&mut first, &mut small, &timetable.part(STATES_SHARE), &mut report);
     pairs.extend(small);
 
     let labelled = exported.as_ref().map(|exported| &exported.labelled);
     let mut poll = Poll::new(source, sides.iter().chain(&flat).chain(labelled));
-    examine(&mut first, Some(own), &mut pairs, &mut poll, schedule, &mut report);
+    examine(&mut first, Some(own), &mut pairs, &mut poll, timetable, &mut report);
     if let Some(exported) = &exported {
-        isolate_errors(exported, &mut poll, schedule, &mut report);
+        isolate_errors(exported, &mut poll, timetable, &mut report);
     }
-    verdicts::judge(poll, schedule, &mut report);
+    verdicts::judge(poll, timetable, &mut report);
     outside::compare_saved(source, whole, &mut report);
     checkers.compare(source, &sides, whole, &mut report);
     report.concluded()
@@ -95,18 +101,18 @@ fn paired_export<'a>(exported: &'a Exported<'_>, with_network: &Matching, report
 }
 
 /// Asks each query that met an error in the export again on its own, since the error may be another label's.
-fn isolate_errors(exported: &Exported<'_>, poll: &mut Poll<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
-    let Some(sheet) = poll.others.iter_mut().find(|sheet| sheet.subject.kind == Kind::TChecker) else { return };
-    for answer in sheet.answers.values_mut().filter(|answer| answer.verdict == Verdict::Error) {
-        match exported.with_only(answer.index, schedule) {
+fn isolate_errors(exported: &Exported<'_>, poll: &mut Poll<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
+    let Some(side) = poll.others.iter_mut().find(|side| side.subject.kind == SideKind::TChecker) else { return };
+    for answer in side.answers.values_mut().filter(|answer| answer.verdict == Verdict::Error) {
+        match exported.with_only(answer.index, timetable) {
             Ok(alone) => {
-                check_only(&alone, &[answer.index], &schedule.checking()).into_iter().for_each(|own| *answer = own)
+                check_only(&alone, &[answer.index], &timetable.checking()).into_iter().for_each(|own| *answer = own)
             }
             Err(missing) => {
                 let reason = if let Missing::Unfinished(reason) = missing {
                     reason
                 } else {
-                    missing.record(&sheet.subject.name, report)
+                    missing.record(&side.subject.name, report)
                 };
                 (answer.verdict, answer.reason) = (Verdict::Unknown, Some(reason));
             }
@@ -119,18 +125,18 @@ fn paired<'a>(
     source: &Subject,
     side: &'a Subject,
     tensor: Option<&Subject>,
-    relation: Relation,
-    schedule: &Schedule<'_>,
+    relation: ModelRelation,
+    timetable: &Timetable<'_>,
     report: &mut Comparison,
 ) -> Option<Pair<'a>> {
     let models = [source.model(), side.model()];
     let matching = Matching::new(models, relation);
-    let Own { processes, variables, .. } = &matching.own[0];
+    let Unmatched { processes, variables, .. } = &matching.own[0];
     let lost = [&processes[..], variables].concat();
-    if side.kind == Kind::Flat
-        || (side.kind == Kind::Split && !lost.is_empty() && models[1].system().processes.len() == 1)
+    if side.kind == SideKind::Flat
+        || (side.kind == SideKind::Split && !lost.is_empty() && models[1].system().processes.len() == 1)
     {
-        let reason = match schedule.budget().run(|| Matching::through(tensor?.model(), models, relation)) {
+        let reason = match timetable.budget().run(|| Matching::through(tensor?.model(), models, relation)) {
             Ok(Some(matching)) => return Some(Pair::new(side, matching)),
             Ok(None) => "its states cannot be told in the source's terms".into(),
             Err(spent) => spent.0,
@@ -141,24 +147,31 @@ fn paired<'a>(
     } else if lost.is_empty() {
         Some(Pair::new(side, matching))
     } else {
-        report.differ(Aspect::Names, &side.name, format!("{} has lost {}", side.name, listed(lost, 8)), None);
+        report.differ(
+            Aspect::Names,
+            &side.name,
+            format!("{} has lost {}", side.name, listed(lost, LOST_NAMES_SHOWN)),
+            None,
+        );
         None
     }
 }
 
+/// Compares two models that have the same queries.
 pub fn with_other(documents: [Document; 2], options: &CompareOptions) -> Comparison {
-    let whole = &Schedule::start(options);
+    let whole = &Timetable::start(options);
     let checkers = outside::Checkers::find(false, whole);
-    let schedule = &checkers.time_before(whole);
+    let timetable = &checkers.time_before(whole);
     let mut report = Comparison::default();
     let [a, b] = documents;
-    let (a, b) = (&Subject::given("A", a, &mut report), &Subject::given("B", b, &mut report));
+    let a = &Subject::given(side_name::FIRST_GIVEN, a, &mut report);
+    let b = &Subject::given(side_name::SECOND_GIVEN, b, &mut report);
     let models = [a.model(), b.model()];
-    let relation = Relation { derived: false, states_only: models.into_iter().any(observes_states) };
+    let relation = ModelRelation { derived: false, states_only: models.into_iter().any(observes_states) };
     let mut matching = Matching::new(models, relation);
     if matching.projections[0].places.is_empty() {
         let backwards = || Some(Matching::through(models[1], [models[1], models[0]], relation)?.reversed());
-        let through = schedule.budget().run(|| Matching::through(models[0], models, relation).or_else(backwards));
+        let through = timetable.budget().run(|| Matching::through(models[0], models, relation).or_else(backwards));
         matching = through.ok().flatten().unwrap_or(matching);
     }
     for (name, own) in [&a.name, &b.name].into_iter().zip(&matching.own) {
@@ -170,7 +183,7 @@ pub fn with_other(documents: [Document; 2], options: &CompareOptions) -> Compari
             ("clocks", &own.clocks),
         ];
         for (what, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
-            let reason = format!("only {name} has these {what}: {}", listed(list.clone(), 12));
+            let reason = format!("only {name} has these {what}: {}", listed(list.clone(), UNMATCHED_NAMES_SHOWN));
             report.skip(Aspect::Names, Some(name), reason);
         }
     }
@@ -180,23 +193,28 @@ pub fn with_other(documents: [Document; 2], options: &CompareOptions) -> Compari
     } else {
         vec![Pair::new(b, matching)]
     };
-    let mut first = First::new(a);
+    let mut first = FirstSide::new(a);
     let own = pairs.first().map(|pair| pair.matching.projections[0].clone());
-    discrete_states(&mut first, &mut pairs, &schedule.part(STATES_SHARE), &mut report);
+    discrete_states(&mut first, &mut pairs, &timetable.part(STATES_SHARE), &mut report);
     let mut poll = Poll::new(a, [b]);
-    examine(&mut first, own.as_ref(), &mut pairs, &mut poll, schedule, &mut report);
-    verdicts::judge(poll, schedule, &mut report);
+    examine(&mut first, own.as_ref(), &mut pairs, &mut poll, timetable, &mut report);
+    verdicts::judge(poll, timetable, &mut report);
     checkers.compare(a, &[], whole, &mut report);
     report.concluded()
 }
 
 /// Compares the states of the sides that wait for it.
-fn discrete_states(first: &mut First<'_>, pairs: &mut [Pair<'_>], schedule: &Schedule<'_>, report: &mut Comparison) {
+fn discrete_states(
+    first: &mut FirstSide<'_>,
+    pairs: &mut [Pair<'_>],
+    timetable: &Timetable<'_>,
+    report: &mut Comparison,
+) {
     let waiting: Vec<_> = pairs.iter_mut().filter(|pair| pair.is_waiting()).collect();
     let count = waiting.len();
     for (done, pair) in waiting.into_iter().enumerate() {
         let share = if done + 1 == count { 1.0 } else { SIDE_SHARE };
-        first.discrete_states(pair, &schedule.part(share), report);
+        first.discrete_states(pair, &timetable.part(share), report);
     }
 }
 
@@ -204,31 +222,31 @@ fn discrete_states(first: &mut First<'_>, pairs: &mut [Pair<'_>], schedule: &Sch
 ///
 /// `own` is the projection under which the sides see the first.
 fn examine(
-    first: &mut First<'_>,
+    first: &mut FirstSide<'_>,
     own: Option<&Projection>,
     pairs: &mut [Pair<'_>],
     poll: &mut Poll<'_>,
-    schedule: &Schedule<'_>,
+    timetable: &Timetable<'_>,
     report: &mut Comparison,
 ) {
-    poll.ask(&schedule.part(FIRST_TRY_SHARE));
+    poll.ask(&timetable.part(FIRST_TRY_SHARE));
     for pair in pairs.iter_mut() {
-        first.clock_values(pair, &schedule.part(FIRST_TRY_SHARE), report);
+        first.clock_values(pair, &timetable.part(FIRST_TRY_SHARE), report);
     }
-    let runs = schedule.part(RUNS_SHARE).as_one_search();
+    let runs = timetable.part(RUNS_SHARE).as_one_search();
     for (done, pair) in pairs.iter().enumerate() {
         first.random_runs(pair, &runs.first_of(pairs.len() - done), report);
     }
 
     // What is left goes to the steps that ran out of time.
     let has_states_left = pairs.iter().any(Pair::is_waiting);
-    poll.ask(&schedule.part(if has_states_left { FIRST_TRY_SHARE } else { 1.0 }));
+    poll.ask(&timetable.part(if has_states_left { FIRST_TRY_SHARE } else { 1.0 }));
     if let Some(own) = own.filter(|_| has_states_left) {
-        first.search(own, &schedule.part(SOURCE_AGAIN_SHARE));
-        discrete_states(first, pairs, schedule, report);
+        first.search(own, &timetable.part(SOURCE_AGAIN_SHARE));
+        discrete_states(first, pairs, timetable, report);
     }
     for pair in pairs.iter_mut() {
-        first.clock_values(pair, schedule, report);
+        first.clock_values(pair, timetable, report);
     }
-    poll.ask(schedule);
+    poll.ask(timetable);
 }

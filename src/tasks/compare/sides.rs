@@ -1,7 +1,10 @@
 //! Makes the sides of a model. Each is written to text and read back, so that the files are what is checked.
 
+use std::collections::BTreeMap;
+
 use super::report::{Aspect, CheckResult, Comparison, Side};
-use super::schedule::Schedule;
+use super::side_name;
+use super::timetable::Timetable;
 use crate::formats::document::Document;
 use crate::formats::writers::tchecker::{Export, export};
 use crate::lang::model::Network;
@@ -15,7 +18,7 @@ const TRANSLATION_SHARE: f64 = 0.5;
 pub type Translator<'a> = &'a dyn Fn(&Timed, Format, ConvertOptions, &mut Diagnostics) -> Result<Written, Refused>;
 pub type Exporter<'a> = &'a dyn Fn(&Valid<Network>, &mut Diagnostics) -> Result<Export, Refused>;
 
-/// What is on trial. The tests put faulty ones in their place.
+/// The translators that are being checked. The tests put faulty ones in their place.
 pub struct Writers<'a> {
     pub convert: Translator<'a>,
     pub export: Exporter<'a>,
@@ -53,8 +56,9 @@ impl Missing {
     }
 }
 
+/// How a side came to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SideKind {
     /// A model that the user named.
     Given,
     OneDta,
@@ -71,15 +75,24 @@ pub enum Kind {
 #[derive(Clone)]
 pub struct Subject {
     pub name: String,
-    pub kind: Kind,
+    pub kind: SideKind,
     pub document: Document,
+    /// Why the translation left a query out, by the query's index.
+    pub left_out: BTreeMap<usize, String>,
 }
 
 impl Subject {
+    /// The file is what is on trial, so a query counts as left out only if the file says so.
+    fn new(name: String, kind: SideKind, document: Document) -> Self {
+        let queries = document.model.setting().queries.iter().enumerate();
+        let left_out = queries.filter_map(|(index, query)| Some((index, query.why_left_out()?.to_owned()))).collect();
+        Self { name, kind, document, left_out }
+    }
+
     pub fn given(name: &str, document: Document, report: &mut Comparison) -> Self {
         let description = document.files.first().map_or("the given model".into(), |file| file.display().to_string());
         report.sides.push(Side { name: name.into(), description, outside: false, refused: None });
-        Self { name: name.into(), kind: Kind::Given, document }
+        Self::new(name.into(), SideKind::Given, document)
     }
 
     pub fn model(&self) -> &Timed {
@@ -87,33 +100,50 @@ impl Subject {
     }
 }
 
+/// How one translated side is made, and what the report calls it.
 pub struct Recipe {
-    pub kind: Kind,
+    pub kind: SideKind,
     pub name: &'static str,
     description: &'static str,
     format: Format,
 }
 
 const ONE_DTA: Recipe =
-    Recipe { kind: Kind::OneDta, name: "1dta", description: "1DTA product", format: Format::OneDta };
+    Recipe { kind: SideKind::OneDta, name: side_name::ONE_DTA, description: "1DTA product", format: Format::OneDta };
 const TENSOR: Recipe =
-    Recipe { kind: Kind::Tensor, name: "tensor", description: "tensored HDTA", format: Format::Hdta };
-const REWRITTEN: Recipe =
-    Recipe { kind: Kind::Rewritten, name: "hdta", description: "the HDTA, written again", format: Format::Hdta };
-const JSON: Recipe = Recipe { kind: Kind::Json, name: "json", description: "the HDTA as JSON", format: Format::Json };
-const SPLIT: Recipe =
-    Recipe { kind: Kind::Split, name: "split", description: "Uppaal XML with split edges", format: Format::Uppaal };
-const FUSED: Recipe =
-    Recipe { kind: Kind::Fused, name: "fused", description: "Uppaal XML with fused edges", format: Format::Uppaal };
-const FLAT: Recipe =
-    Recipe { kind: Kind::Flat, name: "flat", description: "flat HDTA with clocks only", format: Format::Hdta };
-pub const TCHECKER: Recipe =
-    Recipe { kind: Kind::TChecker, name: "tchecker", description: "the TChecker export", format: Format::TChecker };
-
-/// Whether only small models have the side of this name.
-pub fn is_for_small_models(side: &str) -> bool {
-    side == FLAT.name || side == TCHECKER.name
-}
+    Recipe { kind: SideKind::Tensor, name: side_name::TENSOR, description: "tensored HDTA", format: Format::Hdta };
+const REWRITTEN: Recipe = Recipe {
+    kind: SideKind::Rewritten,
+    name: side_name::REWRITTEN,
+    description: "the HDTA, written again",
+    format: Format::Hdta,
+};
+const JSON: Recipe =
+    Recipe { kind: SideKind::Json, name: side_name::JSON, description: "the HDTA as JSON", format: Format::Json };
+const SPLIT: Recipe = Recipe {
+    kind: SideKind::Split,
+    name: side_name::SPLIT,
+    description: "Uppaal XML with split edges",
+    format: Format::Uppaal,
+};
+const FUSED: Recipe = Recipe {
+    kind: SideKind::Fused,
+    name: side_name::FUSED,
+    description: "Uppaal XML with fused edges",
+    format: Format::Uppaal,
+};
+const FLAT: Recipe = Recipe {
+    kind: SideKind::Flat,
+    name: side_name::FLAT,
+    description: "flat HDTA with clocks only",
+    format: Format::Hdta,
+};
+pub const TCHECKER: Recipe = Recipe {
+    kind: SideKind::TChecker,
+    name: side_name::TCHECKER,
+    description: "the TChecker export",
+    format: Format::TChecker,
+};
 
 impl Recipe {
     /// Lists the side in the report, whether it could be made or not.
@@ -124,7 +154,7 @@ impl Recipe {
         report.sides.push(Side { name: name.clone(), description: self.description.into(), outside: false, refused });
         let document = made.ok()?;
         report.models.0.push((name.clone(), document.clone()));
-        Some(Subject { name, kind: self.kind, document })
+        Some(Subject::new(name, self.kind, document))
     }
 }
 
@@ -132,60 +162,61 @@ impl Recipe {
 pub fn derive(
     source: &Subject,
     translate: Translator<'_>,
-    schedule: &Schedule<'_>,
+    timetable: &Timetable<'_>,
     report: &mut Comparison,
 ) -> Vec<Subject> {
-    let mut maker = Maker { translate, schedule, report, made: Vec::new() };
+    let mut translator = SideTranslator { translate, timetable, report, made: Vec::new() };
     let hdta = match source.model() {
         Timed::Network(_) => {
-            maker.make(&ONE_DTA, Ok(&source.document));
-            maker.make(&TENSOR, Ok(&source.document))
+            translator.make(&ONE_DTA, Ok(&source.document));
+            translator.make(&TENSOR, Ok(&source.document))
         }
         Timed::Hdta(hdta) => {
-            maker.make(&REWRITTEN, Ok(&source.document));
-            maker.make(&JSON, Ok(&source.document));
+            translator.make(&REWRITTEN, Ok(&source.document));
+            translator.make(&JSON, Ok(&source.document));
             // Elsewhere, higher cubes are behaviour of their own, which the 1DTA is meant to lack.
             let is_flat = hdta.automata.iter().all(|automaton| automaton.dim() <= 1);
             let is_alone = hdta.system().processes.len() == 1;
             if is_flat && (is_alone || hdta.restrictions.max_dim.is_some_and(|dim| dim <= 1)) {
-                maker.make(&ONE_DTA, Ok(&source.document));
+                translator.make(&ONE_DTA, Ok(&source.document));
             }
             Some(source.document.clone())
         }
     };
     let hdta = hdta.as_ref().ok_or("it is made from the tensor, which is missing");
-    maker.make(&SPLIT, hdta);
+    translator.make(&SPLIT, hdta);
     if matches!(source.model(), Timed::Network(_)) {
-        maker.make(&FUSED, hdta);
+        translator.make(&FUSED, hdta);
     }
-    maker.made
+    translator.made
 }
 
 /// The side that holds all cubes.
 pub fn tensor(sides: &[Subject]) -> Option<&Subject> {
-    sides.iter().find(|side| matches!(side.kind, Kind::Tensor | Kind::Rewritten))
+    sides.iter().find(|side| matches!(side.kind, SideKind::Tensor | SideKind::Rewritten))
 }
 
 /// The flat form of an HDTA, if there is one that is small enough.
 pub fn flatten(
     small: Option<&Subject>,
     translate: Translator<'_>,
-    schedule: &Schedule<'_>,
+    timetable: &Timetable<'_>,
     report: &mut Comparison,
 ) -> Option<Subject> {
-    let mut maker = Maker { translate, schedule, report, made: Vec::new() };
-    maker.make(&FLAT, small.map(|hdta| &hdta.document).ok_or("only small models are flattened"));
-    maker.made.pop()
+    let mut translator = SideTranslator { translate, timetable, report, made: Vec::new() };
+    translator.make(&FLAT, small.map(|hdta| &hdta.document).ok_or("only small models are flattened"));
+    translator.made.pop()
 }
 
-struct Maker<'a> {
+/// Makes sides one after the other, and lists each in the report.
+struct SideTranslator<'a> {
     translate: Translator<'a>,
-    schedule: &'a Schedule<'a>,
+    timetable: &'a Timetable<'a>,
     report: &'a mut Comparison,
     made: Vec<Subject>,
 }
 
-impl Maker<'_> {
+impl SideTranslator<'_> {
     fn make(&mut self, recipe: &Recipe, from: Result<&Document, &str>) -> Option<Document> {
         let from = from.map_err(|reason| Missing::Refused(reason.into()));
         let side = recipe.record(from.and_then(|from| self.through_text(recipe, from)), self.report)?;
@@ -196,30 +227,30 @@ impl Maker<'_> {
     fn through_text(&self, recipe: &Recipe, from: &Document) -> Result<Document, Missing> {
         let Recipe { kind, name, format, .. } = *recipe;
         let options =
-            ConvertOptions { flat: kind == Kind::Flat, fuse: kind == Kind::Fused, ..ConvertOptions::default() };
-        let written = translated(from, self.schedule, |model, diagnostics| {
+            ConvertOptions { flat: kind == SideKind::Flat, fuse: kind == SideKind::Fused, ..ConvertOptions::default() };
+        let written = translated(from, self.timetable, |model, diagnostics| {
             (self.translate)(model, format, options, diagnostics)
         })?;
-        read_back(name, written.text, self.schedule)
+        read_back(name, written.text, self.timetable)
     }
 }
 
 /// Does a step in the making of a side, within the limits on time and memory.
-fn within_limits<T>(schedule: &Schedule<'_>, step: impl FnOnce() -> T) -> Result<T, Missing> {
-    if let Some(reason) = schedule.end() {
+fn within_limits<T>(timetable: &Timetable<'_>, step: impl FnOnce() -> T) -> Result<T, Missing> {
+    if let Some(reason) = timetable.end() {
         return Err(Missing::Unfinished(format!("{reason} before the model was translated")));
     }
-    schedule.part(TRANSLATION_SHARE).budget().run(step).map_err(|spent| Missing::Unfinished(spent.0))
+    timetable.part(TRANSLATION_SHARE).budget().run(step).map_err(|spent| Missing::Unfinished(spent.0))
 }
 
 /// What `work` makes of a model.
 pub fn translated<T>(
     document: &Document,
-    schedule: &Schedule<'_>,
+    timetable: &Timetable<'_>,
     work: impl FnOnce(&Timed, &mut Diagnostics) -> Result<T, Refused>,
 ) -> Result<T, Missing> {
     let mut diagnostics = Diagnostics::default();
-    let result = within_limits(schedule, || diagnostics.attempt(|own| work(&document.model, own)))?;
+    let result = within_limits(timetable, || diagnostics.attempt(|own| work(&document.model, own)))?;
     match result {
         Ok(Ok(made)) => Ok(made),
         Ok(Err(refusal)) => Err(Missing::Refused(refusal.brief(&document.sources))),
@@ -230,12 +261,9 @@ pub fn translated<T>(
 }
 
 /// Reads what hdta has written. Unless that passes a stated limit, any error in it is a fault of hdta.
-pub fn read_back(name: &str, text: String, schedule: &Schedule<'_>) -> Result<Document, Missing> {
-    within_limits(schedule, || Document::from_text(&format!("<{name}>"), text))?.map_err(|unreadable| match unreadable
-        .diagnostics
-        .iter()
-        .find(|error| error.is_limit())
-    {
+pub fn read_back(name: &str, text: String, timetable: &Timetable<'_>) -> Result<Document, Missing> {
+    let read = within_limits(timetable, || Document::from_text(&format!("<{name}>"), text))?;
+    read.map_err(|unreadable| match unreadable.diagnostics.iter().find(|error| error.is_limit()) {
         Some(limit) => Missing::Refused(format!("it is too large to be read back: {}", limit.message)),
         None => {
             let what = format!("what it wrote cannot be read back: {unreadable}");

@@ -3,44 +3,25 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::projection::{Fingerprint, Projection};
+use super::projection::Fingerprint;
 use super::report::{Aspect, CheckResult, Comparison, counted};
-use super::schedule::Schedule;
-use super::sides::Subject;
-use super::witness::{self, Shown};
+use super::timetable::Timetable;
+use super::view::SideView;
+use super::witness::{self, ShownState};
 use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
-use crate::engine::semantics::{self, Depth, Evaluated, Key, Semantics, State};
-use crate::lang::ir::{Cells, FaultKind, Formula};
+use crate::engine::semantics::{Key, State};
+use crate::lang::ir::{FaultKind, Formula};
 use crate::limits;
 use crate::limits::budget::{self, Budget, Cause, Terms};
 
-/// Taking the states of a search that was cut short may add one part in so many to its time.
-const PARTIAL_TIME: u32 = 20;
-
-/// One side, as one comparison sees it.
-#[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub subject: &'a Subject,
-    pub projection: &'a Projection,
-    pub depth: Depth,
-}
-
-impl<'a> View<'a> {
-    pub fn semantics(self) -> Evaluated<Box<dyn Semantics + 'a>> {
-        semantics::of(self.subject.model(), self.depth, &Cells::default())
-    }
-
-    /// The semantics under which all clocks that are compared have their true values.
-    pub fn exact_semantics(self) -> Evaluated<Box<dyn Semantics + 'a>> {
-        semantics::of(self.subject.model(), self.depth, &self.projection.observed(self.subject.model().system()))
-    }
-}
+/// Collecting the states of a search that was cut short may take a twentieth of its time, which is hardly noticed.
+const PARTIAL_TIME_DIVISOR: u32 = 20;
 
 /// What a search of one side came to.
 #[derive(Default)]
-pub struct Reached {
-    /// Sorted, and each only once.
-    pub prints: Vec<Fingerprint>,
+pub struct ReachedStates {
+    /// The discrete states, sorted, and each only once.
+    pub fingerprints: Vec<Fingerprint>,
     pub zones: u64,
     /// A run-time error of the model, and the way to it.
     pub error: Option<(String, Vec<Key>)>,
@@ -53,7 +34,7 @@ pub struct Reached {
     pub greatest_constant: i64,
 }
 
-impl Reached {
+impl ReachedStates {
     /// Whether a state that it lacks is surely unreachable.
     fn is_complete(&self) -> bool {
         self.cut.is_none() && self.error.is_none()
@@ -63,20 +44,26 @@ impl Reached {
         self.is_complete() && !self.approximate
     }
 
+    /// The states that this search has reached and `other` has not.
     fn without(&self, other: &Self) -> Vec<Fingerprint> {
-        if self.prints == other.prints {
+        if self.fingerprints == other.fingerprints {
             return Vec::new();
         }
-        self.prints.iter().copied().filter(|print| other.prints.binary_search(print).is_err()).collect()
+        self.fingerprints
+            .iter()
+            .copied()
+            .filter(|fingerprint| other.fingerprints.binary_search(fingerprint).is_err())
+            .collect()
     }
 }
 
-struct Count {
+/// Counts the zones of a search, and ends it once they are more than `most`.
+struct ZoneCounter {
     zones: AtomicU64,
     most: u64,
 }
 
-impl Observer for Count {
+impl Observer for ZoneCounter {
     fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
         self.zones.fetch_add(1, Relaxed);
         Ok(())
@@ -87,13 +74,14 @@ impl Observer for Count {
     }
 }
 
-pub fn explore(view: View<'_>, budget: &Budget) -> Reached {
+/// Searches a side for all of its discrete states.
+pub fn explore(view: SideView<'_>, budget: &Budget) -> ReachedStates {
     explore_up_to(u64::MAX, view, budget)
 }
 
 /// Gives up after `most` zones.
-pub fn explore_up_to(most: u64, view: View<'_>, budget: &Budget) -> Reached {
-    let mut reached = Reached::default();
+pub fn explore_up_to(most: u64, view: SideView<'_>, budget: &Budget) -> ReachedStates {
+    let mut reached = ReachedStates::default();
     let halted = budget.run(|| search(most, view, budget, &mut reached));
     match halted.map_err(Halt::Spent).flatten() {
         Ok(()) | Err(Halt::Grew(_)) => {}
@@ -109,17 +97,17 @@ pub fn explore_up_to(most: u64, view: View<'_>, budget: &Budget) -> Reached {
             }
         }
     }
-    reached.prints.sort_unstable();
-    reached.prints.dedup();
+    reached.fingerprints.sort_unstable();
+    reached.fingerprints.dedup();
     reached
 }
 
-/// Fills `reached`. If the budget ends this at any point, the prints in it are still those of reachable states.
-fn search(most: u64, view: View<'_>, budget: &Budget, reached: &mut Reached) -> Result<(), Halt> {
+/// Fills `reached`. If the budget ends this at any point, the fingerprints in it are still those of reachable states.
+fn search(most: u64, view: SideView<'_>, budget: &Budget, reached: &mut ReachedStates) -> Result<(), Halt> {
     let semantics = view.semantics()?;
     Space::search(&*semantics, &Precision::default(), |space| {
         let mut search = Search::new(space, budget);
-        let count = Count { zones: AtomicU64::new(0), most };
+        let count = ZoneCounter { zones: AtomicU64::new(0), most };
         let result = search.run(&count);
         if matches!(result, Err(Halt::Grew(_))) {
             return result;
@@ -131,23 +119,23 @@ fn search(most: u64, view: View<'_>, budget: &Budget, reached: &mut Reached) -> 
             Ok(()) => (reached.zones > most).then(|| format!("it has more than {most} zones")),
             Err(_) => (!search.is_exhausted()).then(|| "the search ended at a run-time error".into()),
         };
-        let mut take_prints = |mut wanted: usize| {
+        let mut take_fingerprints = |mut wanted: usize| {
             let mut state = State::initial(semantics.compiled());
             search.for_each_key(|key| {
                 let Some(fewer) = wanted.checked_sub(1) else { return };
                 wanted = fewer;
-                let is_full = reached.prints.len() == reached.prints.capacity();
-                budget::reserve(if is_full { size_of_val(&reached.prints[..]) } else { 0 });
+                let is_full = reached.fingerprints.len() == reached.fingerprints.capacity();
+                budget::reserve(if is_full { size_of_val(&reached.fingerprints[..]) } else { 0 });
                 space.layout.unpack(key, &mut state);
-                reached.prints.extend(view.projection.print(&state));
+                reached.fingerprints.extend(view.projection.fingerprint(&state));
             });
         };
         if matches!(result, Err(Halt::Spent(_))) {
             // The budget is spent, but a few of the states are worth a moment more: they may show a difference.
-            let terms = Terms { timeout: Some(budget.elapsed() / PARTIAL_TIME), ..Terms::default() };
-            _ = Budget::start(terms).run(|| take_prints(limits::COMPARED_PARTIAL_STATES));
+            let terms = Terms { timeout: Some(budget.elapsed() / PARTIAL_TIME_DIVISOR), ..Terms::default() };
+            _ = Budget::start(terms).run(|| take_fingerprints(limits::COMPARED_PARTIAL_STATES));
         } else {
-            take_prints(usize::MAX);
+            take_fingerprints(usize::MAX);
         }
         result
     })
@@ -155,10 +143,10 @@ fn search(most: u64, view: View<'_>, budget: &Budget, reached: &mut Reached) -> 
 
 /// Records how the second side's states stand to the first's. `detail` says which part of it was searched.
 pub fn judge(
-    views: [View<'_>; 2],
-    reached: [&Reached; 2],
+    views: [SideView<'_>; 2],
+    reached: [&ReachedStates; 2],
     detail: Option<String>,
-    schedule: &Schedule<'_>,
+    timetable: &Timetable<'_>,
     report: &mut Comparison,
 ) -> CheckResult {
     let names = views.map(|view| &view.subject.name);
@@ -167,14 +155,14 @@ pub fn judge(
         let extra = reached[own].without(reached[other]);
         let found = if let Some((error, path)) = &reached[own].error {
             let message = format!("{} has a run-time error and {} has none: {error}", names[own], names[other]);
-            Some((message, witness::to_error(views[own], path, schedule)))
+            Some((message, witness::to_error(views[own], path, timetable)))
         } else if extra.is_empty() {
             None
         } else {
             let count = counted(extra.len() as u64, "discrete state", "discrete states");
             let message = format!("{} reaches {count} that {} does not", names[own], names[other]);
-            Some(match example(views[own], &extra, schedule) {
-                Some(Shown { state, trace }) => (format!("{message}, such as {state}"), trace),
+            Some(match example(views[own], &extra, timetable) {
+                Some(ShownState { state, trace }) => (format!("{message}, such as {state}"), trace),
                 None => (message, None),
             })
         };
@@ -192,18 +180,18 @@ pub fn judge(
             (CheckResult::Unfinished, Some("stopwatches are over-approximated".into()))
         }
         // Past an error, one side may get around a state that stops the other.
-        [Some(error), _] if reached[0].prints != reached[1].prints => {
+        [Some(error), _] if reached[0].fingerprints != reached[1].fingerprints => {
             (CheckResult::Unfinished, Some(format!("a run-time error stops both searches: {error}")))
         }
         [Some(_), _] => (CheckResult::Equal, Some("up to a run-time error, which both sides have".into())),
         _ => (CheckResult::Equal, detail),
     };
-    report.check(Aspect::DiscreteStates, names[1], result, reached[1].prints.len() as u64, detail);
+    report.check(Aspect::DiscreteStates, names[1], result, reached[1].fingerprints.len() as u64, detail);
     result
 }
 
 /// Searches again, for the first of the `wanted` states and a run to it.
-fn example(view: View<'_>, wanted: &[Fingerprint], schedule: &Schedule<'_>) -> Option<Shown> {
-    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
-    witness::seek(view, &*semantics, &Precision::default(), wanted, &Formula::TRUE, schedule)
+fn example(view: SideView<'_>, wanted: &[Fingerprint], timetable: &Timetable<'_>) -> Option<ShownState> {
+    let semantics = timetable.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    witness::seek(view, &*semantics, &Precision::default(), wanted, &Formula::TRUE, timetable)
 }

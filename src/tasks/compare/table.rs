@@ -6,8 +6,10 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::report::{Aspect, Check, CheckResult, Comparison, QueryRow, Side};
+use super::side_name;
 use crate::source::printable;
 
+/// Longer formulas are cut, so that the columns of the sides still fit a wide terminal.
 const FORMULA_WIDTH: usize = 50;
 
 impl Display for Comparison {
@@ -21,7 +23,7 @@ impl Comparison {
     fn write(&self, f: &mut Formatter<'_>) -> Result {
         let sides: Vec<_> = self.sides.iter().filter(|side| side.refused.is_none()).collect();
         if let [a, b, ..] = sides[..]
-            && a.name == "A"
+            && a.name == side_name::FIRST_GIVEN
             && a.description != b.description
         {
             writeln!(f, "A: {}\nB: {}\n", a.description, b.description)?;
@@ -32,7 +34,7 @@ impl Comparison {
                 let answer = query.answers.iter().find(|answer| answer.side == side.name)?;
                 let flag = match &side.name[..] {
                     _ if !answer.differs => "",
-                    "saved" => " (stale?)",
+                    side_name::SAVED => " (stale?)",
                     _ => " (!)",
                 };
                 Some(format!("{}{flag}", answer.text()))
@@ -123,7 +125,7 @@ fn heading(query: &QueryRow) -> String {
     let words = query.formula.split_whitespace().collect::<Vec<_>>().join(" ");
     let mut formula = printable(&words).into_owned();
     if formula.chars().count() > FORMULA_WIDTH {
-        formula = formula.chars().take(FORMULA_WIDTH - 3).chain("...".chars()).collect();
+        formula = formula.chars().take(FORMULA_WIDTH - "...".len()).chain("...".chars()).collect();
     }
     format!("{:>2}  {formula}", query.index)
 }

@@ -1,9 +1,9 @@
 //! Compares the answers to the queries.
 
-use super::poll::{Poll, Sheet, check_only, is_comparable};
+use super::poll::{Poll, PolledSide, check_only, is_comparable};
 use super::report::{Aspect, CheckResult, Comparison, QueryRow, Run, SideAnswer};
-use super::schedule::Schedule;
-use super::sides::{Kind, Subject};
+use super::sides::{SideKind, Subject};
+use super::timetable::Timetable;
 use crate::formats::document::Document;
 use crate::lang::ir::Property;
 use crate::lang::valid::Meaning;
@@ -11,13 +11,13 @@ use crate::source::Diagnostics;
 use crate::tasks::check::{Answer, CheckOptions, Verdict};
 
 /// Records how the answers of each side stand to those of the first.
-pub fn judge(poll: Poll<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
+pub fn judge(poll: Poll<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
     let first = poll.first.subject;
     let mut asked = Vec::new();
     let mut open = None;
     for (index, answer) in poll.first.answers {
         let reason = answer.reason.clone().unwrap_or_default();
-        if is_faulty(first, &answer, schedule) {
+        if is_faulty(first, &answer, timetable) {
             report.skip_query(index, None, format!("it is faulty in {}: {reason}", first.name));
         } else if is_comparable(answer.verdict) {
             asked.push(index);
@@ -29,12 +29,12 @@ pub fn judge(poll: Poll<'_>, schedule: &Schedule<'_>, report: &mut Comparison) {
         let formula = answer.formula.clone();
         report.queries.push(QueryRow { index, formula, answers: vec![side_answer(&first.name, answer)] });
     }
-    for Sheet { subject: side, mut answers, .. } in poll.others {
-        let mut tally = Tally { open: open.clone(), ..Tally::new(first, Some(side), schedule, report) };
+    for PolledSide { subject: side, mut answers, .. } in poll.others {
+        let mut tally = Tally { open: open.clone(), ..Tally::new(first, Some(side), timetable, report) };
         for &index in &asked {
             match answers.remove(&index) {
                 None => record_absent(side, index, report),
-                Some(answer) if is_faulty(side, &answer, schedule) => record_faulty(side, answer, report),
+                Some(answer) if is_faulty(side, &answer, timetable) => record_faulty(side, answer, report),
                 Some(answer) => tally.add(index, side_answer(&side.name, answer), report),
             }
         }
@@ -52,16 +52,15 @@ fn side_answer(side: &str, answer: Answer) -> SideAnswer {
 }
 
 /// Whether `answer` is an error because of the query's text, and not because of a run.
-fn is_faulty(subject: &Subject, answer: &Answer, schedule: &Schedule<'_>) -> bool {
+fn is_faulty(subject: &Subject, answer: &Answer, timetable: &Timetable<'_>) -> bool {
     let model = subject.model();
     let compile = || model.checked().question(&model.setting().queries[answer.index], &mut Diagnostics::default());
-    answer.verdict == Verdict::Error && matches!(schedule.for_trace().budget().run(compile), Ok(Err(_)))
+    answer.verdict == Verdict::Error && matches!(timetable.for_trace().budget().run(compile), Ok(Err(_)))
 }
 
 /// A translation may leave a query out if it says so. It may not lose one.
 fn record_absent(side: &Subject, index: usize, report: &mut Comparison) {
-    let blank = side.model().setting().queries.get(index);
-    match blank.and_then(|query| query.comment.lines().find_map(|line| line.strip_prefix("Reason: "))) {
+    match side.left_out.get(&index) {
         Some(reason) => report.skip_query(index, Some(&side.name), format!("it is not carried: {reason}")),
         None => report.differ(Aspect::Verdicts, &side.name, format!("{} has lost query {index}", side.name), None),
     }
@@ -72,7 +71,7 @@ fn record_faulty(side: &Subject, answer: Answer, report: &mut Comparison) {
     let name = &side.name;
     let index = answer.index;
     let fault = answer.reason.unwrap_or_default();
-    if side.kind == Kind::Given {
+    if side.kind == SideKind::Given {
         report.skip_query(index, Some(name), format!("it is faulty there: {fault}"));
     } else {
         report.differ(Aspect::Verdicts, name, format!("query {index} is faulty in {name}: {fault}"), None);
@@ -89,7 +88,7 @@ pub struct Tally<'a> {
     first: &'a Subject,
     /// None for an outside side.
     side: Option<&'a Subject>,
-    schedule: &'a Schedule<'a>,
+    timetable: &'a Timetable<'a>,
     /// Why the comparison is unfinished.
     open: Option<String>,
     compared: u64,
@@ -98,8 +97,13 @@ pub struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(first: &'a Subject, side: Option<&'a Subject>, schedule: &'a Schedule<'a>, report: &Comparison) -> Self {
-        Self { first, side, schedule, open: None, compared: 0, before: report.differences.len() }
+    pub fn new(
+        first: &'a Subject,
+        side: Option<&'a Subject>,
+        timetable: &'a Timetable<'a>,
+        report: &Comparison,
+    ) -> Self {
+        Self { first, side, timetable, open: None, compared: 0, before: report.differences.len() }
     }
 
     pub fn add(&mut self, index: usize, mut answer: SideAnswer, report: &mut Comparison) {
@@ -117,7 +121,7 @@ impl<'a> Tally<'a> {
                 report.skip_query(index, Some(&side), reason.into());
             }
             [Verdict::Error, other]
-                if other.is_decided() && self.side.is_some_and(|side| side.kind == Kind::TChecker) =>
+                if other.is_decided() && self.side.is_some_and(|side| side.kind == SideKind::TChecker) =>
             {
                 report.skip_query(index, Some(&side), "a label need not notice an error in its formula".into());
             }
@@ -140,7 +144,7 @@ impl<'a> Tally<'a> {
         };
         let (subject, one, another) =
             if has_run(own) { (Some(self.first), own, other) } else { (self.side, other, own) };
-        let options = CheckOptions { trace: true, threads: Some(1), ..self.schedule.for_trace().checking() };
+        let options = CheckOptions { trace: true, threads: Some(1), ..self.timetable.for_trace().checking() };
         let again = subject
             .filter(|_| has_run(one))
             .and_then(|subject| check_only(&subject.document, &[index], &options).pop());

@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use super::projection::Fingerprint;
 use super::report::Run;
-use super::schedule::Schedule;
-use super::states::View;
+use super::timetable::Timetable;
+use super::view::SideView;
 use crate::engine::finding::{Ending, Witness};
 use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
 use crate::engine::semantics::{Key, Semantics};
@@ -14,22 +14,25 @@ use crate::formats::document::Document;
 use crate::lang::ir::Formula;
 
 /// A state in words, and a run to it. There is none if the search's path cannot be replayed.
-pub struct Shown {
+pub struct ShownState {
     pub state: String,
     pub trace: Option<Run>,
 }
 
-struct Seek<'a> {
-    view: View<'a>,
+/// Ends a search at the first wanted state, and keeps that state in words and the path to it.
+struct WantedStateObserver<'a> {
+    view: SideView<'a>,
     wanted: &'a [Fingerprint],
     goal: &'a Formula,
     found: OnceLock<(String, Vec<Key>)>,
 }
 
-impl Observer for Seek<'_> {
+impl Observer for WantedStateObserver<'_> {
     fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
-        let View { subject, projection, .. } = self.view;
-        if projection.print(sight.state).is_some_and(|print| self.wanted.binary_search(&print).is_ok())
+        let SideView { subject, projection, .. } = self.view;
+        if projection
+            .fingerprint(sight.state)
+            .is_some_and(|fingerprint| self.wanted.binary_search(&fingerprint).is_ok())
             && !sight.satisfying(self.goal)?.is_empty()
         {
             self.found.get_or_init(|| (projection.describe(subject.model().system(), sight.state), sight.path()));
@@ -44,29 +47,35 @@ impl Observer for Seek<'_> {
 
 /// Searches for the first of the `wanted` states, which are sorted, with clock values that satisfy `goal`.
 pub fn seek(
-    view: View<'_>,
+    view: SideView<'_>,
     semantics: &dyn Semantics,
     precision: &Precision<'_>,
     wanted: &[Fingerprint],
     goal: &Formula,
-    schedule: &Schedule<'_>,
-) -> Option<Shown> {
-    let seek = Seek { view, wanted, goal, found: OnceLock::new() };
-    let budget = schedule.for_trace().budget_alone();
-    _ = budget.run(|| Space::search(semantics, precision, |space| Search::new(space, &budget).run(&seek)));
-    let (state, path) = seek.found.into_inner()?;
-    Some(Shown { state, trace: along(view, semantics, path, &Aim::Goal(goal.clone()), schedule) })
+    timetable: &Timetable<'_>,
+) -> Option<ShownState> {
+    let observer = WantedStateObserver { view, wanted, goal, found: OnceLock::new() };
+    let budget = timetable.for_trace().budget_alone();
+    _ = budget.run(|| Space::search(semantics, precision, |space| Search::new(space, &budget).run(&observer)));
+    let (state, path) = observer.found.into_inner()?;
+    Some(ShownState { state, trace: along(view, semantics, path, &Aim::Goal(goal.clone()), timetable) })
 }
 
 /// The run along `path` to a run-time error.
-pub fn to_error(view: View<'_>, path: &[Key], schedule: &Schedule<'_>) -> Option<Run> {
-    let semantics = schedule.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
-    along(view, &*semantics, path.to_vec(), &Aim::Error(Vec::new()), schedule)
+pub fn to_error(view: SideView<'_>, path: &[Key], timetable: &Timetable<'_>) -> Option<Run> {
+    let semantics = timetable.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
+    along(view, &*semantics, path.to_vec(), &Aim::Error(Vec::new()), timetable)
 }
 
-fn along(view: View<'_>, semantics: &dyn Semantics, path: Vec<Key>, aim: &Aim, schedule: &Schedule<'_>) -> Option<Run> {
+fn along(
+    view: SideView<'_>,
+    semantics: &dyn Semantics,
+    path: Vec<Key>,
+    aim: &Aim,
+    timetable: &Timetable<'_>,
+) -> Option<Run> {
     let Document { model, sources, .. } = &view.subject.document;
-    let budget = &schedule.for_trace().budget_alone();
+    let budget = &timetable.for_trace().budget_alone();
     let witness = Witness { path, premise: 0, ending: Ending::Goal, approximate: false };
     let follow = || {
         Runner::new(semantics).ok()?;

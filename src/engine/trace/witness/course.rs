@@ -9,7 +9,7 @@ use crate::lang::ir::{ClockId, Constraint, Reset};
 pub struct Stage {
     /// What the clocks satisfy at that instant, before the resets.
     pub before: Vec<Constraint>,
-    pub event: Event,
+    pub event: StageEvent,
     pub resets: Vec<Reset>,
     /// What they satisfy after the resets.
     pub after: Vec<Constraint>,
@@ -19,8 +19,9 @@ pub struct Stage {
     pub stopped: Vec<ClockId>,
 }
 
+/// What happens at the instant of a stage.
 #[derive(Clone, Debug, Default)]
-pub enum Event {
+pub enum StageEvent {
     /// The run begins, ends, or passes from one convex piece of its formula to another.
     #[default]
     None,
@@ -31,7 +32,7 @@ pub enum Event {
 
 /// How a course ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Finish {
+pub enum CourseEnd {
     Goal,
     Error,
     Idle,
@@ -42,7 +43,7 @@ pub enum Finish {
 
 impl Stage {
     pub fn is_move(&self) -> bool {
-        matches!(self.event, Event::Move(_))
+        matches!(self.event, StageEvent::Move(_))
     }
 
     pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {

@@ -1,103 +1,37 @@
-//! What the stages of a course ask of their times, and the earliest times that do.
+//! What the stages of a course ask of their times, and the earliest times that satisfy it all.
 
 use rustc_hash::FxHashMap;
 
 use super::course::Stage;
+use super::linear::{Inequality, LinearForm, Nudged};
 use super::simplex;
 use crate::engine::trace::Time;
 use crate::lang::ir::{ClockId, Constraint, Reset};
 use crate::limits::budget::{self, Budget, Spent};
 
-/// A linear function of the times of the stages.
-#[derive(Clone, Debug, Default)]
-pub struct Form {
-    /// Stages in ascending order, with factors that are not 0. Stage 0 is at time 0, and never among them.
-    pub terms: Vec<(usize, i64)>,
-    pub constant: i64,
-}
-
-/// `form < 0`, or `<= 0`.
-#[derive(Clone, Debug)]
-pub struct Inequality {
-    pub form: Form,
-    pub strict: bool,
-}
-
-/// A time `a + b ε`, where ε is positive but as small as need be. It turns `<` into `<=`.
-pub type Nudged = [Time; 2];
-
-impl Form {
-    pub fn time(stage: usize) -> Self {
-        Self { terms: (stage > 0).then_some((stage, 1)).into_iter().collect(), constant: 0 }
-    }
-
-    pub fn plus(&self, factor: i64, other: &Self) -> Self {
-        let scaled = other.terms.iter().map(|&(stage, own)| (stage, factor * own));
-        let mut terms: Vec<_> = self.terms.iter().copied().chain(scaled).collect();
-        terms.sort_unstable();
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            kept.1 += if same { next.1 } else { 0 };
-            same
-        });
-        terms.retain(|term| term.1 != 0);
-        Self { terms, constant: self.constant + factor * other.constant }
-    }
-
-    /// Its value without the constant.
-    pub fn slope<'v>(&self, time: impl Fn(usize) -> &'v Time) -> Time {
-        self.terms.iter().fold(Time::ZERO, |sum, &(stage, factor)| match factor {
-            1 => &sum + time(stage),
-            -1 => &sum - time(stage),
-            _ => &sum + &(&factor.into() * time(stage)),
-        })
-    }
-
-    pub fn value(&self, times: &[Time]) -> Time {
-        &self.slope(|stage| &times[stage]) + &self.constant.into()
-    }
-
-    /// The stages `a` and `b`, if this is `a - b` plus a constant.
-    fn difference(&self) -> Option<(usize, usize)> {
-        match self.terms[..] {
-            [] => Some((0, 0)),
-            [(a, 1)] => Some((a, 0)),
-            [(b, -1)] => Some((0, b)),
-            [(a, 1), (b, -1)] | [(b, -1), (a, 1)] => Some((a, b)),
-            _ => None,
-        }
-    }
-}
-
-impl Inequality {
-    /// Positive exactly if the inequality fails.
-    pub fn excess(&self, times: &[Nudged]) -> Nudged {
-        let [plain, nudge] = [0, 1].map(|part| self.form.slope(|stage| &times[stage][part]));
-        [&plain + &self.form.constant.into(), &nudge + &i64::from(self.strict).into()]
-    }
-}
-
+/// The inequalities of the stages that have been passed so far.
 #[derive(Default)]
 pub struct Inequalities {
     pub rows: Vec<Inequality>,
     /// When each clock would have been 0, had it run ever since.
-    zeros: FxHashMap<ClockId, Form>,
-    now: Form,
+    zeros: FxHashMap<ClockId, LinearForm>,
+    now: LinearForm,
 }
 
 impl Inequalities {
-    pub fn require(&mut self, form: Form, strict: bool) {
+    /// Adds `form < 0` if `strict`, and else `form <= 0`.
+    pub fn require(&mut self, form: LinearForm, strict: bool) {
         budget::checkpoint();
         self.rows.push(Inequality { form, strict });
     }
 
     /// The value of a clock at the last stage passed.
-    pub fn clock(&self, clock: ClockId) -> Form {
+    pub fn clock(&self, clock: ClockId) -> LinearForm {
         self.now.plus(-1, self.zero(clock))
     }
 
-    fn zero(&self, clock: ClockId) -> &Form {
-        static START: Form = Form { terms: Vec::new(), constant: 0 };
+    fn zero(&self, clock: ClockId) -> &LinearForm {
+        static START: LinearForm = LinearForm { terms: Vec::new(), constant: 0 };
         if clock == ClockId::ZERO { &self.now } else { self.zeros.get(&clock).unwrap_or(&START) }
     }
 
@@ -110,14 +44,14 @@ impl Inequalities {
     }
 
     /// Waits from the stage `previous` until `time`, and passes `stage` then.
-    pub fn pass(&mut self, previous: Option<&Stage>, stage: &Stage, time: Form) {
+    pub fn pass(&mut self, previous: Option<&Stage>, stage: &Stage, time: LinearForm) {
         let delay = time.plus(-1, &self.now);
         for &clock in previous.iter().flat_map(|previous| &previous.stopped) {
             budget::checkpoint();
             let zero = self.zeros.entry(clock).or_default();
             *zero = zero.plus(1, &delay);
         }
-        self.require(Form::default().plus(-1, &delay), false);
+        self.require(LinearForm::default().plus(-1, &delay), false);
         if previous.is_some_and(|previous| previous.urgent) {
             self.require(delay, false);
         }
@@ -126,18 +60,18 @@ impl Inequalities {
         // All resets read the clocks as they were before the move.
         let zero_after = |reset: &Reset| {
             let from = self.zero(reset.from);
-            (reset.clock, Form { terms: from.terms.clone(), constant: from.constant - reset.value })
+            (reset.clock, LinearForm { terms: from.terms.clone(), constant: from.constant - reset.value })
         };
         let zeros: Vec<_> = stage.resets.iter().map(zero_after).collect();
         self.zeros.extend(zeros);
         self.constrain(&stage.after);
     }
 
-    /// Those of a course, in which each stage has a time of its own.
+    /// The inequalities of a course, in which each stage has a time of its own.
     pub fn of(stages: &[&Stage]) -> Self {
         let mut all = Self::default();
         for (index, stage) in stages.iter().enumerate() {
-            all.pass(stages[..index].last().copied(), stage, Form::time(index));
+            all.pass(stages[..index].last().copied(), stage, LinearForm::time(index));
         }
         all
     }

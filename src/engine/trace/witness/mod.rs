@@ -1,117 +1,31 @@
 //! From a search's witness, which names discrete states only, to a trace with exact delays.
 //!
-//! The moves are found again on zones (`follow`), their times solve linear inequalities
-//! (`schedule`), and the result counts only if the concrete semantics bears it out (`confirm`).
+//! The moves are found again on zones (`path`), their times solve linear inequalities
+//! (`timing`), and the result counts only if the concrete semantics bears it out (`confirm`).
 
+mod aim;
 mod confirm;
 mod course;
-mod follow;
 mod inequalities;
-mod schedule;
+mod linear;
+mod path;
 mod shortest;
 mod simplex;
 mod stepper;
+mod timing;
+mod tracer;
+
+pub use aim::Aim;
+pub use tracer::Tracer;
 
 use super::Trace;
-use crate::engine::finding::{Extremum, Witness};
-use crate::engine::search::{Halt, Precision, Space};
-use crate::engine::semantics::Semantics;
-use crate::lang::ir::{Atom, ClockId, ClockRef, Expr, Formula, Measure, Property, WatchId};
-use crate::lang::syntax::ast::{Operator, Relation, Sought};
-use crate::lang::valid::Timed;
-use crate::limits;
-use crate::limits::budget::Budget;
-use crate::source::Sources;
-
-/// What a trace is to show.
-pub enum Aim {
-    Goal(Formula),
-    /// A run-time error of the model, or of one of these formulas.
-    Error(Vec<Formula>),
-    /// A maximal run that keeps a formula: from the start, or from where the premise holds.
-    Lasting {
-        premise: Option<Formula>,
-        keep: Formula,
-    },
-}
-
-impl Aim {
-    /// What makes an `E` query hold, or any other fail. A bound has no such run.
-    pub fn witness_of(property: &Property) -> Option<Self> {
-        Some(match property {
-            Property::Reach { goal, .. } => Self::Goal(goal.clone()),
-            Property::Persist { keep, .. } => Self::Lasting { premise: None, keep: keep.clone() },
-            Property::LeadsTo { premise, response } => {
-                Self::Lasting { premise: Some(premise.clone()), keep: response.negated() }
-            }
-            Property::Bound { .. } => return None,
-        })
-    }
-
-    pub fn error_in(property: &Property) -> Self {
-        let mut formulas: Vec<_> = property.formulas().into_iter().cloned().collect();
-        if let Property::Bound { condition, measures, .. } = property {
-            let evaluating = |measure: &Measure| {
-                let address = match &measure.clock {
-                    Some(ClockRef::Indexed(place)) => Some(Expr::address(place.clone())),
-                    _ => None,
-                };
-                let evaluated = Expr::sequence(address.into_iter().chain([measure.offset.clone()]));
-                Formula::All([condition.clone(), Formula::Data(evaluated)].into())
-            };
-            formulas.extend(measures.iter().map(evaluating));
-        }
-        Self::Error(formulas)
-    }
-
-    /// For each bound of a `sup` or `inf`, the states that attain it. None if one is strict or infinite.
-    pub fn attaining(property: &Property, bounds: &[Extremum]) -> Option<Vec<Self>> {
-        let Property::Bound { sought, condition, measures } = property else { return None };
-        let upper = *sought == Sought::Supremum;
-        let aim = |(measure, bound): (&Measure, &Extremum)| {
-            let Extremum::At { value, strict: false } = *bound else { return None };
-            let attained = match &measure.clock {
-                None => Formula::Data(Expr::compare(Relation::Equal, measure.offset.clone(), Expr::Const(value))),
-                Some(_) if value.abs() > limits::CLOCK_CONSTANT => return None,
-                Some(clock) => {
-                    let left = clock.clone();
-                    let right = ClockRef::Fixed(ClockId::ZERO);
-                    let span = measure.span;
-                    let bound = Expr::binary(Operator::Subtract, Expr::Const(value), measure.offset.clone(), span);
-                    let below = Formula::atom(Atom { left, right, bound, strict: upper, watch: WatchId(0), span });
-                    if upper { below.negated() } else { below }
-                }
-            };
-            Some(Self::Goal(Formula::all([condition.clone(), attained])))
-        };
-        measures.iter().zip(bounds).map(aim).collect()
-    }
-
-    fn precision(&self) -> Precision<'_> {
-        let formulas: Vec<_> = match self {
-            Self::Goal(goal) => vec![goal],
-            Self::Error(formulas) => formulas.iter().collect(),
-            Self::Lasting { premise, keep } => premise.iter().chain([keep]).collect(),
-        };
-        let runs = matches!(self, Self::Lasting { .. }) || formulas.iter().any(|formula| formula.has_deadlock());
-        Precision { formulas, runs, ..Precision::default() }
-    }
-}
-
-/// The model, the successor relation that was searched, and what was looked for.
-#[derive(Clone, Copy)]
-pub struct Tracer<'a> {
-    pub model: &'a Timed,
-    pub sources: &'a Sources,
-    pub semantics: &'a dyn Semantics,
-    pub aim: &'a Aim,
-    pub budget: &'a Budget,
-}
+use crate::engine::finding::Witness;
+use crate::engine::search::{Halt, Space};
 
 impl Tracer<'_> {
     /// A confirmed trace through the states of `witness`. None if the concrete semantics has no such run.
     pub fn along(self, witness: &Witness) -> Result<Option<Trace>, Halt> {
-        Space::search(self.semantics, &self.aim.precision(), |space| follow::follow(self, space, witness))
+        Space::search(self.semantics, &self.aim.precision(), |space| path::trace_along(self, space, witness))
     }
 
     /// A confirmed trace with the fewest moves.

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::Tracer;
-use super::follow::follow;
-use super::stepper::{Spot, ZoneStepper};
+use super::path::trace_along;
+use super::stepper::{ReachedZone, ZoneStepper};
+use super::tracer::Tracer;
 use crate::engine::finding::{Ending, Witness};
 use crate::engine::search::{Halt, Space};
 use crate::engine::semantics::Key;
@@ -17,8 +17,11 @@ use crate::limits::budget;
 
 /// About what it takes to free one node, with its entry in the table and its waiting zone.
 const FREEING_A_NODE: Duration = Duration::from_nanos(1_000);
+/// Looking for a lasso walks the whole graph, so it waits until the depth has grown by one part in so many.
+const LASSO_SPACING: usize = 4;
 
-struct Node {
+/// One zone that the search has reached.
+struct ZoneNode {
     key: Key,
     keeping: bool,
     signature: Vec<u8>,
@@ -29,21 +32,22 @@ struct Node {
     successors: Vec<usize>,
 }
 
-struct Graph<'a> {
+/// The part of the zone graph that has been reached so far.
+struct ReachedGraph<'a> {
     stepper: ZoneStepper<'a>,
     /// In the order of their depth.
-    nodes: Vec<Node>,
+    nodes: Vec<ZoneNode>,
     known: FxHashMap<(Key, bool), Vec<usize>>,
-    waiting: VecDeque<(usize, Spot)>,
+    waiting: VecDeque<(usize, ReachedZone)>,
 }
 
-impl Graph<'_> {
-    /// The node that stands for `spot`. A larger zone may, unless it is to be part of a cycle.
-    fn add(&mut self, mut spot: Spot, parent: Option<usize>, depth: usize) -> Result<usize, Halt> {
-        let signature = self.stepper.sign(&spot)?;
+impl ReachedGraph<'_> {
+    /// The node that stands for `reached`. An earlier node with a larger zone will do, but a cycle needs an equal one.
+    fn add(&mut self, mut reached: ReachedZone, parent: Option<usize>, depth: usize) -> Result<usize, Halt> {
+        let signature = self.stepper.sign(&reached)?;
         let width = self.stepper.explorer.space.width;
-        let key = spot.key.clone();
-        let keeping = spot.keeping;
+        let key = reached.key.clone();
+        let keeping = reached.keeping;
         let node = self.nodes.len();
         budget::reserve_growth(&self.known);
         let known = self.known.entry((key.clone(), keeping)).or_default();
@@ -55,11 +59,11 @@ impl Graph<'_> {
             return Ok(other);
         }
         known.push(node);
-        self.nodes.push(Node { key, keeping, signature, parent, depth, successors: Vec::new() });
-        let obligations = if keeping { Vec::new() } else { self.stepper.obligations(&spot)? };
-        spot.stages = Vec::new();
-        self.waiting.push_back((node, spot));
-        obligations.into_iter().try_for_each(|spot| self.add(spot, Some(node), depth).map(drop))?;
+        self.nodes.push(ZoneNode { key, keeping, signature, parent, depth, successors: Vec::new() });
+        let obligations = if keeping { Vec::new() } else { self.stepper.obligations(&reached)? };
+        reached.stages = Vec::new();
+        self.waiting.push_back((node, reached));
+        obligations.into_iter().try_for_each(|reached| self.add(reached, Some(node), depth).map(drop))?;
         Ok(node)
     }
 
@@ -87,6 +91,7 @@ impl Graph<'_> {
         None
     }
 
+    /// The path from the start to `node`, and then through `cycle`.
     fn witness(&self, node: usize, cycle: &[usize], ending: Ending) -> Witness {
         let mut nodes: Vec<_> =
             std::iter::successors(Some(&self.nodes[node]), |node| node.parent.map(|at| &self.nodes[at])).collect();
@@ -113,37 +118,42 @@ impl Graph<'_> {
 
 /// With stopwatches a witness may be no run. The search then goes on, for a limited number of witnesses.
 pub fn search<'a>(tracer: Tracer<'a>, space: &'a Space<'a>) -> Result<Option<Trace>, Halt> {
-    let (nodes, known, waiting) = Default::default();
-    let mut graph = Graph { stepper: ZoneStepper::new(space, tracer.aim), nodes, known, waiting };
-    graph.stepper.start()?.into_iter().try_for_each(|spot| graph.add(spot, None, 0).map(drop))?;
+    let mut graph = ReachedGraph {
+        stepper: ZoneStepper::new(space, tracer.aim),
+        nodes: Vec::new(),
+        known: FxHashMap::default(),
+        waiting: VecDeque::new(),
+    };
+    graph.stepper.start()?.into_iter().try_for_each(|reached| graph.add(reached, None, 0).map(drop))?;
+    // The depth at which to look for a lasso next.
     let mut horizon = 1;
     let mut attempts = 0;
     let holdings = tracer.budget.holdings(FREEING_A_NODE);
-    while let Some((node, spot)) = graph.waiting.pop_front().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
+    while let Some((node, reached)) = graph.waiting.pop_front().filter(|_| attempts < limits::TRACE_ATTEMPTS) {
         holdings.set(graph.nodes.len());
         tracer.budget.spend(1)?;
         graph.stepper.explorer.still_sound()?;
         // The graph holds every lasso of up to `depth` moves by now.
         let depth = graph.nodes[node].depth;
         let mut witnesses = Vec::new();
-        if !graph.stepper.endings(&spot)?.is_empty() {
+        if !graph.stepper.endings(&reached)?.is_empty() {
             witnesses.extend(graph.lasso(tracer, depth)?);
             witnesses.push(graph.witness(node, &[], Ending::Goal));
         } else if depth >= horizon {
             witnesses.extend(graph.lasso(tracer, depth + 1)?);
-            horizon = depth + depth / 4 + 1;
+            horizon = depth + depth / LASSO_SPACING + 1;
         }
         for witness in witnesses {
             attempts += 1;
-            if let Some(trace) = follow(tracer, space, &witness)? {
+            if let Some(trace) = trace_along(tracer, space, &witness)? {
                 return Ok(Some(trace));
             }
         }
-        for next in graph.stepper.successors(&spot, |_| true)? {
+        for next in graph.stepper.successors(&reached, |_| true)? {
             let next = graph.add(next, Some(node), depth + 1)?;
-            graph.nodes[node].successors.extend(spot.keeping.then_some(next));
+            graph.nodes[node].successors.extend(reached.keeping.then_some(next));
         }
     }
     graph.stepper.explorer.still_sound()?;
-    graph.lasso(tracer, usize::MAX)?.map_or(Ok(None), |lasso| follow(tracer, space, &lasso))
+    graph.lasso(tracer, usize::MAX)?.map_or(Ok(None), |lasso| trace_along(tracer, space, &lasso))
 }

@@ -2,7 +2,7 @@
 //!
 //! Stopwatches and periodic loops need it: their inequalities are no mere differences of two times.
 
-use super::inequalities::{Inequality, Nudged};
+use super::linear::{Inequality, Nudged};
 use crate::engine::trace::Time;
 use crate::limits;
 use crate::limits::budget::{self, Budget, Spent};

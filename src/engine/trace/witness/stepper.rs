@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::Aim;
-use super::course::{Event, Finish, Stage};
+use super::aim::Aim;
+use super::course::{CourseEnd, Stage, StageEvent};
 use crate::engine::search::{Chain, Explorer, Space, chains, satisfying};
 use crate::engine::semantics::{Evaluated, Feasible, Key, Moves};
 use crate::engine::trace::Action;
@@ -12,21 +12,22 @@ use crate::engine::zone::{Difference, Zone};
 use crate::lang::ir::{ClockId, Constraint, FaultKind, Formula};
 use crate::limits::budget;
 
-/// The ways through the pieces of a formula take time that is cubic in their number.
+/// The most pieces into which a formula may cut a whole invariant. Finding the ways through them takes cubic time.
 const GENERAL_PIECES: usize = 128;
 
 /// Valuations that a course reaches in one discrete state.
-pub struct Spot {
+pub struct ReachedZone {
     pub key: Key,
     /// The formula of [`Aim::Lasting`] must hold from here on.
     pub keeping: bool,
-    /// What the course gains on the way from the spot before.
+    /// What the course gains on the way from the zone before.
     pub stages: Vec<Stage>,
     zone: Zone,
     /// What holds whenever the course goes on from here.
     bounds: Vec<Constraint>,
 }
 
+/// Computes successors as a search does, and keeps the stages that lead to each.
 pub struct ZoneStepper<'a> {
     pub explorer: Explorer<'a>,
     aim: &'a Aim,
@@ -39,7 +40,7 @@ impl<'a> ZoneStepper<'a> {
         Self { explorer: Explorer::new(space), aim, shattered: false }
     }
 
-    pub fn start(&mut self) -> Evaluated<Vec<Spot>> {
+    pub fn start(&mut self) -> Evaluated<Vec<ReachedZone>> {
         let zone = self.explorer.start()?;
         let keeping = matches!(self.aim, Aim::Lasting { premise: None, .. });
         self.enter(&self.explorer.key.clone(), keeping, zone, Stage::default())
@@ -68,7 +69,8 @@ impl<'a> ZoneStepper<'a> {
             let whole = Chain { links: vec![Default::default()], zone: later };
             return Ok(self.pieces(keep, &entered)?.first().map(|_| whole).into_iter().collect());
         }
-        // Pieces of the whole invariant serve every round of a loop. But they may meet a fault that no run does.
+        // Pieces of the whole invariant are preferred, since they serve every round of a loop. But evaluating the
+        // formula there may meet a fault that no run does. Then only the reached zone is cut into pieces.
         let allowed = Zone::everything(later.dim()).within(self.explorer.frame.invariant.iter().copied());
         let general = allowed.filter(|_| !self.shattered).map(|allowed| self.pieces(keep, &allowed));
         self.shattered |= general.as_ref().is_some_and(|general| match general {
@@ -80,8 +82,8 @@ impl<'a> ZoneStepper<'a> {
         Ok(chains(&self.explorer.frame, &entered, &pieces))
     }
 
-    /// The spots that time leads to, after the stage `first` has entered `zone`.
-    fn enter(&mut self, key: &[u64], keeping: bool, zone: Zone, mut first: Stage) -> Evaluated<Vec<Spot>> {
+    /// The zones that time leads to, after the stage `first` has entered `zone`.
+    fn enter(&mut self, key: &[u64], keeping: bool, zone: Zone, mut first: Stage) -> Evaluated<Vec<ReachedZone>> {
         self.explorer.load(key)?;
         let waits = match self.aim {
             Aim::Lasting { keep, .. } if keeping && self.is_observed() => self.waits(keep, zone)?,
@@ -93,7 +95,7 @@ impl<'a> ZoneStepper<'a> {
         first.stopped = frame.stopped.iter().map(|&place| frame.clocks[place as usize]).collect();
         // An upper bound that holds at the end of a wait has held all along.
         first.after = invariant.iter().copied().filter(|bound| bound.right != ClockId::ZERO).collect();
-        let mut spots = Vec::new();
+        let mut zones = Vec::new();
         for Chain { links, zone } in waits {
             let mut next = first.clone();
             let mut stages = Vec::new();
@@ -107,7 +109,7 @@ impl<'a> ZoneStepper<'a> {
                 budget::checkpoint();
                 let magnitude = zone.magnitude();
                 frame.tame(&mut zone, magnitude);
-                spots.push(Spot {
+                zones.push(ReachedZone {
                     key: key.to_vec(),
                     keeping,
                     stages: stages.clone(),
@@ -116,64 +118,73 @@ impl<'a> ZoneStepper<'a> {
                 });
             }
         }
-        Ok(spots)
+        Ok(zones)
     }
 
-    /// The spots in `wanted` states that one move leads to. A move that faults leads nowhere.
-    pub fn successors(&mut self, spot: &Spot, wanted: impl Fn(&[u64]) -> bool) -> Evaluated<Vec<Spot>> {
-        self.explorer.load(&spot.key)?;
+    /// The zones in `wanted` states that one move leads to. A move that faults leads nowhere.
+    pub fn successors(
+        &mut self,
+        reached: &ReachedZone,
+        wanted: impl Fn(&[u64]) -> bool,
+    ) -> Evaluated<Vec<ReachedZone>> {
+        self.explorer.load(&reached.key)?;
         let mut arrivals = Vec::new();
-        _ = self.explorer.successors(std::slice::from_ref(&spot.zone), |arrival| {
+        _ = self.explorer.successors(std::slice::from_ref(&reached.zone), |arrival| {
             if wanted(arrival.key) {
                 let stage = Stage {
-                    before: [&spot.bounds, arrival.moves.guard(arrival.by)].concat(),
-                    event: Event::Move(Action::of(arrival.moves, arrival.by)),
+                    before: [&reached.bounds, arrival.moves.guard(arrival.by)].concat(),
+                    event: StageEvent::Move(Action::of(arrival.moves, arrival.by)),
                     resets: arrival.state.machine.resets.clone(),
                     ..Stage::default()
                 };
                 arrivals.push((arrival.key.to_vec(), arrival.zone.clone(), stage));
             }
         });
-        let entered = arrivals.into_iter().filter_map(|(key, zone, by)| self.enter(&key, spot.keeping, zone, by).ok());
+        let entered =
+            arrivals.into_iter().filter_map(|(key, zone, by)| self.enter(&key, reached.keeping, zone, by).ok());
         Ok(entered.flatten().collect())
     }
 
-    /// The stage at which the course is in `part` of the spot's zone.
-    fn visit(&self, spot: &Spot, part: &Zone, event: Event) -> Stage {
+    /// The stage at which the course is in `part` of `reached`.
+    fn visit(&self, reached: &ReachedZone, part: &Zone, event: StageEvent) -> Stage {
         budget::checkpoint();
-        Stage { before: [&spot.bounds[..], &self.named(part.differences())].concat(), event, ..Stage::default() }
+        Stage { before: [&reached.bounds[..], &self.named(part.differences())].concat(), event, ..Stage::default() }
     }
 
-    /// The spots in the same state from which the formula is kept, because the premise has held.
-    pub fn obligations(&mut self, spot: &Spot) -> Evaluated<Vec<Spot>> {
+    /// The zones in the same state from which the formula is kept, because the premise has held.
+    pub fn obligations(&mut self, reached: &ReachedZone) -> Evaluated<Vec<ReachedZone>> {
         let Aim::Lasting { premise: Some(premise), .. } = self.aim else { return Ok(Vec::new()) };
-        self.explorer.load(&spot.key)?;
-        let parts = if self.is_observed() { self.pieces(premise, &spot.zone).unwrap_or_default() } else { Vec::new() };
+        self.explorer.load(&reached.key)?;
+        let parts =
+            if self.is_observed() { self.pieces(premise, &reached.zone).unwrap_or_default() } else { Vec::new() };
         let entered = parts.into_iter().filter_map(|part| {
-            let stage = self.visit(spot, &part, Event::Premise);
-            self.enter(&spot.key, true, part, stage).ok()
+            let stage = self.visit(reached, &part, StageEvent::Premise);
+            self.enter(&reached.key, true, part, stage).ok()
         });
         Ok(entered.flatten().collect())
     }
 
-    /// The last stages of the courses that end at `spot`.
-    pub fn endings(&mut self, spot: &Spot) -> Evaluated<Vec<(Stage, Finish)>> {
-        self.explorer.load(&spot.key)?;
+    /// The last stages of the courses that end at `reached`.
+    pub fn endings(&mut self, reached: &ReachedZone) -> Evaluated<Vec<(Stage, CourseEnd)>> {
+        self.explorer.load(&reached.key)?;
         let (parts, finish) = match self.aim {
-            Aim::Error(formulas) => (Ok(self.faulty_part(formulas, &spot.zone).into_iter().collect()), Finish::Error),
+            Aim::Error(formulas) => {
+                (Ok(self.faulty_part(formulas, &reached.zone).into_iter().collect()), CourseEnd::Error)
+            }
             _ if !self.is_observed() => return Ok(Vec::new()),
-            Aim::Goal(goal) => (self.pieces(goal, &spot.zone), Finish::Goal),
-            Aim::Lasting { .. } if !spot.keeping => return Ok(Vec::new()),
-            Aim::Lasting { .. } if self.can_idle(spot) => (Ok(vec![spot.zone.clone()]), Finish::Idle),
-            Aim::Lasting { keep, .. } => (self.dead_ends(keep, &spot.zone), Finish::Stuck),
+            Aim::Goal(goal) => (self.pieces(goal, &reached.zone), CourseEnd::Goal),
+            Aim::Lasting { .. } if !reached.keeping => return Ok(Vec::new()),
+            Aim::Lasting { .. } if self.can_idle(reached) => (Ok(vec![reached.zone.clone()]), CourseEnd::Idle),
+            Aim::Lasting { keep, .. } => (self.dead_ends(keep, &reached.zone), CourseEnd::Stuck),
         };
-        Ok(parts.unwrap_or_default().iter().map(|part| (self.visit(spot, part, Event::None), finish)).collect())
+        Ok(parts.unwrap_or_default().iter().map(|part| (self.visit(reached, part, StageEvent::None), finish)).collect())
     }
 
-    fn can_idle(&self, spot: &Spot) -> bool {
+    /// Whether time can pass for ever: nothing is urgent, and no running clock has an upper bound.
+    fn can_idle(&self, reached: &ReachedZone) -> bool {
         let frame = &self.explorer.frame;
         let runs = |clock| clock != ClockId::ZERO && !frame.stopped.contains(&(frame.place(clock) as u32));
-        !frame.urgent && spot.bounds.iter().all(|bound| !runs(bound.left) || runs(bound.right))
+        !frame.urgent && reached.bounds.iter().all(|bound| !runs(bound.left) || runs(bound.right))
     }
 
     /// The valuations from which no move is possible, and `keep` holds for as long as time passes.
@@ -189,6 +200,7 @@ impl<'a> ZoneStepper<'a> {
         Ok(dead.into_iter().flat_map(|part| part.without(&doomed)).collect())
     }
 
+    /// Whether a move, or one of `formulas`, has a run-time error somewhere in `zone`.
     fn faults(&mut self, formulas: &[Formula], zone: &Zone) -> bool {
         let moved = self.explorer.successors(std::slice::from_ref(zone), |_| ()).map_err(|(_, fault)| fault);
         let seen = if self.is_observed() { formulas } else { &[] };
@@ -203,10 +215,10 @@ impl<'a> ZoneStepper<'a> {
         }
         let semantics = self.explorer.space.semantics;
         let mut state = self.explorer.state.clone();
-        let mut asked = Asked { stepper: self, zone, constraints: Vec::new() };
+        let mut log = ConstraintLog { stepper: self, zone, constraints: Vec::new() };
         let mut moves = Moves::default();
-        _ = semantics.moves(&mut state, &mut asked, &mut moves);
-        let mut sides = asked.constraints;
+        _ = semantics.moves(&mut state, &mut log, &mut moves);
+        let mut sides = log.constraints;
         for chosen in &moves.list {
             sides.extend(moves.guard(chosen));
             let mut needed = Vec::new();
@@ -225,23 +237,23 @@ impl<'a> ZoneStepper<'a> {
         Some(part)
     }
 
-    /// What the abstraction keeps of the spot's zone.
-    pub fn sign(&mut self, spot: &Spot) -> Evaluated<Vec<u8>> {
+    /// What the abstraction keeps of `reached`.
+    pub fn sign(&mut self, reached: &ReachedZone) -> Evaluated<Vec<u8>> {
         let mut signature = Vec::new();
-        self.explorer.load(&spot.key)?;
-        self.explorer.frame.sign(self.explorer.space, &spot.zone, &mut signature);
+        self.explorer.load(&reached.key)?;
+        self.explorer.frame.sign(self.explorer.space, &reached.zone, &mut signature);
         Ok(signature)
     }
 }
 
 /// Notes the constraints that the successor relation tries on a zone.
-struct Asked<'v, 'a> {
+struct ConstraintLog<'v, 'a> {
     stepper: &'v ZoneStepper<'a>,
     zone: &'v Zone,
     constraints: Vec<Constraint>,
 }
 
-impl Feasible for Asked<'_, '_> {
+impl Feasible for ConstraintLog<'_, '_> {
     fn allows(&mut self, constraints: &[Constraint]) -> bool {
         self.constraints.extend(constraints);
         let frame = &self.stepper.explorer.frame;

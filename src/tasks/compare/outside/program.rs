@@ -9,32 +9,34 @@ use std::time::Duration;
 
 use wait_timeout::ChildExt;
 
-use super::Reply;
+use super::reply::CheckerReply;
 use crate::limits;
 use crate::limits::budget::Deadline;
 use crate::tasks::compare::options::OutsideChecker;
-use crate::tasks::compare::schedule::Schedule;
+use crate::tasks::compare::timetable::Timetable;
 
-/// How often the limits are looked at.
-const PULSE: Duration = Duration::from_millis(50);
+/// How often the limits are looked at: often enough that an interrupt feels immediate.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// Enough for any message that a checker is known to print.
 const QUOTED_CHARACTERS: usize = 200;
 
-pub struct Program<'a> {
+/// The executable of an outside checker.
+pub struct Executable<'a> {
     path: PathBuf,
     /// The user asked for it, so its failure leaves the comparison unfinished.
     pub is_named: bool,
-    schedule: &'a Schedule<'a>,
+    timetable: &'a Timetable<'a>,
 }
 
-pub struct Output {
+/// What a program has left behind when it ended by itself.
+pub struct ProcessOutput {
     pub status: ExitStatus,
     pub stdout: String,
     pub stderr: String,
 }
 
-impl<'a> Program<'a> {
-    pub fn find(name: &str, checker: &OutsideChecker, schedule: &'a Schedule<'a>) -> Option<Self> {
+impl<'a> Executable<'a> {
+    pub fn find(name: &str, checker: &OutsideChecker, timetable: &'a Timetable<'a>) -> Option<Self> {
         let path = match checker {
             OutsideChecker::Off => return None,
             OutsideChecker::At(path) => path.clone(),
@@ -43,43 +45,44 @@ impl<'a> Program<'a> {
                 .map(|folder| folder.join(format!("{name}{}", std::env::consts::EXE_SUFFIX)))
                 .find(|path| path.is_absolute() && is_executable(path))?,
         };
-        Some(Self { path, is_named: matches!(checker, OutsideChecker::At(_)), schedule })
+        Some(Self { path, is_named: matches!(checker, OutsideChecker::At(_)), timetable })
     }
 
     /// Fails if the program cannot be started, or has to be stopped: at `deadline`, or at the limits on one query.
-    pub(super) fn run(&self, arguments: &[&OsStr], deadline: &Deadline) -> Result<Output, Reply> {
-        let timeout = self.schedule.options.check.timeout.map(Deadline::after);
+    pub(super) fn run(&self, arguments: &[&OsStr], deadline: &Deadline) -> Result<ProcessOutput, CheckerReply> {
+        let timeout = self.timetable.options.check.timeout.map(Deadline::after);
         let deadline = timeout.as_ref().filter(|timeout| timeout.left() < deadline.left()).unwrap_or(deadline);
-        if self.schedule.is_interrupted() {
-            return Err(Reply::Failure("interrupted".into()));
+        if self.timetable.is_interrupted() {
+            return Err(CheckerReply::Failure("interrupted".into()));
         } else if deadline.left().is_zero() {
-            return Err(Reply::OutOfTime(deadline.reason()));
+            return Err(CheckerReply::OutOfTime(deadline.reason()));
         }
-        let cannot_run = |error| Reply::Failure(format!("cannot run {}: {error}", self.path.display()));
+        let cannot_run = |error| CheckerReply::Failure(format!("cannot run {}: {error}", self.path.display()));
         self.attempt(arguments, deadline).map_err(cannot_run)?
     }
 
-    fn attempt(&self, arguments: &[&OsStr], deadline: &Deadline) -> io::Result<Result<Output, Reply>> {
+    fn attempt(&self, arguments: &[&OsStr], deadline: &Deadline) -> io::Result<Result<ProcessOutput, CheckerReply>> {
         // Unlike a pipe, a file never makes either process wait for the other.
-        let files = [tempfile::tempfile()?, tempfile::tempfile()?];
+        let stdout = tempfile::tempfile()?;
+        let stderr = tempfile::tempfile()?;
         let mut command = Command::new(&self.path);
-        command.args(arguments).stdin(Stdio::null()).stdout(files[0].try_clone()?).stderr(files[1].try_clone()?);
+        command.args(arguments).stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
         // These would make verifyta read the file in another language, or not check it at all.
         command.env_remove("UPPAAL_OLD_SYNTAX").env_remove("UPPAAL_COMPILE_ONLY");
-        let mut child = Running(command.spawn()?);
+        let mut child = RunningChild(command.spawn()?);
         loop {
-            let status = child.0.wait_timeout(deadline.left().min(PULSE))?;
-            let written = files[0].metadata()?.len() + files[1].metadata()?.len();
-            let most = self.schedule.options.check.max_memory.unwrap_or(u64::MAX);
+            let status = child.0.wait_timeout(deadline.left().min(POLL_INTERVAL))?;
+            let written = stdout.metadata()?.len() + stderr.metadata()?.len();
+            let most = self.timetable.options.check.max_memory.unwrap_or(u64::MAX);
             return Ok(Err(match status {
-                _ if written > limits::CHECKER_OUTPUT_BYTES => Reply::Failure("it prints too much".into()),
-                _ if self.schedule.is_interrupted() => Reply::Failure("interrupted".into()),
+                _ if written > limits::CHECKER_OUTPUT_BYTES => CheckerReply::Failure("it prints too much".into()),
+                _ if self.timetable.is_interrupted() => CheckerReply::Failure("interrupted".into()),
                 Some(status) => {
-                    return Ok(Ok(Output { status, stdout: text_of(&files[0])?, stderr: text_of(&files[1])? }));
+                    return Ok(Ok(ProcessOutput { status, stdout: text_of(&stdout)?, stderr: text_of(&stderr)? }));
                 }
-                None if deadline.left().is_zero() => Reply::OutOfTime(deadline.reason()),
+                None if deadline.left().is_zero() => CheckerReply::OutOfTime(deadline.reason()),
                 None if child.resident().is_some_and(|bytes| bytes > most) => {
-                    Reply::Failure(format!("the memory limit of {} MiB was reached", most >> 20))
+                    CheckerReply::Failure(format!("the memory limit of {} MiB was reached", most >> 20))
                 }
                 None => continue,
             }));
@@ -88,9 +91,9 @@ impl<'a> Program<'a> {
 }
 
 /// A child that ends when it is dropped.
-struct Running(Child);
+struct RunningChild(Child);
 
-impl Running {
+impl RunningChild {
     /// Its bytes in memory, where the system tells.
     fn resident(&self) -> Option<u64> {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.0.id())).ok()?;
@@ -99,7 +102,7 @@ impl Running {
     }
 }
 
-impl Drop for Running {
+impl Drop for RunningChild {
     fn drop(&mut self) {
         _ = self.0.kill();
         _ = self.0.wait();
@@ -128,7 +131,7 @@ pub fn quoted(line: &str) -> String {
     line.trim().chars().filter(|c| !c.is_control()).take(QUOTED_CHARACTERS).collect()
 }
 
-impl Output {
+impl ProcessOutput {
     /// The first line that contains `words`, without control characters.
     pub fn line_with(&self, words: &str) -> Option<String> {
         let line = self.stderr.lines().chain(self.stdout.lines()).find(|line| line.to_lowercase().contains(words))?;

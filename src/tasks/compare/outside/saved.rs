@@ -5,22 +5,25 @@ use rustc_hash::FxHashSet;
 use crate::lang::model::{Kept, Query};
 use crate::tasks::check::Verdict;
 use crate::tasks::compare::report::{Comparison, Side, SideAnswer};
-use crate::tasks::compare::schedule::Schedule;
+use crate::tasks::compare::side_name;
 use crate::tasks::compare::sides::Subject;
+use crate::tasks::compare::timetable::Timetable;
 use crate::tasks::compare::verdicts::{Tally, contradicts};
 
-pub fn compare(source: &Subject, schedule: &Schedule<'_>, report: &mut Comparison) {
-    let mut tally = Tally::new(source, None, schedule, report);
-    for (index, answer) in answers(source, "expect", "expected", "the file's expected answers", report) {
+pub fn compare(source: &Subject, timetable: &Timetable<'_>, report: &mut Comparison) {
+    let mut tally = Tally::new(source, None, timetable, report);
+    for (index, answer) in answers(source, "expect", side_name::EXPECTED, "the file's expected answers", report) {
         tally.add(index, answer, report);
     }
-    tally.close("expected", report);
+    tally.close(side_name::EXPECTED, report);
 
     // The model may have changed since, so a contradiction is no difference.
-    for (index, mut answer) in answers(source, "result", "saved", "results that Uppaal saved, maybe stale", report) {
+    for (index, mut answer) in
+        answers(source, "result", side_name::SAVED, "results that Uppaal saved, maybe stale", report)
+    {
         let own = report.first_answer(index).filter(|own| own.verdict != Verdict::Unknown);
         if answer.verdict == Verdict::Unknown {
-            report.skip_query(index, Some("saved"), answer.reason.clone().unwrap_or_default());
+            report.skip_query(index, Some(side_name::SAVED), answer.reason.clone().unwrap_or_default());
         } else if let Some(own) = own.filter(|own| contradicts(own, &answer)) {
             let ours = own.text();
             let theirs = answer.text();

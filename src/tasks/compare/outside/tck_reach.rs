@@ -3,31 +3,33 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::program::Output;
-use super::{Adaptor, Program, Reply};
+use super::adaptor::{self, Adaptor};
+use super::program::{Executable, ProcessOutput};
+use super::reply::CheckerReply;
 use crate::formats::writers::tchecker::{Carried, export};
 use crate::limits::budget::Deadline;
 use crate::tasks::check::Verdict;
-use crate::tasks::compare::schedule::Schedule;
 use crate::tasks::compare::sides::{Missing, Subject, translated};
+use crate::tasks::compare::timetable::Timetable;
 use crate::tasks::convert::{ConvertOptions, to_network};
 
-struct Exported {
+/// The export on disk, and the queries that have a label in it.
+struct ExportFile {
     file: PathBuf,
     carried: Vec<Carried>,
 }
 
-pub fn prepare(subject: &Subject, folder: &Path, schedule: &Schedule<'_>) -> Result<Box<dyn Adaptor>, Missing> {
-    let export = translated(&subject.document, schedule, |model, diagnostics| {
+pub fn prepare(subject: &Subject, folder: &Path, timetable: &Timetable<'_>) -> Result<Box<dyn Adaptor>, Missing> {
+    let export = translated(&subject.document, timetable, |model, diagnostics| {
         export(&to_network(model, ConvertOptions::default(), diagnostics)?, diagnostics)
     })?;
     let file = folder.join("model.tck");
-    super::write(&file, &export.text).map_err(Missing::Unfinished)?;
-    Ok(Box::new(Exported { file, carried: export.carried }))
+    adaptor::write(&file, &export.text).map_err(Missing::Unfinished)?;
+    Ok(Box::new(ExportFile { file, carried: export.carried }))
 }
 
-impl Adaptor for Exported {
-    fn ask(&self, index: usize, program: &Program<'_>, deadline: &Deadline) -> Option<Reply> {
+impl Adaptor for ExportFile {
+    fn ask(&self, index: usize, program: &Executable<'_>, deadline: &Deadline) -> Option<CheckerReply> {
         let carried = self.carried.iter().find(|carried| carried.index == index)?;
         let label = carried.label();
         let flags = ["-a", "covreach", "-l", &label].map(OsStr::new);
@@ -37,17 +39,17 @@ impl Adaptor for Exported {
 }
 
 /// There is an answer only if the run ended well, with exactly one line that says `true` or `false`.
-fn reply(output: &Output, carried: Carried) -> Reply {
+fn reply(output: &ProcessOutput, carried: Carried) -> CheckerReply {
     let said: Vec<_> =
         output.stdout.lines().filter_map(|line| line.strip_prefix("REACHABLE ")).map(str::trim).collect();
     let has_failed = !output.status.success() || output.line_with("error:").is_some();
     if let ([word @ ("true" | "false")], false) = (&said[..], has_failed) {
-        Reply::Answer(Verdict::of((*word == "true") != carried.negated), Vec::new())
+        CheckerReply::Answer(Verdict::of((*word == "true") != carried.negated), Vec::new())
     } else if let Some(line) = output.line_with("out-of-bounds") {
-        Reply::Beyond(format!("it runs updates before it tests clocks, and stopped: {line}"))
+        CheckerReply::Beyond(format!("it runs updates before it tests clocks, and stopped: {line}"))
     } else if output.line_with("diagonal").is_some() {
-        Reply::Beyond("it takes no difference of clocks".into())
+        CheckerReply::Beyond("it takes no difference of clocks".into())
     } else {
-        Reply::Failure(output.complaint())
+        CheckerReply::Failure(output.complaint())
     }
 }

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::program::{Output, quoted};
-use super::{Adaptor, Program, Reply};
+use super::adaptor::{self, Adaptor};
+use super::program::{Executable, ProcessOutput, quoted};
+use super::reply::CheckerReply;
 use crate::formats::document::Document;
 use crate::formats::writers;
 use crate::formats::writers::review::{Review, Spelling};
@@ -11,18 +12,19 @@ use crate::lang::model::Query;
 use crate::lang::valid::Timed;
 use crate::limits::budget::Deadline;
 use crate::tasks::check::Verdict;
-use crate::tasks::compare::schedule::Schedule;
 use crate::tasks::compare::sides::{Missing, Subject, read_back, translated};
+use crate::tasks::compare::timetable::Timetable;
 use crate::tasks::convert::{ConvertOptions, Format, convert};
 
-struct Model {
+/// The model on disk, and the file that each query is written to in turn.
+struct UppaalFiles {
     file: PathBuf,
     query_file: PathBuf,
     /// The queries as Uppaal is to get them, or why it would refuse them.
     queries: Vec<Result<Query, String>>,
 }
 
-impl Model {
+impl UppaalFiles {
     /// `document` is what `file` holds.
     fn new(file: PathBuf, document: &Document, folder: &Path) -> Self {
         let spelling = if Format::of_path(&file) == Some(Format::Xta) { Spelling::Xta } else { Spelling::Xml };
@@ -39,16 +41,16 @@ impl Model {
     }
 }
 
-pub fn prepare(subject: &Subject, folder: &Path, schedule: &Schedule<'_>) -> Result<Box<dyn Adaptor>, Missing> {
+pub fn prepare(subject: &Subject, folder: &Path, timetable: &Timetable<'_>) -> Result<Box<dyn Adaptor>, Missing> {
     if let Some(file) = own_file(&subject.document) {
-        return Ok(Box::new(Model::new(file, &subject.document, folder)));
+        return Ok(Box::new(UppaalFiles::new(file, &subject.document, folder)));
     }
-    let written = translated(&subject.document, schedule, |model, diagnostics| {
+    let written = translated(&subject.document, timetable, |model, diagnostics| {
         convert(model, Format::Uppaal, ConvertOptions::default(), diagnostics)
     })?;
     let file = folder.join("model.xml");
-    super::write(&file, &written.text).map_err(Missing::Unfinished)?;
-    Ok(Box::new(Model::new(file, &read_back("uppaal", written.text, schedule)?, folder)))
+    adaptor::write(&file, &written.text).map_err(Missing::Unfinished)?;
+    Ok(Box::new(UppaalFiles::new(file, &read_back("uppaal", written.text, timetable)?, folder)))
 }
 
 /// Uppaal gets the user's own file where it can read that, so that our reading of it is checked too.
@@ -69,24 +71,24 @@ fn own_file(document: &Document) -> Option<PathBuf> {
     std::path::absolute(file).ok().filter(|file| is_readable && file.is_file())
 }
 
-impl Adaptor for Model {
-    fn ask(&self, index: usize, program: &Program<'_>, deadline: &Deadline) -> Option<Reply> {
+impl Adaptor for UppaalFiles {
+    fn ask(&self, index: usize, program: &Executable<'_>, deadline: &Deadline) -> Option<CheckerReply> {
         let query = match self.queries.get(index)? {
-            Err(objection) => return Some(Reply::Beyond(objection.clone())),
+            Err(objection) => return Some(CheckerReply::Beyond(objection.clone())),
             Ok(query) if query.is_blank() => return None,
             Ok(query) => query,
         };
-        let output = super::write(&self.query_file, &writers::q::write(&[Query::new(query.formula.clone())]))
-            .map_err(Reply::Failure)
+        let output = adaptor::write(&self.query_file, &writers::q::write(&[Query::new(query.formula.clone())]))
+            .map_err(CheckerReply::Failure)
             .and_then(|()| program.run(&["-s".as_ref(), self.file.as_os_str(), self.query_file.as_os_str()], deadline));
         Some(output.map_or_else(|failure| failure, reply))
     }
 }
 
 /// There is an answer only if the run ended well, with exactly one verdict whose words are known.
-fn reply(output: Output) -> Reply {
+fn reply(output: ProcessOutput) -> CheckerReply {
     let is_cut_off = !output.stdout.ends_with('\n');
-    let output = Output { stdout: plain_lines(&output.stdout), stderr: plain_lines(&output.stderr), ..output };
+    let output = ProcessOutput { stdout: plain_lines(&output.stdout), stderr: plain_lines(&output.stderr), ..output };
     let verdicts: Vec<_> = output.stdout.lines().filter_map(verdict_words).collect();
     // An initial value that is out of range keeps Uppaal from loading the model, and is no run-time error.
     let range_error = output.line_with("out of range").filter(|line| {
@@ -94,20 +96,20 @@ fn reply(output: Output) -> Reply {
         !line.contains("initial value") && !line.contains("[warning]")
     });
     if let Some(line) = range_error {
-        return Reply::Error(line);
+        return CheckerReply::Error(line);
     }
     let has_failed =
         !output.status.success() || output.line_with("aborted.").is_some() || output.line_with("[error]").is_some();
     match verdicts[..] {
-        _ if has_failed || verdicts.is_empty() => Reply::Failure(output.complaint()),
-        ["is satisfied"] if is_cut_off => Reply::Answer(Verdict::Satisfied, Vec::new()),
-        ["is satisfied"] => Reply::Answer(Verdict::Satisfied, bounds(&output.stdout)),
-        ["is NOT satisfied"] => Reply::Answer(Verdict::NotSatisfied, Vec::new()),
+        _ if has_failed || verdicts.is_empty() => CheckerReply::Failure(output.complaint()),
+        ["is satisfied"] if is_cut_off => CheckerReply::Answer(Verdict::Satisfied, Vec::new()),
+        ["is satisfied"] => CheckerReply::Answer(Verdict::Satisfied, bounds(&output.stdout)),
+        ["is NOT satisfied"] => CheckerReply::Answer(Verdict::NotSatisfied, Vec::new()),
         [words @ ("MAY be satisfied" | "MAY NOT be satisfied")] => {
-            Reply::Beyond(format!("it says that the formula {words}"))
+            CheckerReply::Beyond(format!("it says that the formula {words}"))
         }
-        [words] => Reply::Failure(format!("its verdict is not understood: {}", quoted(words))),
-        _ => Reply::Failure(format!("it gave {} verdicts for one query", verdicts.len())),
+        [words] => CheckerReply::Failure(format!("its verdict is not understood: {}", quoted(words))),
+        _ => CheckerReply::Failure(format!("it gave {} verdicts for one query", verdicts.len())),
     }
 }
 

@@ -4,27 +4,34 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::course::{Finish, Stage};
-use super::inequalities::{Form, Inequalities};
+use super::course::{CourseEnd, Stage};
+use super::inequalities::Inequalities;
+use super::linear::LinearForm;
 use crate::engine::trace::Time;
 use crate::lang::ir::{ClockId, ClockSetting, Constraint, Interval, Reset, diagonals_before};
 use crate::limits;
 use crate::limits::budget::{Budget, Spent};
 use crate::source::Span;
 
-pub struct Schedule<'c> {
+/// After how many rounds a loop is tried with repeating delays. Clocks may need some rounds to settle, but each try
+/// solves a larger system, and [`Lasso::recurrent`] finds the rest.
+const ROUNDS_BEFORE_A_PERIOD: [usize; 3] = [1, 2, 5];
+
+/// A course with a time for each stage.
+pub struct TimedCourse<'c> {
     pub stages: Vec<&'c Stage>,
     pub times: Vec<Time>,
-    pub finish: Finish,
+    pub finish: CourseEnd,
     /// Its loop repeats with the same delays.
     pub exact: bool,
 }
 
-pub fn of<'c>(course: &'c [Stage], finish: Finish, budget: &Budget) -> Result<Option<Schedule<'c>>, Spent> {
+/// None if no times satisfy the constraints of `course`.
+pub fn of<'c>(course: &'c [Stage], finish: CourseEnd, budget: &Budget) -> Result<Option<TimedCourse<'c>>, Spent> {
     let mut stages: Vec<_> = course.iter().collect();
-    let Finish::Loop(start) = finish else {
+    let CourseEnd::Loop(start) = finish else {
         let times = Inequalities::of(&stages).solve(stages.len(), budget)?;
-        return Ok(times.map(|times| Schedule { stages, times, finish, exact: false }));
+        return Ok(times.map(|times| TimedCourse { stages, times, finish, exact: false }));
     };
     let mut round = stages.split_off(start);
     // A trace's loop begins and ends just after a move, or at the start.
@@ -36,7 +43,7 @@ pub fn of<'c>(course: &'c [Stage], finish: Finish, budget: &Budget) -> Result<Op
     let may_be_periodic = !round.iter().flat_map(|stage| &stage.resets).any(Reset::is_copy);
     let lasso = Lasso { lead: stages, round, budget };
     let is_worth_trying = |&rounds: &usize| may_be_periodic && lasso.unrolled(rounds).len() <= limits::SIMPLEX_STEPS;
-    for rounds in [1, 2, 5].into_iter().filter(is_worth_trying) {
+    for rounds in ROUNDS_BEFORE_A_PERIOD.into_iter().filter(is_worth_trying) {
         if let Some(schedule) = lasso.periodic(rounds)? {
             return Ok(Some(schedule));
         }
@@ -44,6 +51,7 @@ pub fn of<'c>(course: &'c [Stage], finish: Finish, budget: &Budget) -> Result<Op
     lasso.recurrent()
 }
 
+/// A course that ends in a loop: the stages before the loop, and those of one round.
 struct Lasso<'c, 'b> {
     lead: Vec<&'c Stage>,
     round: Vec<&'c Stage>,
@@ -59,16 +67,17 @@ impl<'c> Lasso<'c, '_> {
     ///
     /// From its first repetition on, each clock changes by the same amount from round to round. So an
     /// inequality holds for ever if it holds then, and is no nearer to failing in the next.
-    fn periodic(&self, rounds: usize) -> Result<Option<Schedule<'c>>, Spent> {
+    fn periodic(&self, rounds: usize) -> Result<Option<TimedCourse<'c>>, Spent> {
         let stages = self.unrolled(rounds);
         let start = stages.len() - self.round.len();
         let mut all = Inequalities::of(&stages);
-        let period = Form::time(stages.len() - 1).plus(-1, &Form::time(start - 1));
+        let period = LinearForm::time(stages.len() - 1).plus(-1, &LinearForm::time(start - 1));
+        // Two more rounds with the same delays. These are the first rows that each of them adds.
         let [first, second] = [1, 2].map(|repetition| {
             let rows = all.rows.len();
             for (index, stage) in stages.iter().enumerate().skip(start) {
                 let previous = if index == start { stages.len() - 1 } else { index - 1 };
-                all.pass(Some(stages[previous]), stage, Form::time(index).plus(repetition, &period));
+                all.pass(Some(stages[previous]), stage, LinearForm::time(index).plus(repetition, &period));
             }
             rows
         });
@@ -76,9 +85,9 @@ impl<'c> Lasso<'c, '_> {
             all.require(later.form.plus(-1, &all.rows[earlier].form), false);
         }
         for takes_time in [true, false] {
-            all.require(Form::default().plus(-1, &period), takes_time);
+            all.require(LinearForm::default().plus(-1, &period), takes_time);
             if let Some(times) = all.solve(stages.len(), self.budget)? {
-                return Ok(Some(Schedule { stages, times, finish: Finish::Loop(start), exact: true }));
+                return Ok(Some(TimedCourse { stages, times, finish: CourseEnd::Loop(start), exact: true }));
             }
             all.rows.pop();
         }
@@ -86,15 +95,16 @@ impl<'c> Lasso<'c, '_> {
     }
 
     /// Times at which two rounds end in the same region, so that what led from one to the other can follow again.
-    fn recurrent(&self) -> Result<Option<Schedule<'c>>, Spent> {
-        let Some(regions) = Regions::of(&self.round) else { return Ok(None) };
+    fn recurrent(&self) -> Result<Option<TimedCourse<'c>>, Spent> {
+        let Some(regions) = RegionEquivalence::of(&self.round) else { return Ok(None) };
+        // The number of rounds doubles until a region comes back.
         for rounds in (1..).map(|power| 1 << power) {
             let mut stages = self.unrolled(rounds);
             let Some(mut times) = Inequalities::of(&stages).solve(stages.len(), self.budget)? else { break };
             let mut all = Inequalities::default();
             let mut seen = FxHashMap::default();
             for (end, index) in (1..=stages.len()).zip(0..) {
-                all.pass(stages[..index].last().copied(), stages[index], Form::time(index));
+                all.pass(stages[..index].last().copied(), stages[index], LinearForm::time(index));
                 if end < self.lead.len() || !(end - self.lead.len()).is_multiple_of(self.round.len()) {
                     continue;
                 }
@@ -102,7 +112,12 @@ impl<'c> Lasso<'c, '_> {
                 if let Some((start, earlier)) = seen.insert(region, (end, values.clone())) {
                     stages.truncate(end);
                     times.truncate(end);
-                    return Ok(Some(Schedule { stages, times, finish: Finish::Loop(start), exact: earlier == values }));
+                    return Ok(Some(TimedCourse {
+                        stages,
+                        times,
+                        finish: CourseEnd::Loop(start),
+                        exact: earlier == values,
+                    }));
                 }
             }
             if stages.len() > limits::UNROLLED_STEPS && rounds > 2 {
@@ -114,7 +129,7 @@ impl<'c> Lasso<'c, '_> {
 }
 
 /// The region equivalence for the constraints of one round.
-struct Regions {
+struct RegionEquivalence {
     ceilings: BTreeMap<ClockId, i64>,
     diagonals: Vec<Constraint>,
 }
@@ -122,7 +137,7 @@ struct Regions {
 /// The whole part of each clock with the rank of its fraction, up to its ceiling; and the truth of each diagonal.
 type Region = (Vec<Option<(Time, usize)>>, Vec<bool>);
 
-impl Regions {
+impl RegionEquivalence {
     /// None if some clocks run while others stand still: regions do not survive that.
     fn of(round: &[&Stage]) -> Option<Self> {
         let resets = || round.iter().flat_map(|stage| &stage.resets);

@@ -13,16 +13,18 @@ const RETRY_FACTOR: f64 = 1.5;
 const TRACE_GRACE: f64 = 0.2;
 /// The most by which they may pass it.
 const LONGEST_TRACE_GRACE: Duration = Duration::from_secs(2);
+/// One trace may take this part of the time that is left for traces, so that a later difference gets one too.
+const TRACE_SHARE: f64 = 0.5;
 
 /// A running comparison's options. Each step takes a share of the time that is left, so what it saves goes to the next.
 #[derive(Clone)]
-pub struct Schedule<'a> {
+pub struct Timetable<'a> {
     pub options: &'a CompareOptions,
     deadline: Deadline,
     trace_deadline: Deadline,
 }
 
-impl<'a> Schedule<'a> {
+impl<'a> Timetable<'a> {
     pub fn start(options: &'a CompareOptions) -> Self {
         let deadline = Deadline::after(options.time_limit);
         let grace = deadline.left().mul_f64(TRACE_GRACE).min(LONGEST_TRACE_GRACE);
@@ -30,26 +32,26 @@ impl<'a> Schedule<'a> {
         Self { options, deadline, trace_deadline }
     }
 
-    /// The schedule for some steps that have this fraction of the time that is left.
+    /// The timetable for some steps that have this fraction of the time that is left.
     pub fn part(&self, fraction: f64) -> Self {
         Self { deadline: self.deadline.share(fraction), ..self.clone() }
     }
 
-    /// The schedule for the first of so many steps that are still to come.
+    /// The timetable for the first of so many steps that are still to come.
     pub fn first_of(&self, steps: usize) -> Self {
         self.part(1.0 / steps.max(1) as f64)
     }
 
-    /// The schedule for some steps that count as one search under `--timeout`.
+    /// The timetable for some steps that count as one search under `--timeout`.
     pub fn as_one_search(&self) -> Self {
         let timeout = self.options.check.timeout.map(Deadline::after);
         let earlier = timeout.filter(|timeout| timeout.left() < self.deadline.left());
         Self { deadline: earlier.unwrap_or(self.deadline.clone()), ..self.clone() }
     }
 
-    /// The schedule for finding one trace.
+    /// The timetable for finding one trace.
     pub fn for_trace(&self) -> Self {
-        Self { deadline: self.trace_deadline.share(0.5), ..self.clone() }
+        Self { deadline: self.trace_deadline.share(TRACE_SHARE), ..self.clone() }
     }
 
     pub fn deadline(&self) -> &Deadline {
@@ -80,12 +82,12 @@ impl<'a> Schedule<'a> {
         self.has_much_more_than(spent) && timeout.is_none_or(|timeout| timeout > spent.mul_f64(RETRY_FACTOR))
     }
 
-    /// The options for queries that share all the time of this schedule.
+    /// The options for queries that share all the time of this timetable.
     pub fn checking(&self) -> CheckOptions {
         CheckOptions { deadline: Some(self.deadline.clone()), ..self.options.check.clone() }
     }
 
-    /// For one search or translation that may have all the time of this schedule.
+    /// For one search or translation that may have all the time of this timetable.
     pub fn budget(&self) -> Budget {
         self.checking().budget()
     }

@@ -1,0 +1,17 @@
+//! What every step from a witness to a trace works on.
+
+use super::aim::Aim;
+use crate::engine::semantics::Semantics;
+use crate::lang::valid::Timed;
+use crate::limits::budget::Budget;
+use crate::source::Sources;
+
+/// The model, the successor relation that was searched, and what was looked for.
+#[derive(Clone, Copy)]
+pub struct Tracer<'a> {
+    pub model: &'a Timed,
+    pub sources: &'a Sources,
+    pub semantics: &'a dyn Semantics,
+    pub aim: &'a Aim,
+    pub budget: &'a Budget,
+}
