@@ -116,7 +116,7 @@ fn compared(document: &Document, comparison: Comparison) -> FileReport {
         }
         (compare::Outcome::Agree, None) => report,
         (_, None) => {
-            let why = message.split_once("; ").map_or(message.clone(), |(_, why)| why.into());
+            let why = comparison.why_inconclusive();
             FileReport { message: Some(message), ..report.failing(FileOutcome::Inconclusive, why) }
         }
     };

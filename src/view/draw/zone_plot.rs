@@ -134,14 +134,9 @@ impl Axes {
                 &self.names[0],
             ));
         if is_plane {
-            plot = plot
-                .child(Element::label("tick right", up + Xy::new(-NUMBER_GAP, NUMBER_BASELINE), &last.to_string()))
-                .child(text(
-                    Manner::Paper,
-                    "clock right",
-                    origin + Xy::new(-NAME_GAP, -SIDE + UPRIGHT_NAME_BASELINE),
-                    &self.names[1],
-                ));
+            let number = Element::label("tick right", up + Xy::new(-NUMBER_GAP, NUMBER_BASELINE), &last.to_string());
+            let at = origin + Xy::new(-NAME_GAP, -SIDE + UPRIGHT_NAME_BASELINE);
+            plot = plot.child(number).child(text(Manner::Paper, "clock right", at, &self.names[1]));
         }
 
         let half_planes = half_planes(zone, places);

@@ -10,7 +10,7 @@ use super::sides::{self, ShownSide};
 use crate::formats::document::Document;
 use crate::source::Diagnostics;
 use crate::tasks::check::{Answer, CheckOptions, check};
-use crate::tasks::compare::{self, Aspect, Check, CheckResult, Comparison, Outcome, QueryRow};
+use crate::tasks::compare::{self, Aspect, Check, CheckResult, Comparison, Outcome, QueryRow, side_name};
 
 /// The time for finding the traces of all queries together. It is short, since the verdicts are known by then.
 const TRACE_TIME: Duration = Duration::from_secs(3);
@@ -36,7 +36,7 @@ pub fn compare_page(
         runs.extend(run);
     }
     // Runs are shown on the tensor if there is one, since there they pass through cubes.
-    let usual = sides.iter().position(|side| side.name == "tensor" && side.document.is_ok()).unwrap_or(0);
+    let usual = sides.iter().position(|side| side.name == side_name::TENSOR && side.document.is_ok()).unwrap_or(0);
     let mut untraced = None;
     if runs.is_empty() {
         let answers = traced_answers(&sides[usual], comparison, options);
@@ -90,16 +90,18 @@ fn note_on_missing_traces(answers: &[Answer], comparison: &Comparison) -> Option
 /// The first side, then those that differ, then all others of ours. Each has the name of its column.
 fn shown_sides(first: &Document, other: Option<&Document>, comparison: &Comparison) -> Vec<ShownSide> {
     if let Some(other) = other {
-        return vec![ShownSide::given("A", first), ShownSide::given("B", other)];
+        return vec![ShownSide::given(side_name::FIRST_GIVEN, first), ShownSide::given(side_name::SECOND_GIVEN, other)];
     }
     let mut own: Vec<_> = comparison.sides.iter().skip(1).filter(|side| !side.outside).collect();
     let differs = |name: &str| comparison.differences.iter().any(|difference| difference.side == name);
-    own.sort_by_key(|side| (!differs(&side.name), side.refused.is_some(), side.name != "tensor", side.name != "split"));
+    own.sort_by_key(|side| {
+        (!differs(&side.name), side.refused.is_some(), side.name != side_name::TENSOR, side.name != side_name::SPLIT)
+    });
     let translations = own.into_iter().map(|side| {
         let document = comparison.model_of(&side.name).cloned();
         ShownSide::new(&side.name, &side.description, document.ok_or(side.refused.clone().unwrap_or_default()))
     });
-    [ShownSide::given("source", first)].into_iter().chain(translations).collect()
+    [ShownSide::given(side_name::SOURCE, first)].into_iter().chain(translations).collect()
 }
 
 /// Says why these columns of the table have no model.
@@ -149,7 +151,7 @@ fn query_row(query: &QueryRow, sides: &[&compare::Side]) -> (bool, Tag) {
         None => cell_of(side).text("–"),
         Some(answer) => {
             let shown = match answer.differs {
-                true if side.name == "saved" => badge(Tone::Unsure, format!("{} (stale?)", answer.text())),
+                true if side.name == side_name::SAVED => badge(Tone::Unsure, format!("{} (stale?)", answer.text())),
                 true => badge(Tone::Bad, format!("≠ {}", answer.text())),
                 false if answer.verdict.is_decided() => tag("span").text(answer.text()),
                 false => badge(Tone::Unsure, answer.text()),
