@@ -6,7 +6,7 @@ TABLE is tab-separated, with the columns `model` (a .tck file beside it), `uppaa
 figure is the median of the rounds, in which the tools take turns. Without tck-reach, only our side is shown.
 
 If the folder has milner-N.xml and jobs-30.hdta, it also shows how the search scales. With --corpus and
---syntaxcheck, it times `batch convert` against Uppaal's parser.
+--syntaxcheck, it times `batch convert` against Uppaal's parser. With --baseline, it only compares two builds of hdta.
 """
 
 import argparse
@@ -104,6 +104,19 @@ def standard(options: argparse.Namespace) -> dict[str, Cost]:
     return theirs
 
 
+def against_baseline(options: argparse.Namespace) -> None:
+    table("model", "threads", "hdta", "baseline", "of the baseline's time", "of its memory")
+    with options.table.open(newline="", encoding="utf-8") as text:
+        for line in csv.DictReader(text, delimiter="\t"):
+            model = options.table.parent / line["model"]
+            right = counts(int(line["discrete_states"]))
+            for threads, flags in (("all", []), ("1", ["--threads", "1"])):
+                arguments = ["info", "--states", "--json", str(model), *flags]
+                runners = [([program, *arguments], right) for program in (options.bin, options.baseline)]
+                new, old = race(options.rounds, *runners)
+                row(model.stem, threads, new, old, f"{new.seconds / old.seconds:.2f}", f"{new.memory / old.memory:.2f}")
+
+
 def tensors(options: argparse.Namespace, scratch: Path) -> None:
     """`A[] true` takes a whole search, since any state could have a run-time error."""
     table("model", "check on the source", "on its tensor", "ratio")
@@ -149,12 +162,16 @@ def main() -> None:
     parser.add_argument("table", type=Path, metavar="TABLE")
     parser.add_argument("--bin", default="target/release/hdta")
     parser.add_argument("--tck-reach", default=shutil.which("tck-reach"), help="default: the one on PATH, if any")
+    parser.add_argument("--baseline", help="another build of hdta, such as the last release")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--corpus", type=Path, help="a folder of Uppaal models")
     parser.add_argument("--syntaxcheck", help="the parser of the utap library")
     options = parser.parse_args()
     if not shutil.which("time"):
         parser.error("GNU time is not installed")
+    if options.baseline:
+        against_baseline(options)
+        return
     with tempfile.TemporaryDirectory() as scratch:
         yardstick = standard(options).get("milner-20")
         tensors(options, Path(scratch))

@@ -32,6 +32,9 @@ done
 # A split model need not carry deadlock and liveness, but gives no wrong answer.
 via hdta,uppaal "$cases/rules.tsv" "$cases/random-networks.tsv" --kind safety
 via hdta,uppaal "$cases/rules.tsv" "$cases/random-networks.tsv" --kind deadlock,liveness,bound --at-least 0
+for way in direct hdta hdta,fuse; do
+  via $way "$cases/gaps.tsv"
+done
 via hdta "$cases/tensor.tsv"
 via flat "$cases/random-networks.tsv" --kind safety --at-least 80
 score "$cases/random-networks.tsv" --kind safety --engine regions
