@@ -173,8 +173,7 @@ impl Zone {
     /// Then only the upper bounds of single clocks change, so no closure is needed.
     #[inline]
     pub fn delay(&mut self, invariant: &[Difference]) {
-        self.make_room_for(invariant);
-        with_matrix!(self, matrix => matrix.delay(invariant));
+        self.advance(0, invariant);
     }
 
     /// As [`Self::delay`], for the clocks that count from `time` in place of the zero clock.

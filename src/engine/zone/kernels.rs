@@ -13,6 +13,9 @@ pub trait Kernels: Entry {
 
     /// See [`vector::select`].
     fn select(from: &[Self], stride: usize, picks: &[i32], dim: usize, to: &mut [Self]);
+
+    /// See [`vector::magnitude`].
+    fn magnitude(cells: &[Self]) -> Self;
 }
 
 /// Implements [`Kernels`] for an integer type, with the functions of the module `$kernels`.
@@ -32,6 +35,11 @@ macro_rules! kernels {
             #[inline]
             fn select(from: &[Self], stride: usize, picks: &[i32], dim: usize, to: &mut [Self]) {
                 $kernels::select(from, stride, picks, dim, to)
+            }
+
+            #[inline]
+            fn magnitude(cells: &[Self]) -> Self {
+                $kernels::magnitude(cells)
             }
         }
     };

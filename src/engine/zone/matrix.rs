@@ -65,25 +65,19 @@ impl<E: Kernels> Matrix<E> {
     }
 
     #[inline]
-    pub fn delay(&mut self, invariant: &[Difference]) {
-        let stride = self.stride();
-        for row in self.cells.chunks_exact_mut(stride).skip(1) {
-            let ceilings = invariant.iter().filter(|constraint| constraint.right == 0);
-            let by_way_of = |ceiling: &Difference| E::of(ceiling.bound).sum(row[ceiling.left as usize]);
-            row[0] = ceilings.map(by_way_of).fold(E::INFINITE, E::min);
-        }
-        debug_assert!(self.is_closed());
-    }
-
-    #[inline]
     pub fn advance(&mut self, time: u32, invariant: &[Difference]) {
         let stride = self.stride();
         let column = time as usize;
-        self.cells.chunks_exact_mut(stride).for_each(|row| row[column] = E::INFINITE);
+        (0..self.dim).for_each(|row| self.cells[row * stride + column] = E::INFINITE);
         for ceiling in invariant.iter().filter(|constraint| constraint.right == time) {
+            let clock = ceiling.left as usize;
             let bound = E::of(ceiling.bound);
-            for row in self.cells.chunks_exact_mut(stride) {
-                row[column] = row[column].min(bound.sum(row[ceiling.left as usize]));
+            // A ceiling that follows from the earlier ones lowers no other clock either, as the matrix is closed.
+            if bound < self.cells[clock * stride + column] {
+                for row in 0..self.dim {
+                    let row = &mut self.cells[row * stride..][..stride];
+                    row[column] = row[column].min(bound.sum(row[clock]));
+                }
             }
         }
         self.put(column, column, Bound::ZERO);
@@ -146,8 +140,7 @@ impl<E: Kernels> Matrix<E> {
 
     #[inline]
     pub fn magnitude(&self) -> i64 {
-        let finite = self.cells.iter().map(|&cell| if cell == E::INFINITE { E::default() } else { cell.abs() });
-        finite.max().unwrap_or_default().bound().value()
+        E::magnitude(&self.cells).bound().value()
     }
 
     pub fn extrapolate(&mut self, lower: &[i64], upper: &[i64]) {

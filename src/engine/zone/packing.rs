@@ -5,6 +5,7 @@ use super::dbm::Zone;
 use super::entry::Entry;
 use super::kernels::Kernels;
 use super::matrix::Matrix;
+use super::vector::{self, LANES};
 
 /// Bounds of a smaller magnitude fit two bytes, with their strictness and a code for infinity.
 const SHORT_MAGNITUDE: i64 = 16_000;
@@ -15,7 +16,11 @@ impl Zone {
     pub fn pack(&self, magnitude: i64, into: &mut Vec<u8>) {
         match self {
             Self::Narrow(matrix) if magnitude < SHORT_MAGNITUDE => {
-                matrix.pack(into, |cell| (cell.min(i16::MAX.into()) as i16).to_le_bytes())
+                let start = into.len();
+                let end = start + 2 * matrix.dim * matrix.dim;
+                into.resize(end + 2 * LANES, 0);
+                vector::shorten(&matrix.cells, matrix.dim, &mut into[start..]);
+                into.truncate(end);
             }
             Self::Narrow(matrix) if magnitude <= NARROW_MAGNITUDE => matrix.pack(into, i32::to_le_bytes),
             Self::Narrow(matrix) => matrix.pack(into, |cell| cell.bound().0.to_le_bytes()),

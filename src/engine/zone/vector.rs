@@ -61,8 +61,30 @@ dispatched! {
     fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize>
 }
 
+dispatched! {
+    /// The greatest magnitude among the finite entries.
+    fn magnitude(cells: &[i32]) -> i32
+}
+
+dispatched! {
+    /// Writes the first `dim` entries of each row to `to`, in two bytes each. All that are finite must fit.
+    /// `to` needs room for [`LANES`] entries more than are written.
+    fn shorten(cells: &[i32], dim: usize, to: &mut [u8])
+}
+
 pub mod portable {
-    use super::{Entry, Order, Sketch, Width};
+    use super::{Entry, LANES, Order, Sketch, Width};
+
+    pub fn magnitude<E: Entry>(cells: &[E]) -> E {
+        cells.iter().filter(|&&cell| cell != E::INFINITE).map(|cell| cell.abs()).max().unwrap_or_default()
+    }
+
+    pub fn shorten(cells: &[i32], dim: usize, to: &mut [u8]) {
+        let entries = cells.chunks_exact(dim.next_multiple_of(LANES)).flat_map(|row| &row[..dim]);
+        for (bytes, &cell) in to.as_chunks_mut().0.iter_mut().zip(entries) {
+            *bytes = (cell.min(i16::MAX.into()) as i16).to_le_bytes();
+        }
+    }
 
     pub fn last_comparable(sketches: &[Sketch], sketch: &Sketch) -> Option<usize> {
         let below = |a: &Sketch, b: &Sketch| a.iter().zip(b).fold(true, |below, (a, b)| below & (a <= b));
@@ -167,6 +189,34 @@ mod avx2 {
     fn store(cells: &mut [i32], value: __m256i) {
         // SAFETY: as in `load`.
         unsafe { _mm256_storeu_si256(cells[..LANES].as_mut_ptr().cast(), value) }
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn magnitude(cells: &[i32]) -> i32 {
+        let mut greatest = _mm256_setzero_si256();
+        for block in cells.as_chunks::<LANES>().0 {
+            let is_infinite = _mm256_cmpeq_epi32(load(block), _mm256_set1_epi32(INFINITE));
+            greatest = _mm256_max_epi32(greatest, _mm256_andnot_si256(is_infinite, _mm256_abs_epi32(load(block))));
+        }
+        let mut lanes = [0; LANES];
+        store(&mut lanes, greatest);
+        lanes.into_iter().fold(0, i32::max)
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn shorten(cells: &[i32], dim: usize, to: &mut [u8]) {
+        let stride = dim.next_multiple_of(LANES);
+        // The padding of a row spills into the next row, which then overwrites it.
+        for row in 0..dim {
+            for column in (0..stride / LANES).map(|block| block * LANES) {
+                let entries = load(&cells[row * stride + column..]);
+                // Packing saturates, so an infinite entry becomes the greatest number.
+                let short = _mm_packs_epi32(_mm256_castsi256_si128(entries), _mm256_extracti128_si256::<1>(entries));
+                let target = &mut to[2 * (row * dim + column)..][..2 * LANES];
+                // SAFETY: the slicing has checked that there are 16 bytes.
+                unsafe { _mm_storeu_si128(target.as_mut_ptr().cast(), short) }
+            }
+        }
     }
 
     /// Lowers the row that starts at `row` to the one at `other` plus `via`, where that is less.
@@ -359,6 +409,13 @@ mod tests {
             if slow[j * stride..][..stride] == cells[j * stride..][..stride] {
                 assert_eq!(fast, slow);
             }
+
+            assert_eq!(magnitude(&cells), portable::magnitude(&cells));
+            let mut fast = vec![0; 2 * (dim * dim + LANES)];
+            let mut slow = fast.clone();
+            shorten(&cells, dim, &mut fast);
+            portable::shorten(&cells, dim, &mut slow);
+            assert_eq!(fast[..2 * dim * dim], slow[..2 * dim * dim]);
 
             let lengths: Vec<_> = cells.iter().map(|cell| cell.abs().max(1)).collect();
             let mut fast = lengths.clone();
