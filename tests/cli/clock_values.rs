@@ -146,3 +146,12 @@ fn copies_that_make_reachability_undecidable_are_named() {
     assert_answers(&model("x = x + 1", "x - y < 0"), &[("E<> P.b", "unsupported")]);
     assert_answers(&model("x = y + 1", "x - y > 1"), &[("E<> P.b", NO)]);
 }
+
+#[test]
+fn copies_may_be_chained() {
+    let model = "clock x, y, z, w;
+        process P() { state a { w <= 2 }, b { w <= 3 }, c; urgent c; init a;
+          trans a -> b { guard w == 2; assign z = 0; }, b -> c { guard w == 3; assign w = x = y = z + 4; }; }
+        system P;";
+    assert_on_all_sides(model, &[("bounds{P.c}: w, x, y", "[5, 5], [5, 5], [5, 5]")]);
+}

@@ -1,6 +1,6 @@
 //! `meta` variables, which are no part of the state in Uppaal.
 
-use crate::harness::run;
+use crate::harness::{Folder, run};
 use crate::verdicts::{NO, YES, assert_on_all_sides};
 
 fn looping(declarations: &str, edge: &str) -> String {
@@ -24,7 +24,7 @@ fn a_counter_that_steers_nothing_never_overflows() {
         looping(inside_a_function, "assign step();"),
     ] {
         assert_on_all_sides(&model, &[("A[] not deadlock", YES), ("E<> n == 2", NO)]);
-        assert_eq!(warnings(&model, "A[] not deadlock"), "null");
+        assert!(warnings(&model, "A[] not deadlock").contains("only counts"));
     }
 }
 
@@ -72,4 +72,32 @@ fn all_sides_of_a_model_with_a_counter_agree() {
     let model = looping("meta int[0,9] steps; int[0,1] n;", "assign steps++, n = 1 - n;");
     let compared = run(&["compare", "-", "--no-outside", "-q", "A[] n < 2"], &model).success();
     assert!(compared.contains("agree: 2 discrete states"), "{compared}");
+}
+
+#[test]
+fn an_error_beside_the_counting_is_still_found() {
+    for (declarations, update) in [
+        ("void check(int &r) { assert(r < 3); }", "hits++, check(v)"),
+        ("void check() { hits++; assert(v < 3); }", "check()"),
+        ("void check(int &c) { c++; assert(v < 3); }", "check(hits)"),
+        ("meta int t; void check() { assert(t < 3); }", "t = v, check()"),
+        ("meta int i, s; int a[2];", "i = v, s = a[i]"),
+    ] {
+        let model = looping(&format!("meta int hits; int v = 5; {declarations}"), &format!("assign {update};"));
+        assert_on_all_sides(&model, &[("A[] v == 5", "error")]);
+    }
+}
+
+#[test]
+fn compare_and_batch_pass_the_warning_on() {
+    let folder = Folder::new();
+    folder.write("m.xta", looping("meta int[0,9] steps;", "guard steps < 5; assign steps++;") + "query { E<> P.a }");
+    assert!(folder.run(&["compare", "m.xta", "--no-outside"]).stderr.contains("search order"));
+    assert!(folder.run(&["batch", "check", "m.xta", "-o", "out"]).success().contains("with warnings"));
+}
+
+#[test]
+fn a_meta_field_is_not_ignored_silently() {
+    let model = looping("struct { meta int steps; int n; } s;", "assign s.n = 1;");
+    assert!(run(&["info", "-"], &model).stderr.contains("`meta` on a field"));
 }

@@ -320,3 +320,18 @@ fn a_modern_file_is_never_given_the_meaning_of_3x() {
     let saved_later = xml(&doctype("1.1"), "int p; const k", "k == 2", "").replace("T(g)", "T(g, 2)");
     assert_answers(&saved_later, &[("E<> g == 1", YES)]);
 }
+
+#[test]
+fn a_constant_further_right_does_not_take_the_protection_from_a_bad_index() {
+    for (guard, answer) in [("x >= 3 || z[k] == 0 || true", YES), ("x < 3 && z[k] == 0 && false", NO)] {
+        let network = model(BAD_INDEX, "a, b, c", &format!("a -> b {{ guard x >= 3; }}, b -> c {{ guard {guard}; }}"));
+        assert_on_all_sides(&network, &reaches_c(answer));
+    }
+}
+
+#[test]
+fn the_export_to_tchecker_reads_an_or_from_left_to_right() {
+    let network = model(BAD_INDEX, "a, b, c", "a -> b { guard x >= 3; }, b -> c { guard x >= 2 || z[k] == 0; }");
+    let compared = run(&["compare", "-", "--no-outside", "-q", "E<> P.c"], &network).success();
+    assert!(compared.contains("tchecker") && compared.contains("agree: 3 discrete states"), "{compared}");
+}

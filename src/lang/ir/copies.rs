@@ -44,8 +44,11 @@ pub fn diagonals_before(
                         pending.push(before);
                     }
                     if found.len() > limits::COPIED_DIAGONALS {
-                        let message = "this adds to a clock that is later compared with another, which no finite \
-                                       set of constraints can follow";
+                        let message = format!(
+                            "this adds to a clock that is later compared with another, and more than {} constraints \
+                             follow from that: it adds again and again, or what it adds has a wide range",
+                            limits::COPIED_DIAGONALS
+                        );
                         return Err(Fault::unsupported(copy.span, message));
                     }
                 }

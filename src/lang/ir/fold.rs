@@ -191,7 +191,8 @@ impl Formula {
             match part {
                 _ if part.is(neutral) => {}
                 _ if part.is(!neutral) => {
-                    kept.retain(|earlier| !matches!(earlier, Self::Fixed(_)));
+                    // A clock constraint still matters where it keeps a later part from a run-time error.
+                    while kept.pop_if(|earlier| matches!(earlier, Self::Fixed(_))).is_some() {}
                     kept.push(part);
                     break;
                 }

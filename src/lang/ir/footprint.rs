@@ -40,7 +40,8 @@ pub struct FootprintBuilder<'a> {
     changed: &'a [Range<u32>],
     /// The calls that have been analysed, each with what was known of its arguments.
     visited: FxHashSet<(FunctionId, Vec<(u32, Interval)>)>,
-    clock_settings: Vec<ClockSetting>,
+    /// Present only if they are asked for, since a copy between two arrays has one for each pair of clocks.
+    clock_settings: Option<Vec<ClockSetting>>,
 }
 
 /// The address of anything in a frame, which is no part of a footprint. It lies far beyond the last cell.
@@ -61,7 +62,7 @@ impl<'a> FootprintBuilder<'a> {
             known: Vec::new(),
             changed: &[],
             visited: Default::default(),
-            clock_settings: Vec::new(),
+            clock_settings: None,
         }
     }
 
@@ -74,16 +75,17 @@ impl<'a> FootprintBuilder<'a> {
     /// The footprint of all the code that was added since the last call.
     pub fn finish(&mut self) -> Footprint {
         self.visited.clear();
-        self.clock_settings.clear();
         Footprint {
             reads: Cells::new(std::mem::take(&mut self.reads)),
             writes: Cells::new(std::mem::take(&mut self.writes)),
         }
     }
 
-    /// What the labels since the last [`Self::finish`] may do to clocks, other than reset them to 0.
-    pub fn take_clock_settings(&mut self) -> Vec<ClockSetting> {
-        std::mem::take(&mut self.clock_settings)
+    /// What `updates` may do to clocks, other than reset them to 0.
+    pub fn clock_settings<'e>(mut self, updates: impl IntoIterator<Item = &'e Expr>) -> Vec<ClockSetting> {
+        self.clock_settings = Some(Vec::new());
+        updates.into_iter().for_each(|update| _ = self.exprs([update]).finish());
+        self.clock_settings.unwrap_or_default()
     }
 
     /// Notes that the clocks among `targets` may be set from those among `sources`, or to a number if there are none.
@@ -94,9 +96,12 @@ impl<'a> FootprintBuilder<'a> {
         offsets: Interval,
         span: Span,
     ) {
+        let Some(settings) = &mut self.clock_settings else { return };
         let sources = sources.map_or(vec![ClockId::ZERO], |cells| Cells::new(cells).clocks(self.program).collect());
         for to in Cells::new(targets).clocks(self.program) {
-            self.clock_settings.extend(sources.iter().map(|&from| ClockSetting { to, from, offsets, span }));
+            let grows = settings.len() + sources.len() > settings.capacity();
+            budget::reserve(if grows { 2 * size_of_val(&settings[..]) } else { 0 });
+            settings.extend(sources.iter().map(|&from| ClockSetting { to, from, offsets, span }));
         }
     }
 

@@ -11,7 +11,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Base, CellId, Cells, Compiled, DataFlow, Expr, Footprint, FootprintBuilder, Place, Program, Role, Statement,
+    Base, CellId, Cells, Compiled, DataFlow, Expr, Footprint, FootprintBuilder, FunctionId, Place, Program, Role,
+    Statement,
 };
 use crate::source::Span;
 
@@ -47,15 +48,17 @@ impl Compiled<'_> {
             return meta;
         }
         let tested = self.tested();
-        let read_by_updates = self.read_by_updates();
+        let stale: Vec<_> = self.updates().map(|update| self.data_flow(update).reads).collect();
+        let stale = Cells::union(&stale);
         let unread = meta.retained(|cell| !observed.contains(cell) && !tested.contains(cell));
         // Assume that none of them steers, until the updates that remain read none of them.
         let mut idle = unread;
-        while idle.meets(&read_by_updates) {
-            let sliced = self.without_counting(&idle);
+        while idle.meets(&stale) {
+            let counters = idle.retained(|cell| stale.contains(cell));
+            let sliced = self.without_counting(&counters, &idle);
             let steering = sliced.read_by_updates();
             if !steering.meets(&idle) {
-                *self = sliced;
+                *self = Self { meta_counters: counters, ..sliced };
                 return idle;
             }
             idle = idle.retained(|cell| !steering.contains(cell));
@@ -80,11 +83,14 @@ impl Compiled<'_> {
         FootprintBuilder::new(&self.program).exprs(self.updates()).finish().reads
     }
 
-    /// A copy without the updates and statements that compute `idle` cells from `idle` cells.
-    fn without_counting(&self, idle: &Cells) -> Self {
-        let remover = CounterRemover { program: &self.program, idle };
+    /// A copy without the updates and statements that compute `idle` cells from `counters`.
+    ///
+    /// Functions go first, so that a call is removed as a whole only where its counting could not be taken out of it.
+    fn without_counting(&self, counters: &Cells, idle: &Cells) -> Self {
         let mut sliced = self.clone();
+        let remover = CounterRemover { program: &self.program, counters, idle };
         sliced.program.functions.iter_mut().for_each(|function| remover.block(&mut function.body));
+        let remover = CounterRemover { program: &sliced.program, counters, idle };
         let transitions = sliced.processes.iter_mut().flat_map(|process| process.transitions.iter_mut());
         let updates = transitions.map(|transition| &mut transition.update);
         updates.chain([&mut sliced.before_update, &mut sliced.after_update]).for_each(|update| remover.update(update));
@@ -151,31 +157,59 @@ impl Compiled<'_> {
     }
 }
 
-/// Removes the code that reads some of the `idle` cells and changes nothing else.
+/// Removes the code that reads some of the `counters`, and does nothing but change `idle` cells.
 struct CounterRemover<'a> {
     program: &'a Program,
+    /// The idle cells whose values a later step may read.
+    counters: &'a Cells,
     idle: &'a Cells,
 }
 
 impl CounterRemover<'_> {
-    fn only_counts(&self, footprint: &Footprint) -> bool {
-        footprint.reads.meets(self.idle) && footprint.writes.iter().all(|cell| self.idle.contains(cell))
+    fn only_counts(&self, statement: &Statement) -> bool {
+        let statements = std::slice::from_ref(statement);
+        let mut accesses = FootprintBuilder::new(self.program);
+        accesses.statements(statements);
+        let Footprint { reads, writes } = accesses.finish();
+        reads.meets(self.counters)
+            && !writes.is_empty()
+            && writes.iter().all(|cell| self.idle.contains(cell))
+            && !self.may_assert(statements, &mut FxHashSet::default())
+    }
+
+    /// Whether the statements, or functions that they call and that are not yet `visited`, hold an `assert`.
+    fn may_assert(&self, statements: &[Statement], visited: &mut FxHashSet<FunctionId>) -> bool {
+        statements.iter().any(|statement| match statement {
+            Statement::Do(expr) | Statement::Return(expr) => self.may_fail(expr, visited),
+            Statement::Clear(..) => false,
+            Statement::If(test, then, otherwise) => {
+                self.may_fail(test, visited) || self.may_assert(then, visited) || self.may_assert(otherwise, visited)
+            }
+            Statement::Loop { test, body, .. } => self.may_fail(test, visited) || self.may_assert(body, visited),
+            Statement::ForEach { body, .. } => self.may_assert(body, visited),
+        })
+    }
+
+    fn may_fail(&self, expr: &Expr, visited: &mut FxHashSet<FunctionId>) -> bool {
+        let fails_itself = match expr {
+            Expr::Call(call) if visited.insert(call.function) => {
+                self.may_assert(&self.program.functions[call.function].body, visited)
+            }
+            _ => matches!(expr, Expr::Fail(_)),
+        };
+        fails_itself || expr.operands().into_iter().any(|operand| self.may_fail(operand, visited))
     }
 
     fn update(&self, update: &mut Expr) {
-        if self.only_counts(&FootprintBuilder::new(self.program).exprs([&*update]).finish()) {
-            *update = Expr::TRUE;
-        } else if let Expr::Sequence(parts) = update {
+        if let Expr::Sequence(parts) = update {
             parts.iter_mut().for_each(|part| self.update(part));
+        } else if self.only_counts(&Statement::Do(update.clone())) {
+            *update = Expr::TRUE;
         }
     }
 
     fn block(&self, statements: &mut Vec<Statement>) {
-        statements.retain(|statement| {
-            let mut accesses = FootprintBuilder::new(self.program);
-            accesses.statements(std::slice::from_ref(statement));
-            !self.only_counts(&accesses.finish()) || affects_its_function(statement)
-        });
+        statements.retain(|statement| !self.only_counts(statement) || affects_its_function(statement));
         for statement in statements {
             match statement {
                 Statement::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|arm| self.block(arm)),

@@ -50,6 +50,8 @@ pub struct Compiled<'a> {
     pub after_update: Expr,
     /// The updates that may set a clock from another.
     pub clock_copies: Vec<ClockSetting>,
+    /// The `meta` variables whose counting has been taken out of the updates.
+    pub meta_counters: Cells,
 }
 
 impl<'a> Compiled<'a> {
@@ -79,7 +81,15 @@ impl<'a> Compiled<'a> {
         let hook = |updates: &[Expr]| Expr::sequence(updates.iter().map(|update| fixed.expr(update)));
         let before_update = hook(&system.before_update);
         let after_update = hook(&system.after_update);
-        let mut compiled = Self { system, program, processes, before_update, after_update, clock_copies: Vec::new() };
+        let mut compiled = Self {
+            system,
+            program,
+            processes,
+            before_update,
+            after_update,
+            clock_copies: Vec::new(),
+            meta_counters: Cells::default(),
+        };
         if compiled.program.copies_clocks {
             compiled.clock_copies = compiled.clock_settings().into_iter().filter(ClockSetting::is_copy).collect();
         }
@@ -94,13 +104,8 @@ impl<'a> Compiled<'a> {
 
     /// All that the model's updates may do to clocks, other than reset them to 0.
     pub fn clock_settings(&self) -> Vec<ClockSetting> {
-        let mut settings = Vec::new();
-        let mut accesses = FootprintBuilder::new(&self.program);
-        for update in self.updates() {
-            settings.extend(accesses.exprs([update]).take_clock_settings());
-            accesses.finish();
-        }
-        settings.sort_by_key(|setting| (setting.to, setting.from, setting.offsets.low, setting.offsets.high));
+        let mut settings = FootprintBuilder::new(&self.program).clock_settings(self.updates());
+        settings.sort_unstable_by_key(|setting| (setting.to, setting.from, setting.offsets.low, setting.offsets.high));
         settings.dedup_by_key(|setting| (setting.to, setting.from, setting.offsets));
         settings
     }

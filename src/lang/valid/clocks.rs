@@ -30,6 +30,13 @@ impl TypeChecker<'_> {
     /// `target = value`, where the target is a symbolic clock.
     pub fn set_clock(&mut self, target: Place, value: Term, value_at: Extent, at: Extent) -> Lowered<Expr> {
         let span = self.span(at);
+        // In `x = y = z`, the value of the inner copy is its target.
+        if let Term::Value(inner, _) = &value
+            && let Some(from) = copied_to(inner)
+        {
+            let outer = Expr::CopyClock(Box::new(ClockCopy { to: target, from, offset: Expr::Const(0), span }));
+            return Ok(Expr::sequence([inner.clone(), outer]));
+        }
         Ok(match self.clock_term((value, value_at))? {
             ClockTerm { plus: None, minus: None, offset } => Expr::SetClock(Box::new((target, offset)), span),
             ClockTerm { plus: Some(source), minus: None, offset } => {
@@ -122,5 +129,18 @@ impl TypeChecker<'_> {
             Formula::Rate(Box::new((ClockRef::new(clock.place, &self.system.program), rate)), self.span(at))
         };
         Ok(Term::Formula(formula, WrittenForm { rate: Some(at), ..WrittenForm::default() }))
+    }
+}
+
+/// The clock that `expr` ends by copying to, if its place can be evaluated again to the same clock.
+fn copied_to(expr: &Expr) -> Option<Place> {
+    match expr {
+        Expr::Sequence(parts) => copied_to(parts.last()?),
+        Expr::CopyClock(copy) => {
+            let is_plain = |operand: &Expr| matches!(operand, Expr::Const(_) | Expr::Cell(_) | Expr::Local(_));
+            let address = Expr::Address(Box::new(copy.to.clone()));
+            address.operands().into_iter().all(is_plain).then(|| copy.to.clone())
+        }
+        _ => None,
     }
 }

@@ -84,6 +84,11 @@ impl TypeChecker<'_> {
             if base.constant || matches!(base.ty.innermost(), Type::Chan { .. } | Type::Void) {
                 return Err(self.error(group.ty.at, "a field cannot be constant, a channel or `void`"));
             }
+            if base.meta {
+                let message = "`meta` on a field is ignored, so it counts as ordinary state; Uppaal may leave it out \
+                               when it compares states";
+                self.diagnostics.warn(self.span(group.ty.at), message);
+            }
             for declarator in &group.names {
                 let name = &declarator.name;
                 if !seen.insert(&name.name) || declarator.initialiser.is_some() {

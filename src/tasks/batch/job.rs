@@ -7,7 +7,7 @@ use super::record::{FileOutcome, FileReport};
 use crate::formats::document::{Document, Loaded, Queries, Unreadable};
 use crate::limits::budget::Monitor;
 use crate::source::{Diagnostic, Diagnostics, Severity, Sources};
-use crate::tasks::check::{Answer, CheckOptions, Verdict, check_any};
+use crate::tasks::check::{Answer, CheckOptions, Verdict, caveats, check_any};
 use crate::tasks::compare::{self, CompareOptions, Comparison, compare};
 use crate::tasks::convert::{ConvertOptions, Format, convert_any};
 
@@ -91,7 +91,8 @@ fn converted(document: &Loaded, format: Option<Format>, options: ConvertOptions)
 fn checked(document: &Loaded, options: &CheckOptions) -> FileReport {
     let mut diagnostics = Diagnostics::default();
     let queries = check_any(document, options, &mut diagnostics);
-    let report = messages(&document.sources, &[document.warnings.clone(), diagnostics.into_sorted()].concat());
+    let mut report = messages(&document.sources, &[document.warnings.clone(), diagnostics.into_sorted()].concat());
+    report.warnings.extend(caveats(&queries));
     let first = |verdict| queries.iter().find(|answer: &&Answer| answer.verdict == verdict);
     let report = match [Verdict::Error, Verdict::Unknown, Verdict::Unsupported].into_iter().find_map(first) {
         Some(answer) => {

@@ -42,6 +42,9 @@ pub struct Answer {
     /// What may make the verdict mean less than it seems to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// Those of the warnings that are about the model, and not about this query.
+    #[serde(skip)]
+    pub caveats: Vec<String>,
     /// If asked for: the witness, the counterexample, or the run to the error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
@@ -56,8 +59,8 @@ pub struct Answer {
 impl Answer {
     pub(crate) fn new(index: usize, query: &Query, verdict: Verdict, reason: Option<String>) -> Self {
         let formula = query.formula.to_string();
-        let (values, warnings, trace, numerical, run) = Default::default();
-        Self { index, formula, verdict, reason, values, warnings, trace, numerical, run }
+        let (values, warnings, caveats, trace, numerical, run) = Default::default();
+        Self { index, formula, verdict, reason, values, warnings, caveats, trace, numerical, run }
     }
 }
 
@@ -82,6 +85,17 @@ impl std::fmt::Display for Verdict {
             Self::Error => "error",
         })
     }
+}
+
+/// What the answers say about their model as a whole, each thing once.
+pub fn caveats<'a>(answers: impl IntoIterator<Item = &'a Answer>) -> Vec<String> {
+    let mut found = Vec::new();
+    for caveat in answers.into_iter().flat_map(|answer| &answer.caveats) {
+        if !found.contains(caveat) {
+            found.push(caveat.clone());
+        }
+    }
+    found
 }
 
 /// Such as `3 satisfied, 1 unknown`.

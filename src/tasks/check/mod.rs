@@ -12,7 +12,7 @@ mod tracing;
 mod violation;
 mod wording;
 
-pub use answer::{Answer, Verdict, tally};
+pub use answer::{Answer, Verdict, caveats, tally};
 pub use hybrid::check_any;
 pub use options::{CheckOptions, Engine};
 

@@ -33,8 +33,8 @@ pub struct Desk<'a> {
 struct Prepared<'a> {
     needs: Rc<Needs>,
     semantics: Evaluated<Box<dyn Semantics + 'a>>,
-    /// The warning that goes with every answer, if the model reads a `meta` variable too late.
-    meta_warning: Option<String>,
+    /// What goes with every answer because of the model's `meta` variables.
+    meta_warnings: Vec<String>,
     /// How long it took to set up. Other analyses of the model take about as long.
     time: Duration,
 }
@@ -91,8 +91,11 @@ impl<'a> Desk<'a> {
         }
         let semantics = budget.run(|| semantics::of(model, needs.depth, &needs.observed))?;
         let late_read = budget.run(|| semantics.as_ref().ok()?.compiled().late_meta_read(&needs.observed))?;
-        let meta_warning = late_read.map(|read| wording::late_meta_read(read, self.document));
-        let prepared = Prepared { needs: needs.clone(), semantics, meta_warning, time: budget.elapsed() };
+        let counter = semantics.as_ref().ok().and_then(|semantics| semantics.compiled().meta_counters.iter().next());
+        let late_read = late_read.map(|read| wording::late_meta_read(read, self.document));
+        let counter = counter.map(|cell| wording::meta_counter(cell, self.document));
+        let meta_warnings = late_read.into_iter().chain(counter).collect();
+        let prepared = Prepared { needs: needs.clone(), semantics, meta_warnings, time: budget.elapsed() };
         Ok(self.prepared.insert(prepared).time)
     }
 
@@ -148,18 +151,19 @@ impl<'a> Desk<'a> {
                 other => other,
             };
             open.note(finding, &needs);
-            open.asked.answer.warnings = self.warnings();
+            open.asked.answer.caveats = self.caveats();
+            open.asked.answer.warnings.clone_from(&open.asked.answer.caveats);
             if is_settled { settled.push(open) } else { group.push(open) }
         }
         (settled, attempt)
     }
 
     /// What may make any answer mean less than it seems to, as far as the searches have come.
-    fn warnings(&self) -> Vec<String> {
+    fn caveats(&self) -> Vec<String> {
         let Some(prepared) = &self.prepared else { return Vec::new() };
         let overflow = prepared.semantics.iter().filter_map(|semantics| semantics.compiled().program.overflow.get());
         let overflow = overflow.map(|&span| wording::overflow(span, &self.document.sources));
-        prepared.meta_warning.iter().cloned().chain(overflow).collect()
+        prepared.meta_warnings.iter().cloned().chain(overflow).collect()
     }
 
     /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.

@@ -4,7 +4,7 @@ use super::plan::Asked;
 use super::{Answer, Verdict};
 use crate::engine::finding::{Extremum, Finding};
 use crate::formats::document::Document;
-use crate::lang::ir::{FaultKind, LateRead, Property};
+use crate::lang::ir::{CellId, FaultKind, LateRead, Property};
 use crate::lang::syntax::ast::Sought;
 use crate::source::{Sources, Span};
 
@@ -87,6 +87,14 @@ pub fn late_meta_read(read: LateRead, document: &Document) -> String {
         "{}: Uppaal ignores it when it compares states, so its answer depends on its search order; \
          here it counts as an ordinary variable",
         document.sources.placed(&fact, read.span)
+    )
+}
+
+pub fn meta_counter(cell: CellId, document: &Document) -> String {
+    let name = document.model.system().cell_name(cell).unwrap_or_default();
+    format!(
+        "the meta variable `{name}` only counts, so it is left out of the search; Uppaal may still meet a run-time \
+         error in counting it"
     )
 }
 

@@ -8,13 +8,14 @@ use crate::formats::document::Document;
 use crate::lang::ir::Property;
 use crate::lang::valid::Meaning;
 use crate::source::Diagnostics;
-use crate::tasks::check::{Answer, CheckOptions, Verdict};
+use crate::tasks::check::{self, Answer, CheckOptions, Verdict};
 
 /// Records how the answers of each side stand to those of the first.
 pub fn judge(poll: Poll<'_>, timetable: &Timetable<'_>, report: &mut Comparison) {
     let first = poll.first.subject;
     let mut asked = Vec::new();
     let mut open = None;
+    report.warnings.extend(check::caveats(poll.first.answers.values()));
     for (index, answer) in poll.first.answers {
         let reason = answer.reason.clone().unwrap_or_default();
         if is_faulty(first, &answer, timetable) {

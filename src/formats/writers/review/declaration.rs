@@ -44,6 +44,9 @@ impl Review {
         let is_local = self.result.is_some();
         for declarator in &list.names {
             let ty = self.array(base.clone(), &declarator.dimensions);
+            if !constant && matches!(ty, Type::Str) {
+                self.object(Construct::StringVariable, declarator.at);
+            }
             let mut parameters = Vec::new();
             match &declarator.initialiser {
                 _ if is_local && ty.contains(is_scalar) => self.object(Construct::ScalarInFunction, declarator.at),

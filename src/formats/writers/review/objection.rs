@@ -51,6 +51,7 @@ constructs! {
     EarlyInstantiation: "an instantiation among the global declarations", "move it to the system declarations";
     NameOfTemplate: "a process with the name of a template", "rename one of the two";
     ConstantChannel: "a `const` or `meta` channel", "remove the prefix";
+    StringVariable: "a string that is not constant", "declare it `const`";
     StringField: "a string inside a struct", "keep the string outside";
     ScalarInitialiser: "an initialiser for a scalar, or for an array over a scalar set", "set the values in an update";
     ScalarInFunction: "a scalar, or an array over a scalar set, as a variable of a function", "declare it outside";

@@ -156,6 +156,21 @@ impl Condition {
         }
     }
 
+    /// The same condition, in which a part of an `||` that may fail is read only where the clock constraints before it
+    /// do not hold. Its cases are then no longer convex in the data alone, so this is for guards and goals.
+    pub fn left_to_right(&self) -> Self {
+        match self {
+            Self::Data(_) | Self::Clock(_) => self.clone(),
+            Self::All(parts) => Self::all(parts.iter().map(Self::left_to_right)),
+            Self::Any(parts) => Self::any(parts.iter().enumerate().map(|(index, part)| {
+                // The cases of an `||` exclude its earlier data parts in any event.
+                let earlier = parts[..index].iter().filter(|earlier| !matches!(earlier, Self::Data(_)));
+                let undecided = earlier.filter(|_| part.is_fallible()).map(Self::negated);
+                Self::all(undecided.chain([part.left_to_right()]))
+            })),
+        }
+    }
+
     /// The same condition, in which each bound with few values has become a choice among constant ones.
     fn tabulated(&self) -> Self {
         match self {

@@ -96,7 +96,7 @@ impl<'a> Moves<'a> {
     /// Adds the moves of a transition. Returns the number of those and of their statements, as a measure of size.
     pub fn add(&mut self, model: StoredModel<'a>, process: ProcessId, transition: &'a Transition) -> Exported<usize> {
         let span = model.compiled.system.processes[process].edges[transition.edge as usize].span;
-        let guard = model.condition(&transition.guard, span)?;
+        let guard = model.condition(&transition.guard, span)?.left_to_right();
         if guard.is(false) {
             return Ok(0);
         }

@@ -44,7 +44,10 @@ pub fn goal(model: StoredModel<'_>, checked: &Checked, index: usize, query: &Que
     let Meaning::Symbolic(Property::Reach { goal, negated }) = question.meaning else {
         return Err("a label can stand for `E<> p` and `A[] p` only".into());
     };
-    let cases = model.condition(&goal, span).and_then(|goal| goal.cases(span)).map_err(|fault| fault.message)?;
+    let cases = model
+        .condition(&goal, span)
+        .and_then(|goal| goal.left_to_right().cases(span))
+        .map_err(|fault| fault.message)?;
     for bound in cases.iter().flat_map(|case| &case.bounds) {
         if bound.is_diagonal() {
             return Err("it compares two clocks, and tck-reach would then refuse the whole file".into());
