@@ -280,6 +280,17 @@ fn a_lost_or_changed_query_is_caught() {
 }
 
 #[test]
+fn the_users_own_comment_does_not_excuse_a_lost_query() {
+    let network = format!("{TIMER} query {{ E<> P.c }}");
+    let blanked = |comment: &'static str| {
+        let edit = move |text: &str| text.replace("query E<> P.c;", &format!("{comment}\nquery \"\";"));
+        in_full(&network, &editing("1dta", edit))
+    };
+    assert_eq!(blanked("// Left out: E<> P.c\n// Reason: it is too hard").outcome, Outcome::Agree);
+    assert_eq!(blanked("// Reason: P must get to its end").summary, "differ: 1dta has lost query 0");
+}
+
+#[test]
 fn random_runs_alone_are_never_agreement() {
     let comparison = by_random_runs(TIMER, "split", &convert);
     assert_eq!(comparison.outcome, Outcome::Inconclusive);

@@ -90,7 +90,8 @@ impl<'a> Runner<'a> {
         }
         self.urgent = self.semantics.is_urgent(&mut self.state)?;
         clocks.stop(&invariant.stopped);
-        (self.clocks, self.invariant) = (clocks, invariant);
+        self.clocks = clocks;
+        self.invariant = invariant;
         Ok(true)
     }
 

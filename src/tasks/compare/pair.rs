@@ -137,7 +137,9 @@ impl<'a> FirstSide<'a> {
                 let budget = timetable.part(ALL_CUBES_SHARE).budget();
                 let all = states::explore_up_to(limits::COMPARED_SMALL_ZONES, view, &budget);
                 if all.cut.is_none() {
-                    (second, other, detail) = (all, view, Some("through all cubes"));
+                    second = all;
+                    other = view;
+                    detail = Some("through all cubes");
                 }
             }
             let has_all_cubes = other.depth == Depth::Cubes(u32::MAX) || !observes_states(pair.side.model());

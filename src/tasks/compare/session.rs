@@ -114,7 +114,8 @@ fn isolate_errors(exported: &Exported<'_>, poll: &mut Poll<'_>, timetable: &Time
                 } else {
                     missing.record(&side.subject.name, report)
                 };
-                (answer.verdict, answer.reason) = (Verdict::Unknown, Some(reason));
+                answer.verdict = Verdict::Unknown;
+                answer.reason = Some(reason);
             }
         }
     }

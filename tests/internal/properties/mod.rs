@@ -29,9 +29,18 @@ const REGIONS: u64 = 3_000;
 /// A model whose states take longer to count is not small. Shrinking can take away what bounds a loop or a counter.
 const COUNTING: Duration = Duration::from_secs(2);
 
+/// About how many regions one more clock makes of each, with the small constants of a random model.
+const REGIONS_PER_CLOCK: u64 = 6;
+
+/// A property must have something to test in one of so many models, or it passes too easily.
+const USEFUL_ONE_IN: usize = 4;
+
+/// Two failures count as the same if they start with so many equal words. The rest names parts of the model.
+const WORDS_OF_A_FAILURE: usize = 3;
+
 /// Tries `property` on the models of `seeds`, or of those in `HDTA_SEEDS`. A failure shows the shrunk model.
 fn for_random(kind: ModelKind, seeds: Range<u64>, property: fn(&Document) -> Tried) {
-    for_some_random(kind, seeds, 4, property);
+    for_some_random(kind, seeds, USEFUL_ONE_IN, property);
 }
 
 /// As [`for_random`], for a property that has something to test in one of `one_in` models at least.
@@ -67,7 +76,8 @@ fn try_seeds<T>(
     }
     if let Some(seed) = failed.first() {
         // A candidate must fail in the same way, or the shrinker may wander off to another fault.
-        let failure = |text: &str| attempt(text).err().map(|why| why.split(' ').take(3).collect::<String>());
+        let failure =
+            |text: &str| attempt(text).err().map(|why| why.split(' ').take(WORDS_OF_A_FAILURE).collect::<String>());
         let text = generate(kind, *seed);
         let wanted = failure(&text);
         let smallest = shrink(&text, |candidate| wanted.is_some() && failure(candidate) == wanted);
@@ -85,7 +95,7 @@ fn is_small(document: &Document) -> bool {
     let clocks = document.model.system().program.clocks.len().saturating_sub(1) as u32;
     match count_states(document, &CheckOptions { timeout: Some(COUNTING), ..plain() }) {
         Err((Verdict::Unknown, _)) => false,
-        counted => counted.unwrap_or(1) * 6u64.pow(clocks) <= REGIONS,
+        counted => counted.unwrap_or(1) * REGIONS_PER_CLOCK.pow(clocks) <= REGIONS,
     }
 }
 

@@ -19,6 +19,7 @@ pub fn named(system: &System, state: &State<'_>) -> Named {
     locations.chain(values).collect()
 }
 
+/// What a search of a whole model comes to.
 pub enum Reached {
     States(BTreeSet<Named>),
     /// The message of a run-time error of the model.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::read;
 use crate::lang::ir::ClockId;
-use crate::lang::model::{CubeId, Hdta, TemplateId};
+use crate::lang::model::{CubeId, Hdta, Legend, TemplateId};
 use crate::lang::valid::{Timed, Valid};
 use crate::source::Diagnostics;
 use crate::tasks::random::{ModelKind, generate};
@@ -44,7 +44,9 @@ fn described(product: &Timed, all: &[Timed], order: &[usize]) -> Option<BTreeSet
     let automaton = &flat.automata[TemplateId(0)];
     // The comment of a flat cube lists the cubes of the factors.
     let key = |id: CubeId| {
-        let parts = automaton.cubes[id].comment.split(", ").map(|fact| fact.split_once('.').unwrap().1);
+        let legend = Legend::read(&automaton.cubes[id].comment);
+        assert_eq!(legend.locations().len(), order.len(), "{legend}");
+        let parts = legend.locations().map(|(_, cube)| cube.to_owned());
         BTreeSet::from_iter(order.iter().zip(parts))
     };
     let cubes = automaton.cubes.pairs().map(|(id, cube)| {

@@ -8,6 +8,9 @@ use crate::tasks::check::{Answer, CheckOptions, Verdict};
 use crate::tasks::convert::{ConvertOptions, Format};
 use crate::tasks::random::ModelKind;
 
+/// Enough to go round the loops of a small model a few times.
+const RANDOM_STEPS: usize = 24;
+
 /// Whether the verdict claims that some run exists.
 fn claims_a_run(answer: &Answer) -> bool {
     let is_bound = ["sup", "inf", "bounds"].iter().any(|word| answer.formula.starts_with(word));
@@ -45,7 +48,7 @@ fn traces_replay_on_every_side(document: &Document) -> Tried {
     let others = [product, translated(&tensor, Format::Uppaal, plainly)];
     let flat = translated(document, Format::Hdta, ConvertOptions { flat: true, ..plainly });
     let witnesses = answers(document, &CheckOptions { trace: true, ..plain() }).into_iter();
-    let run = |side: &Document| simulate(&side.model, &side.sources, Dice::new(1), 24).ok();
+    let run = |side: &Document| simulate(&side.model, &side.sources, Dice::new(1), RANDOM_STEPS).ok();
     let traces: Vec<_> = witnesses.filter_map(|answer| answer.trace).chain(run(document)).chain(run(&tensor)).collect();
     for side in [document, &tensor].into_iter().chain(others.iter().flatten()).chain(&flat) {
         for trace in &traces {
@@ -60,7 +63,10 @@ fn traces_replay_on_every_side(document: &Document) -> Tried {
                 match replay.failure {
                     Some(_) if replay.pruned => break,
                     Some(why) => return Err(format!("{why}\n{there_and_back}\n{}", replay.trace)),
-                    None => (there_and_back, replayed) = (replay.trace, replayed + 1),
+                    None => {
+                        there_and_back = replay.trace;
+                        replayed += 1;
+                    }
                 }
             }
         }

@@ -96,7 +96,8 @@ impl Inequalities {
             for (row, &(a, b)) in rows().chain(rows().rev()) {
                 let least = (times[a].0 + row.form.constant, times[a].1 + i64::from(row.strict));
                 if times[b] < least {
-                    (times[b], changed) = (least, true);
+                    times[b] = least;
+                    changed = true;
                 }
             }
             if times[0] != (0, 0) {

@@ -17,6 +17,7 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
     let mut apex = vec![Nudged::default(); stages];
     let ray = |from: usize| (0..stages).map(|stage| i64::from(stage >= from).into()).collect();
     let mut rays: Vec<Vec<Time>> = (1..stages).map(ray).collect();
+    // How many rows in succession the apex has satisfied. Once that is all of them, it is the solution.
     let mut satisfied = 0;
     for row in rows.iter().cycle() {
         budget::checkpoint();
@@ -46,7 +47,8 @@ pub fn solve(rows: &[Inequality], stages: usize, budget: &Budget) -> Result<Opti
             budget::checkpoint();
             moving.iter().for_each(|&(stage, part)| ray[stage] = &ray[stage] + &(part * slope));
         }
-        (rays[pivot], satisfied) = (step, 0);
+        rays[pivot] = step;
+        satisfied = 0;
     }
     Ok(Some(apex))
 }

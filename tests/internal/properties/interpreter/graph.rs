@@ -15,6 +15,7 @@ use crate::lang::model::{Location, Network};
 
 /// A larger graph would take seconds. A shrinker makes models that have no end.
 const NODES: usize = 40_000;
+/// The most discrete states, for the same reason.
 const STATES: usize = 3_000;
 
 /// Whether a search of the whole network meets a run-time error.

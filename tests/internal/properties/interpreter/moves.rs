@@ -7,6 +7,7 @@ use super::names::Type;
 use super::processes::{Edge, System};
 use crate::lang::model::{Location, LocationKind};
 
+/// A state of the network without its clocks.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Discrete {
     pub locations: Vec<usize>,
