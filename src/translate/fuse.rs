@@ -11,6 +11,7 @@ use crate::lang::model::{
     Template, TemplateId,
 };
 use crate::lang::syntax::ast::{self, DeclarationKind, Declarations, Expr, ExprKind, Expressions};
+use crate::lang::syntax::build::{self, Term};
 use crate::lang::syntax::{Code, Dialect};
 use crate::lang::valid::{Meaning, Valid};
 use crate::source::{Diagnostic, Diagnostics, Refused, Text};
@@ -80,7 +81,7 @@ impl Instantaneous<'_> {
                 source: places[&cube.faces[0][0]],
                 target: places[&cube.faces[0][1]],
                 select: cube.select.clone(),
-                guard: conjunction(&guards, diagnostics)?,
+                guard: build::condition(guards.iter().map(Term::with_comments), cube.name.span, diagnostics)?,
                 sync: cube.sync.clone(),
                 update: resets::list(update, diagnostics)?,
                 probability: cube.probability.clone(),
@@ -116,8 +117,9 @@ impl Instantaneous<'_> {
             _ => "",
         };
         if reason.is_empty() {
-            let edits = queries::observations(&question, self.hdta.system(), "");
-            Query { formula: query.formula.edited(edits), ..query.clone() }
+            // Only states are ever seen in a fused network.
+            let observations = queries::Observations { system: self.hdta.system(), dim: Term::Int(0) };
+            queries::rewritten(query, &question, Some(&observations), None)
         } else {
             queries::leave_out(query, reason, diagnostics)
         }
@@ -142,7 +144,7 @@ fn location(state: &Cube, diagnostics: &mut Diagnostics) -> Result<Location, Ref
     Ok(Location {
         name: state.name.clone(),
         kind: state.kind,
-        invariant: conjunction(&state.inv, diagnostics)?,
+        invariant: build::condition(state.inv.iter().map(Term::with_comments), state.name.span, diagnostics)?,
         rate: state.rate.clone(),
         comment: state.comment.clone(),
         // `@accepting` becomes a test for the name.
@@ -204,22 +206,4 @@ fn undeclared(declarations: &Code<Declarations>, clocks: &FxHashSet<&str>) -> Te
         }
     }
     declarations.text().edited(edits).trimmed()
-}
-
-/// All `parts` as one condition.
-pub fn conjunction(parts: &[Code<Expr>], diagnostics: &mut Diagnostics) -> Result<Option<Code<Expr>>, Refused> {
-    if parts.len() <= 1 {
-        return Ok(parts.first().cloned());
-    }
-    let mut text = Text::default();
-    for (index, part) in parts.iter().enumerate() {
-        let (open, close) = if part.tree().binds_like_and() { ("", "") } else { ("(", ")") };
-        let (and, blank) = match (index + 1 < parts.len(), part.ends_in_line_comment()) {
-            (false, _) => ("", ""),
-            (true, ends_line) => (" &&", if ends_line { "\n" } else { " " }),
-        };
-        text.push(&part.wrapped(open, &format!("{close}{and}")));
-        text.push_str(blank);
-    }
-    Code::compose(text, diagnostics).map(Some)
 }

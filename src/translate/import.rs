@@ -3,16 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::interference::{Interference, plain_reset};
-use super::names::{Names, words_in};
+use super::names::Names;
 use super::resets;
 use crate::lang::ir::{ProcessId, System};
 use crate::lang::model::{
     Automaton, Cube, CubeId, Edge, Hdta, Id, Location, LocationKind, Name, Network, Restrictions, Template,
 };
 use crate::lang::syntax::ast::Expr;
+use crate::lang::syntax::build::{self, Generated, Term, Type};
 use crate::lang::syntax::{Code, words};
 use crate::lang::valid::Valid;
-use crate::source::{Diagnostics, Refused, Text};
+use crate::source::{Diagnostics, Refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Product {
@@ -72,9 +73,9 @@ impl Importer<'_> {
     ) -> Result<Automaton, Refused> {
         let clock = &self.clock;
         let cause = template.name.span;
-        let mut declarations = template.declarations.text().clone();
-        declarations.join("\n", &Text::invented(format!("clock {clock};"), cause));
-        let exit = Code::invent(clock, cause, diagnostics)?;
+        let timer = Type::Clock.variable(clock).into();
+        let declarations = build::appended(template.declarations.text(), &[timer], cause, diagnostics)?;
+        let exit = [Term::name(clock)].code(cause, diagnostics)?;
         let states = template.locations.iter().map(|location| Cube {
             name: location.name.clone(),
             inv: location.invariant.iter().cloned().collect(),
@@ -88,7 +89,7 @@ impl Importer<'_> {
         let mut automaton = Automaton {
             name: template.name.clone(),
             parameters: template.parameters.clone(),
-            declarations: Code::compose(declarations, diagnostics)?,
+            declarations,
             cubes: states.collect(),
             initial: CubeId(template.initial.0),
             comment: String::new(),
@@ -121,15 +122,14 @@ impl Importer<'_> {
     }
 
     fn inv(&self, edge: &Edge, diagnostics: &mut Diagnostics) -> Result<Vec<Code<Expr>>, Refused> {
-        let mut text = Text::invented(format!("{} <= 0", self.clock), edge.span);
-        match &edge.guard {
-            Some(guard) if !guard.tree().binds_like_and() => {
-                return Ok(vec![Code::compose(text, diagnostics)?, guard.clone()]);
-            }
-            Some(guard) => text.join(" && ", guard.text()),
-            None => {}
-        }
-        Ok(vec![Code::compose(text, diagnostics)?])
+        let instant = Term::name(&self.clock).at_most(0);
+        let clauses = match edge.guard.as_ref().map(Term::with_comments) {
+            None => vec![instant],
+            Some(guard) if guard.is_conjunct() => vec![Term::all([instant, guard])],
+            // In a clause of its own the guard gains no parentheses, so fusing gives back what the user wrote.
+            Some(guard) => vec![instant, guard],
+        };
+        clauses.iter().map(|clause| clause.code(edge.span, diagnostics)).collect()
     }
 
     /// Whether the `update`-th update of the `index`-th edge of `process` may run before all else of its event.
@@ -150,7 +150,7 @@ fn move_resets(edge: &mut Cube, movable: impl Fn(usize) -> bool, diagnostics: &m
     // `exit` does not see selected values.
     let binders = edge.select.iter().flat_map(|select| select.tree());
     let selected: FxHashSet<_> = binders.map(|binder| binder.name.name.as_str()).collect();
-    let selects = |at: usize| words_in(update.text().get(update.tree()[at].at)).any(|word| selected.contains(word));
+    let selects = |at: usize| selected.iter().any(|name| update.tree()[at].uses_word(name));
     let [exit, rest] = resets::divide(&update, |at| movable(at) && !selects(at));
     if !exit.is_empty() {
         (edge.exit, edge.update) = (resets::list(exit, diagnostics)?, resets::list(rest, diagnostics)?);
@@ -160,7 +160,7 @@ fn move_resets(edge: &mut Cube, movable: impl Fn(usize) -> bool, diagnostics: &m
     Ok(())
 }
 
-/// `Appr_Cross`
+/// The name for an edge between two locations, such as `Appr_Cross`.
 pub fn edge_name(ends: [&Location; 2]) -> String {
     let [source, target] = ends.map(|end| match end.name.text.strip_prefix('_') {
         Some(id) if end.look.unnamed && words::is_identifier(id) => id,

@@ -85,7 +85,7 @@ impl<'a> Instantaneous<'a> {
         if automaton.cubes[cube.faces[0][0]].kind == LocationKind::Branchpoint {
             return refusal("is on a branch");
         }
-        if words_in(exit.as_str()).any(|word| edge.select.iter().any(|(name, _)| name == word)) {
+        if exit.tree().iter().any(|clock| edge.select.iter().any(|(name, _)| clock.uses_word(name))) {
             return refusal("uses a name that its `select` hides");
         }
         if exit_cells(system, process, edge).count() != exit.tree().len() {

@@ -46,11 +46,12 @@ pub fn warn_of_keywords(network: &Valid<Network>, diagnostics: &mut Diagnostics)
     }
 }
 
+/// Knows which names must go, and hands out their new spellings.
 struct Renamer<'a> {
     network: &'a Valid<Network>,
     /// The names of variables, types, functions, templates and processes that must go.
     in_code: Words<'a>,
-    /// Likewise of locations, which only queries can mention.
+    /// The names of locations that must go. Only queries can mention them.
     locations: List<TemplateId, Words<'a>>,
     /// The template behind each name on the `system` line.
     listed: FxHashMap<&'a str, TemplateId>,
@@ -58,12 +59,12 @@ struct Renamer<'a> {
     callable: Words<'a>,
     taken: FxHashSet<String>,
     /// Each old name with its new one, and the place where it was first met.
-    renamed: BTreeMap<(String, Space), (String, Span)>,
+    renamed: BTreeMap<(String, Namespace), (String, Span)>,
 }
 
 /// A location and a variable of one name get different new ones, so that neither hides the other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Space {
+enum Namespace {
     Code,
     Location,
 }
@@ -168,7 +169,7 @@ impl<'a> Renamer<'a> {
         // Only here can a reserved word be a name.
         for Ident { name, at } in instantiated.chain(system.tree().processes.iter().map(|(name, _)| name)) {
             if words::is_reserved(name) {
-                edits.push((*at, self.fresh(Space::Code, name, system.text().span(*at))));
+                edits.push((*at, self.fresh(Namespace::Code, name, system.text().span(*at))));
             }
         }
         network.setting.system = system.edited(edits, diagnostics)?;
@@ -186,13 +187,13 @@ impl<'a> Renamer<'a> {
         diagnostics: &mut Diagnostics,
     ) -> Result<(), Refused> {
         if self.in_code.contains(template.name.text.as_str()) {
-            template.name.text = self.fresh(Space::Code, &template.name.text, template.name.span);
+            template.name.text = self.fresh(Namespace::Code, &template.name.text, template.name.span);
         }
         self.code([&mut template.parameters], local, diagnostics)?;
         self.code([&mut template.declarations], local, diagnostics)?;
         for location in template.locations.iter_mut() {
             if self.locations[id].contains(location.name.text.as_str()) {
-                location.name.text = self.fresh(Space::Location, &location.name.text, location.name.span);
+                location.name.text = self.fresh(Namespace::Location, &location.name.text, location.name.span);
             }
             self.code(&mut location.invariant, local, diagnostics)?;
             self.code(&mut location.rate, local, diagnostics)?;
@@ -252,9 +253,9 @@ impl<'a> Renamer<'a> {
                 }
             };
             if template.is_some_and(|&template| self.locations[template].contains(this)) {
-                edits.push((token.at, self.fresh(Space::Location, this, text.span(token.at))));
+                edits.push((token.at, self.fresh(Namespace::Location, this, text.span(token.at))));
             } else if self.in_code.contains(this) && (is_member || !is_keyword()) {
-                edits.push((token.at, self.fresh(Space::Code, this, text.span(token.at))));
+                edits.push((token.at, self.fresh(Namespace::Code, this, text.span(token.at))));
             }
             match token.kind {
                 Kind::Open => callees.push(std::mem::take(&mut owner)),
@@ -271,7 +272,7 @@ impl<'a> Renamer<'a> {
         self.taken.extend(words.filter(|word| word.ends_with('_')).map(String::from));
     }
 
-    fn fresh(&mut self, space: Space, old: &str, span: Span) -> String {
+    fn fresh(&mut self, space: Namespace, old: &str, span: Span) -> String {
         let key = (old.to_owned(), space);
         if !self.renamed.contains_key(&key) {
             let mut new = format!("{old}_");

@@ -90,6 +90,13 @@ impl Names<'_> {
     }
 }
 
+/// An identifier for the name of a cell or process: `P(1).x[2]` becomes `P_1_x_2`.
+pub fn identifier(path: &str) -> String {
+    let path = path.replace('-', "m");
+    let parts = path.split(['(', ')', '[', ']', '.', ',', ' ']).filter(|part| !part.is_empty());
+    parts.collect::<Vec<_>>().join("_")
+}
+
 /// The names and keywords in `code`, outside its comments.
 pub fn words_in(code: &str) -> impl Iterator<Item = &str> {
     let words = tokens(code).filter(|token| token.kind == Kind::Word);

@@ -1,6 +1,7 @@
 //! An Uppaal update as the text of an `exit` and a `do`, and back.
 
 use crate::lang::syntax::ast::{Expr, ExprKind, Expressions};
+use crate::lang::syntax::build::{Generated, Term, spliced};
 use crate::lang::syntax::{Code, tokens};
 use crate::source::{Diagnostics, Edit, Extent, Refused, Text};
 
@@ -10,17 +11,6 @@ pub fn reset_target(update: &Expr) -> Option<&Expr> {
         ExprKind::Assign(None, target, value) if matches!(value.kind, ExprKind::Int(0)) => Some(target),
         _ => None,
     }
-}
-
-/// Whether a clock is spelled as `b ? x : y`, which needs parentheses before anything is done with it.
-fn is_choice(clock: &Expr) -> bool {
-    matches!(clock.kind, ExprKind::Conditional(_))
-}
-
-/// The text of a clock, or of an array of clocks, in a form that can be indexed, set or subtracted.
-pub fn clock_operand(text: &Text, clock: &Expr) -> String {
-    let spelled = text.get(clock.at);
-    if is_choice(clock) { format!("({spelled})") } else { spelled.into() }
 }
 
 /// The texts of `exit` and `do`, if the resets that `moves` picks by their position go to `exit`.
@@ -57,16 +47,14 @@ fn separator(text: &Text, left: Extent, right: Extent) -> Extent {
 /// The update that resets the clocks of `exit`, then runs `update`.
 pub fn put_together(exit: Option<&Code<Expressions>>, update: Option<&Code<Expressions>>) -> Text {
     let Some(exit) = exit else { return update.map(|update| update.text().clone()).unwrap_or_default() };
-    let mut edits = Vec::<Edit>::new();
-    for clock in exit.tree() {
-        if is_choice(clock) {
-            edits.extend([(clock.at.before(), "(".into()), (clock.at.after(), ") = 0".into())]);
-        } else {
-            edits.push((clock.at.after(), " = 0".into()));
-        }
-    }
-    edits.extend(update.map(|_| (exit.core().after(), ",".into())));
-    let mut text = exit.text().edited(edits);
+    let resets = exit.tree().iter().map(|clock| {
+        let reset = Term::excerpt(exit.text(), clock).assign(0);
+        (clock.at, reset.text(exit.text().span(clock.at.after())))
+    });
+    // The comma goes before any comment at the end of `exit`.
+    let end = exit.core().after();
+    let comma = update.map(|_| (end, Text::invented(",", exit.text().span(end))));
+    let mut text = spliced(exit.text(), resets.chain(comma));
     if let Some(update) = update {
         text.join(if exit.ends_in_line_comment() { "\n" } else { " " }, update.text());
     }

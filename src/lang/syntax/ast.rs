@@ -313,17 +313,6 @@ impl Expr {
         }
     }
 
-    /// Whether the expression can stand beside `&&` without parentheses.
-    pub fn binds_like_and(&self) -> bool {
-        match &self.kind {
-            ExprKind::Any(_) | ExprKind::Imply(..) | ExprKind::Xor(..) => false,
-            ExprKind::Conditional(_) | ExprKind::Assign(..) | ExprKind::Quantified(..) => false,
-            ExprKind::All(parts) => parts.last().is_none_or(Self::binds_like_and),
-            ExprKind::Binary(_, _, last) | ExprKind::Not(last) | ExprKind::Negated(last) => last.binds_like_and(),
-            _ => true,
-        }
-    }
-
     /// The operands of the outermost `&&`, through parentheses.
     pub fn conjuncts(&self) -> Vec<&Self> {
         match &self.bare().kind {

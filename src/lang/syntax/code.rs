@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Parsed, Parser, ast, comments, tokens};
+use super::{Dialect, Parsed, Parser, comments, tokens};
 use crate::source::{Diagnostics, Edit, Extent, Refused, Span, Text};
 
 /// Something that a label or a section can hold.
@@ -10,17 +10,9 @@ pub trait Syntax: Sized {
     fn parse(parser: &mut Parser<'_>) -> Parsed<Self>;
 }
 
-/// Files carry no mark of their dialect, so a reader tries both.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Current,
-    /// Uppaal 3.x. Its text is rewritten to the current syntax as it is read.
-    Old,
-}
-
 /// Text in the current syntax, comments and all, and what it parses to. Cheap to clone.
 #[derive(Debug)]
-pub struct Code<T>(Arc<(Text, T)>);
+pub struct Code<T>(pub(super) Arc<(Text, T)>);
 
 impl<T: Syntax> Code<T> {
     pub fn parse(text: Text, dialect: Dialect, diagnostics: &mut Diagnostics) -> Result<Self, Refused> {
@@ -90,23 +82,6 @@ impl<T> Code<T> {
         let text = self.text();
         self.as_str().contains("//")
             && comments(self.as_str()).last().is_some_and(|at| at.end == text.len() && text.get(at).starts_with("//"))
-    }
-
-    /// The text with `before` its first token and `after` its last, so that comments stay outside.
-    pub fn wrapped(&self, before: &str, after: &str) -> Text {
-        let core = self.core();
-        self.text().edited(vec![(core.before(), before.into()), (core.after(), after.into())])
-    }
-}
-
-impl Code<ast::Expr> {
-    /// The text of `this && more`.
-    pub fn and(&self, more: &str) -> Text {
-        if self.tree().binds_like_and() {
-            self.wrapped("", &format!(" && {more}"))
-        } else {
-            self.wrapped("(", &format!(") && {more}"))
-        }
     }
 }
 

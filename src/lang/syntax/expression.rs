@@ -1,16 +1,13 @@
 //! Expressions, by precedence climbing.
 
-use super::ast::{Binder, Expr, ExprKind, Operator, Quantifier, Relation};
+use super::ast::{Binder, Expr, ExprKind, Operator, Quantifier};
+use super::precedence::{AND, ASSIGN, CONDITIONAL, OR, PREFIX, Strength};
 use super::{Kind, Parsed, Parser};
 use crate::limits;
 use crate::source::Extent;
 
-/// Binding strengths, loosest first.
-const ASSIGN: u8 = 1;
-const CONDITIONAL: u8 = 2;
-const OR: u8 = 3;
-const AND: u8 = 4;
-const PREFIX: u8 = 15;
+/// A binder's type that is spelled in fewer bytes cannot nest deeply enough to matter for the limit on nesting.
+const SHALLOW_TYPE_BYTES: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Infix {
@@ -29,32 +26,6 @@ struct Operand {
     height: usize,
     /// The word (`not`, `and`, `or`, `imply`) that heads it. Old versions let these bind more loosely than any symbol.
     word: Option<&'static str>,
-}
-
-fn operator(symbol: &str) -> Option<(Operator, u8)> {
-    use {Operator::*, Relation::*};
-    Some(match symbol {
-        "|" => (BitOr, 5),
-        "^" => (BitXor, 6),
-        "&" => (BitAnd, 7),
-        "==" => (Compare(Equal), 8),
-        "!=" => (Compare(NotEqual), 8),
-        "<" => (Compare(Less), 9),
-        "<=" | "=<" => (Compare(LessEqual), 9),
-        ">=" | "=>" => (Compare(GreaterEqual), 9),
-        ">" => (Compare(Greater), 9),
-        "<?" => (Min, 10),
-        ">?" => (Max, 10),
-        "<<" => (ShiftLeft, 11),
-        ">>" => (ShiftRight, 11),
-        "+" => (Add, 12),
-        "-" => (Subtract, 12),
-        "*" => (Multiply, 13),
-        "/" => (Divide, 13),
-        "%" => (Remainder, 13),
-        "**" => (Power, 14),
-        _ => return None,
-    })
 }
 
 impl Parser<'_> {
@@ -88,11 +59,11 @@ impl Parser<'_> {
         Ok(list)
     }
 
-    fn infix(&self) -> Option<(Infix, u8)> {
+    fn infix(&self) -> Option<(Infix, Strength)> {
         let text = self.peek(0);
         Some(match (self.kind(), text) {
             (Kind::Assign, _) => (Infix::Assign(None), ASSIGN),
-            (Kind::CompoundAssign, _) => (Infix::Assign(Some(operator(&text[..text.len() - 1])?.0)), ASSIGN),
+            (Kind::CompoundAssign, _) => (Infix::Assign(Some(Operator::from_symbol(&text[..text.len() - 1])?)), ASSIGN),
             // `c?` ends a synchronisation.
             (Kind::Question, _) if self.token(1).kind != Kind::End => (Infix::Conditional, CONDITIONAL),
             (Kind::Or, _) | (Kind::Word, "or") => (Infix::Or, OR),
@@ -100,7 +71,7 @@ impl Parser<'_> {
             (Kind::Word, "xor") => (Infix::Xor, OR),
             (Kind::And, _) | (Kind::Word, "and") => (Infix::And, AND),
             (Kind::OldLessEqual | Kind::OldGreaterEqual, _) if !self.is_old() => return None,
-            _ => operator(text).map(|(operator, strength)| (Infix::Plain(operator), strength))?,
+            _ => Operator::from_symbol(text).map(|operator| (Infix::Plain(operator), operator.strength()))?,
         })
     }
 
@@ -113,7 +84,7 @@ impl Parser<'_> {
         Ok(Operand { expr: Expr { kind, at }, height: below + 1, word: None })
     }
 
-    fn operand(&mut self, weakest: u8) -> Parsed<Operand> {
+    fn operand(&mut self, weakest: Strength) -> Parsed<Operand> {
         self.nested(|parser| {
             let mut left = parser.prefixed()?;
             while let Some((infix, strength)) = parser.infix().filter(|&(_, strength)| strength >= weakest) {
@@ -123,7 +94,7 @@ impl Parser<'_> {
         })
     }
 
-    fn extend(&mut self, left: Operand, infix: Infix, strength: u8) -> Parsed<Operand> {
+    fn extend(&mut self, left: Operand, infix: Infix, strength: Strength) -> Parsed<Operand> {
         let word = ["and", "or", "imply", "xor"].into_iter().find(|word| *word == self.peek(0));
         match self.kind() {
             Kind::OldLessEqual => self.upgrade(self.here(), "<="),
@@ -273,7 +244,7 @@ impl Parser<'_> {
         self.expect(")")?;
         let body = self.operand(ASSIGN)?;
         // The binder's type holds expressions of its own; counting it as half the limit bounds their sum.
-        let plain = self.text.get(binder.ty.at).len() < 200;
+        let plain = self.text.get(binder.ty.at).len() < SHALLOW_TYPE_BYTES;
         let below = if plain { body.height } else { body.height + limits::NESTING / 2 };
         self.node(ExprKind::Quantified(quantifier, binder.into(), body.expr.into()), start, below)
     }

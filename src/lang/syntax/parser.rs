@@ -1,11 +1,19 @@
 //! The cursor over tokens that all grammars share.
 
 use super::ast::Ident;
-use super::{Dialect, Kind, Token, tokens, words};
+use super::{Kind, Token, tokens, words};
 use crate::limits;
 use crate::source::{Diagnostic, Diagnostics, Edit, Extent, Refused, Text};
 
 pub type Parsed<T> = Result<T, Refused>;
+
+/// Files carry no mark of their dialect, so a reader tries both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Current,
+    /// Uppaal 3.x. Its text is rewritten to the current syntax as it is read.
+    Old,
+}
 
 pub struct Parser<'a> {
     pub text: &'a Text,

@@ -1,7 +1,7 @@
 //! Walks over syntax trees.
 
-use super::ast::{Declaration, DeclarationKind, Expr, ExprKind, Query};
-use crate::source::Edit;
+use super::ast::{Declaration, DeclarationKind, Expr, ExprKind, Query, TypeKind};
+use crate::source::Extent;
 
 impl Expr {
     /// Visits this expression, then its operands if `visit` returns true.
@@ -27,8 +27,8 @@ impl Expr {
         }
     }
 
-    /// The edits that replace the outermost parts for which `new` has a text, where no quantifier has bound them.
-    pub fn replacing(&self, new: &mut dyn FnMut(&Self) -> Option<String>) -> Vec<Edit> {
+    /// The outermost parts for which `new` has a replacement, with that replacement, where no quantifier has bound them.
+    pub fn replacing<T>(&self, new: &mut dyn FnMut(&Self) -> Option<T>) -> Vec<(Extent, T)> {
         let mut edits = Vec::new();
         self.walk(&mut |expr| {
             if let Some(text) = new(expr) {
@@ -48,6 +48,29 @@ impl Expr {
         let mut found = false;
         self.walk(&mut |expr| {
             found |= matches!(&expr.kind, ExprKind::Name(used) if used == name);
+            !found
+        });
+        found
+    }
+
+    /// Whether `word` occurs as a name of any kind: a variable, a field, a bound name or a type.
+    pub fn uses_word(&self, word: &str) -> bool {
+        let mut found = false;
+        self.walk(&mut |expr| {
+            found |= match &expr.kind {
+                ExprKind::Name(name) => name == word,
+                ExprKind::Field(_, name) | ExprKind::Spawn(name, _) => name.name == word,
+                ExprKind::Quantified(_, binder, _) => {
+                    let in_type = match &binder.ty.kind {
+                        TypeKind::Int(Some(bounds)) => bounds.iter().any(|bound| bound.uses_word(word)),
+                        TypeKind::Scalar(size) => size.uses_word(word),
+                        TypeKind::Named(name) => name.name == word,
+                        _ => false,
+                    };
+                    in_type || binder.name.name == word
+                }
+                _ => false,
+            };
             !found
         });
         found

@@ -7,13 +7,21 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Purpose;
 use crate::engine::semantics::{Evaluated, before_resets};
 use crate::lang::ir::{ClockId, Constraint, Fault, FootprintBuilder, ProcessId, Reset};
 use crate::lang::model::{CubeId, List};
 use crate::limits;
 use crate::source::Span;
 use crate::translate::unfold::{Graph, Side, VertexId, bounds, too_many_cubes};
+
+/// What the flat automaton is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FlatPurpose {
+    /// It is the HDTA of the paper's definition.
+    Alone,
+    /// It is to be a factor of a larger tensor. So it keeps `do` apart from `exit`, and its committed states.
+    Operand,
+}
 
 /// A cube of the flat automaton.
 pub struct Cell {
@@ -37,6 +45,7 @@ pub struct Complex {
     pub dropped: Option<Box<Fault>>,
 }
 
+/// What is known of one vertex as a cube of the flat automaton.
 struct Survey {
     sides: Vec<Side>,
     exit: Vec<ClockId>,
@@ -48,15 +57,16 @@ struct Survey {
     flaw: Option<Box<Fault>>,
 }
 
-struct Builder<'g, 'a> {
+/// Surveys each vertex once, its faces first.
+struct ComplexBuilder<'g, 'a> {
     graph: &'g mut Graph<'a>,
-    purpose: Purpose,
+    purpose: FlatPurpose,
     surveys: FxHashMap<VertexId, Rc<Survey>>,
 }
 
-pub fn complex(graph: &mut Graph<'_>, purpose: Purpose) -> Evaluated<Complex> {
+pub fn complex(graph: &mut Graph<'_>, purpose: FlatPurpose) -> Evaluated<Complex> {
     let mut waiting: Vec<_> = graph.reached().map(|(id, _)| id).collect();
-    let mut builder = Builder { graph, purpose, surveys: FxHashMap::default() };
+    let mut builder = ComplexBuilder { graph, purpose, surveys: FxHashMap::default() };
     let mut kept = FxHashMap::default();
     let mut dropped = None;
     waiting.reverse();
@@ -108,7 +118,7 @@ pub fn reader(graph: &mut Graph<'_>, vertex: VertexId, clock: ClockId) -> Option
     system.processes.ids().find(reads).map(|id| system.shape(id).nodes[state.node(id)].span)
 }
 
-impl Builder<'_, '_> {
+impl ComplexBuilder<'_, '_> {
     fn survey(&mut self, vertex: VertexId) -> Evaluated<Rc<Survey>> {
         if let Some(survey) = self.surveys.get(&vertex) {
             return Ok(survey.clone());
@@ -124,8 +134,8 @@ impl Builder<'_, '_> {
             self.check_starts(vertex, &mut survey)?;
             self.check_values(vertex, &survey)?;
             match self.purpose {
-                Purpose::Alone => self.move_resets_to_exit(vertex, &mut survey),
-                Purpose::Operand => self.keep_resets_in_do(&mut survey)?,
+                FlatPurpose::Alone => self.move_resets_to_exit(vertex, &mut survey),
+                FlatPurpose::Operand => self.keep_resets_in_do(&mut survey)?,
             }
         } else {
             survey.copies.clear();

@@ -4,36 +4,27 @@ mod complex;
 mod operand;
 mod timers;
 
-use self::complex::{Cell, Complex};
+use self::complex::{Cell, Complex, FlatPurpose};
 use super::instantaneous::Instantaneous;
+use super::names::identifier;
 use super::split::queries::leave_out;
 use super::squares;
 use super::tensor::top_level;
-use super::unfold::queries::{Rewriter, observed, question};
-use super::unfold::{self, Graph, Spelling};
+use super::unfold::{self, Graph, QueryRewriter, Spelling, observed, question};
 use crate::lang::ir::{Fault, FaultKind};
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, LocationKind, Name, Query, Setting};
 use crate::lang::syntax::ast::ExprKind;
-use crate::lang::syntax::{Code, Syntax};
+use crate::lang::syntax::build::{self, Generated, SystemLine, Term};
 use crate::lang::valid::{Meaning, Question, Structure, Valid};
 use crate::source::{Diagnostics, Refused, Span};
 
-/// What the flat automaton is for.
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    /// It is the HDTA of the paper's definition.
-    Alone,
-    /// It is to be a factor of a larger tensor. So it keeps `do` apart from `exit`, and its committed states.
-    Operand,
-}
-
 pub fn flatten(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
-    multiplied_out(hdta, Purpose::Alone, diagnostics)
+    multiplied_out(hdta, FlatPurpose::Alone, diagnostics)
 }
 
 /// One automaton that does what `hdta` does, in a tensor product with any models that share no name with it.
 pub fn flatten_operand(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
-    multiplied_out(hdta, Purpose::Operand, diagnostics)
+    multiplied_out(hdta, FlatPurpose::Operand, diagnostics)
 }
 
 fn refusal(fault: &Fault, diagnostics: &mut Diagnostics) -> Refused {
@@ -44,12 +35,16 @@ fn refusal(fault: &Fault, diagnostics: &mut Diagnostics) -> Refused {
     }
 }
 
-fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
+fn multiplied_out(
+    hdta: &Valid<Hdta>,
+    purpose: FlatPurpose,
+    diagnostics: &mut Diagnostics,
+) -> Result<Valid<Hdta>, Refused> {
     let mut refuse = |fault: Box<Fault>| refusal(&fault, diagnostics);
     let semantics = unfold::semantics(hdta).map_err(&mut refuse)?;
     let mut graph = Graph::new(&semantics).map_err(&mut refuse)?;
     let Complex { mut cells, dropped } = complex::complex(&mut graph, purpose).map_err(&mut refuse)?;
-    if purpose == Purpose::Operand {
+    if purpose == FlatPurpose::Operand {
         cells.iter().try_for_each(|cell| operand::check(&mut graph, cell)).map_err(&mut refuse)?;
     }
     if let Some(flaw) = &dropped {
@@ -64,14 +59,13 @@ fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagno
     let gone = timers::remove(&mut cells, &hdta.system().program, &observed(hdta));
     let mut spelling = Spelling::new(hdta, &mut graph, |clock| !gone[clock]);
     // The new timer must not pass for a clock that is gone.
-    let former =
-        gone.pairs().filter(|(_, gone)| **gone).map(|(clock, _)| unfold::identifier(&hdta.system().clock_name(clock)));
+    let former = gone.pairs().filter(|(_, gone)| **gone).map(|(clock, _)| identifier(&hdta.system().clock_name(clock)));
     spelling.names.take(Vec::from_iter(former).iter().map(String::as_str));
     let needs_timer = cells.iter().any(|cell| cell.urgent || cell.inv.is_none());
     let timer = needs_timer.then(|| timer_name(hdta, &mut spelling));
     let name = spelling.names.fresh("Flat");
     let mut cubes = cubes(&cells, &mut graph, &mut spelling, timer.as_deref().unwrap_or_default(), diagnostics)?;
-    if purpose == Purpose::Operand {
+    if purpose == FlatPurpose::Operand {
         for (cube, cell) in cubes.iter_mut().zip(cells.iter()).filter(|(cube, _)| cube.dim() == 0) {
             if operand::committed_state(&mut graph, cell.vertex).is_some() {
                 cube.kind = LocationKind::Committed;
@@ -79,12 +73,12 @@ fn multiplied_out(hdta: &Valid<Hdta>, purpose: Purpose, diagnostics: &mut Diagno
         }
     }
 
-    let tests: Vec<_> = cubes.iter().map(|cube| format!("{name}.{}", cube.name)).collect();
+    let tests: Vec<_> = cubes.iter().map(|cube| Term::is_in(&name, &cube.name.text)).collect();
     let mut queries = Queries { hdta, graph, spelling: &spelling, cells: &cells, tests, is_whole: dropped.is_none() };
     let setting = Setting {
         comment: hdta.setting.comment.clone(),
-        globals: Code::invent(spelling.declaration(timer.as_deref()), Span::default(), diagnostics)?,
-        system: Code::invent(format!("system {name};"), Span::default(), diagnostics)?,
+        globals: spelling.declaration(timer.as_deref()).code(Span::default(), diagnostics)?,
+        system: SystemLine::of_one(&name).code(Span::default(), diagnostics)?,
         queries: hdta.setting.queries.iter().map(|query| queries.rewritten(query, diagnostics)).collect(),
         kept: Vec::new(),
     };
@@ -113,23 +107,24 @@ fn cubes(
 ) -> Result<List<CubeId, Cube>, Refused> {
     let mut resets_timer: List<CubeId, _> = cells.iter().map(|_| false).collect();
     timers::moves(cells).for_each(|(from, to)| resets_timer[from] |= cells[to].urgent && !cells[from].urgent);
+    let timer = || Term::name(timer);
     let cube = |(id, cell): (CubeId, &Cell)| {
         let (name, comment) = spelling.cube(graph, cell.vertex);
         let inv = match &cell.inv {
             Some(inv) => {
-                let stop = cell.urgent.then(|| format!("{timer} <= 0"));
+                let stop = cell.urgent.then(|| timer().at_most(0));
                 stop.into_iter().chain(inv.iter().map(|bound| spelling.constraint(bound))).collect()
             }
-            None => vec![format!("{timer} < 0")],
+            None => vec![timer().less_than(0)],
         };
-        let exit = cell.exit.iter().map(|&clock| spelling.clock(clock)).chain(resets_timer[id].then_some(timer));
-        let update = cell.update.iter().map(|&clock| format!("{} = 0", spelling.clock(clock)));
+        let exit = cell.exit.iter().map(|&clock| spelling.clock(clock)).chain(resets_timer[id].then(timer));
+        let update = cell.update.iter().map(|&clock| spelling.clock(clock).assign(0));
         Ok(Cube {
             name: Name::new(name, Span::default()),
             faces: cell.faces.clone(),
-            inv: Vec::from_iter(clause(inv.join(" && "), diagnostics)?),
-            exit: clause(exit.collect::<Vec<_>>().join(", "), diagnostics)?,
-            update: clause(update.collect::<Vec<_>>().join(", "), diagnostics)?,
+            inv: Vec::from_iter(build::condition(inv, Span::default(), diagnostics)?),
+            exit: build::list(exit, Span::default(), diagnostics)?,
+            update: build::list(update, Span::default(), diagnostics)?,
             comment,
             accepting: graph.is_accepting(cell.vertex),
             label: cell.label.as_ref().map(|label| Name::new(label, Span::default())),
@@ -139,18 +134,14 @@ fn cubes(
     cells.pairs().map(cube).collect()
 }
 
-/// Code of our own making, unless the text is empty.
-pub fn clause<T: Syntax>(text: String, diagnostics: &mut Diagnostics) -> Result<Option<Code<T>>, Refused> {
-    (!text.is_empty()).then(|| Code::invent(text, Span::default(), diagnostics)).transpose()
-}
-
+/// Carries the queries of the source over to the flat automaton.
 struct Queries<'q, 'a> {
     hdta: &'q Valid<Hdta>,
     graph: Graph<'a>,
     spelling: &'q Spelling,
     cells: &'q List<CubeId, Cell>,
     /// For each cell, the test for being in it.
-    tests: Vec<String>,
+    tests: Vec<Term>,
     /// No reachable cube is missing.
     is_whole: bool,
 }
@@ -184,10 +175,10 @@ impl Queries<'_, '_> {
         } else if self.reads_the_same(question) {
             return Ok(query.clone());
         }
-        let places = self.cells.iter().zip(&self.tests).map(|(cell, test)| (cell.vertex, test.as_str()));
+        let places = self.cells.iter().zip(&self.tests).map(|(cell, test)| (cell.vertex, test));
         let places = places.filter(|&(id, _)| vertices[id].reached && (sees_cubes || vertices[id].dim == 0)).collect();
         let names_dim = sees_cubes && observes_states;
-        Rewriter { graph: &mut self.graph, spelling: self.spelling, places, states_only: false, names_dim }
+        QueryRewriter { graph: &mut self.graph, spelling: self.spelling, places, states_only: false, names_dim }
             .query(query, property)
     }
 

@@ -1,10 +1,10 @@
 //! An HDTA as an HDHA with the same runs.
 
 use super::flatten::{Exits, product};
-use super::spelling::{inv_and_flow, joined};
+use super::spelling::{exit_condition, inv_and_flow, next};
 use crate::lang::ir::NodeId;
 use crate::lang::model::{Cube, Hdta, LocationKind, Query};
-use crate::lang::syntax::Code;
+use crate::lang::syntax::build::{Generated, Term};
 use crate::lang::valid::{Checked, Hdha, Meaning, Valid};
 use crate::source::{Diagnostics, Refused};
 use crate::translate::{self, queries};
@@ -16,13 +16,12 @@ pub fn embed(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Hdha, 
     let mut hybrid = Hdta::clone(&source);
     for automaton in hybrid.automata.iter_mut() {
         let initial = &mut automaton.cubes[automaton.initial];
-        initial.init.push(Code::invent("true", initial.name.span, diagnostics)?);
+        initial.init.push(Term::Bool(true).code(initial.name.span, diagnostics)?);
         for cube in automaton.cubes.iter_mut() {
             [cube.inv, cube.flow] = inv_and_flow(&cube.inv, diagnostics)?;
             if let Some(exit) = cube.exit.take() {
-                let resets: Vec<_> =
-                    exit.tree().iter().map(|x| format!("next({}) == 0", exit.text().get(x.at))).collect();
-                cube.exit = joined(&resets, " && ", exit.span(), diagnostics)?;
+                let resets = exit.tree().iter().map(|clock| next(Term::excerpt(exit.text(), clock)).equals(0));
+                cube.exit = exit_condition(resets.collect(), exit.span(), diagnostics)?;
             }
         }
     }
@@ -64,9 +63,6 @@ pub(super) fn of_states(query: &Query, checked: &Checked, diagnostics: &mut Diag
             "an event that has started can be stuck, so deadlock and liveness differ",
             diagnostics,
         ),
-        _ => {
-            let formula = question.code.text().edited(queries::at_rest(&question, "@dim > 0", "@dim == 0"));
-            Query { formula, ..query.clone() }
-        }
+        _ => queries::rewritten(query, &question, None, Some(&queries::Ignored::when_positive(Term::Dim))),
     }
 }

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::locals::Locals;
-use super::spelling::{conjunct, joined};
+use super::spelling::{condition, exit_condition, next};
 use crate::lang::ir::ProcessId;
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, Id, List, Name, Query, Setting};
 use crate::lang::syntax::Code;
-use crate::lang::syntax::ast::Expr;
+use crate::lang::syntax::ast::{Expr, Expressions};
+use crate::lang::syntax::build::{Declaration, Generated, SystemLine, Term, Type};
 use crate::lang::valid::Hdha;
 use crate::limits;
 use crate::source::{Diagnostics, Refused, Span};
@@ -40,13 +41,13 @@ pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Resu
     let odd = hdha.factors.ids().filter(|_| takes_turns).map(|id| names.fresh(&format!("{}_odd", locals.prefix(id))));
     let odd: Vec<_> = odd.collect();
     if takes_turns {
-        let note =
-            "// Whether an odd number of the factor's events run. This ties each move to the exit of its factor.";
-        globals.join("\n", &crate::source::Text::invented(format!("{note}\nbool {};", odd.join(", ")), nowhere));
+        let note = "Whether an odd number of the factor's events run. This ties each move to the exit of its factor.";
+        let added = [Declaration::Comment(note.into()), Type::Bool.variables(odd.clone()).into()];
+        globals.join("\n", &added.text(nowhere));
     }
     let tuples = tuples(hdha, diagnostics)?;
     let ids = tuples.pairs().map(|(id, tuple)| (tuple.to_vec(), id)).collect();
-    let builder = Builder { hdha, locals: &locals, odd, ids };
+    let builder = ProductBuilder { hdha, locals: &locals, odd, ids };
     let mut cube_names = Names::default();
     let cubes = tuples.iter().map(|tuple| builder.cube(tuple, &mut cube_names, diagnostics));
     let cubes = cubes.collect::<Result<List<CubeId, _>, _>>()?;
@@ -56,8 +57,8 @@ pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Resu
     let name = names.fresh("Flat");
     let place = |factor: ProcessId, cube: CubeId| {
         let within = tuples.pairs().filter(|(_, tuple)| tuple[factor] == cube);
-        let tests: Vec<_> = within.map(|(id, _)| format!("{name}.{}", cubes[id].name)).collect();
-        if tests.is_empty() { "false".into() } else { format!("({})", tests.join(" || ")) }
+        let tests: Vec<_> = within.map(|(id, _)| Term::is_in(&name, &cubes[id].name.text)).collect();
+        if tests.is_empty() { Term::Bool(false) } else { Term::any(tests).parenthesised() }
     };
     let carried = hdha.frame.setting.queries.iter().map(|query| match locals.query(&query.formula, place) {
         Some(formula) => Query { formula, ..query.clone() },
@@ -67,7 +68,7 @@ pub fn product(hdha: &Hdha, exits: Exits, diagnostics: &mut Diagnostics) -> Resu
         queries: carried.collect(),
         comment: hdha.frame.setting.comment.clone(),
         globals: Code::compose(globals, diagnostics)?,
-        system: Code::invent(format!("system {name};"), nowhere, diagnostics)?,
+        system: SystemLine::of_one(&name).code(nowhere, diagnostics)?,
         kept: Vec::new(),
     };
     let automaton = Automaton { name: Name::new(name, nowhere), cubes, initial, ..Automaton::default() };
@@ -93,7 +94,8 @@ fn tuples(hdha: &Hdha, diagnostics: &mut Diagnostics) -> Result<List<CubeId, Tup
     Ok(tuples.into_iter().collect())
 }
 
-struct Builder<'b> {
+/// Makes the cube of the product that stands for a tuple of cubes.
+struct ProductBuilder<'b> {
     hdha: &'b Hdha,
     locals: &'b Locals<'b>,
     /// For each factor, or for none.
@@ -101,7 +103,7 @@ struct Builder<'b> {
     ids: FxHashMap<Vec<CubeId>, CubeId>,
 }
 
-impl Builder<'_> {
+impl ProductBuilder<'_> {
     fn cube(&self, tuple: &Tuple, names: &mut Names, diagnostics: &mut Diagnostics) -> Result<Cube, Refused> {
         let parts: Vec<_> = tuple.pairs().map(|(id, &cube)| (id, &self.hdha.automaton(id).cubes[cube])).collect();
         let span = parts.first().map_or(Span::default(), |(_, cube)| cube.name.span);
@@ -120,23 +122,26 @@ impl Builder<'_> {
                     all.extend((all.last() != Some(&code)).then_some(code));
                 }
             }
-            let conjuncts =
-                cube.exit.iter().flat_map(|exit| exit.tree().iter().map(|part| conjunct(exit.text(), part)));
-            let conjuncts =
-                conjuncts.map(|part| self.locals.renamed(id, &crate::source::Text::invented(part, span)).to_string());
-            let turn = self.odd.get(id.index()).map(|odd| format!("next({odd}) == {}", cube.dim() % 2 == 0));
-            exits.extend(Some(conjuncts.chain(turn).collect::<Vec<_>>().join(" && ")).filter(|exit| !exit.is_empty()));
+            let mut conjuncts = Vec::new();
+            if let Some(exit) = &cube.exit {
+                let exit: Code<Expressions> = Code::compose(self.locals.renamed(id, exit.text()), diagnostics)?;
+                conjuncts.extend(exit.tree().iter().map(|part| Term::excerpt(exit.text(), part).grouped_as_conjunct()));
+            }
+            conjuncts.extend(self.odd.get(id.index()).map(|odd| next(Term::name(odd)).equals(cube.dim() % 2 == 0)));
+            exits.extend((!conjuncts.is_empty()).then(|| Term::all(conjuncts)));
             if let Some(rate) = &cube.rate {
                 diagnostics.warn(rate.span(), "a cube of a tensor has no exponential rate, so this one is left out");
             }
         }
-        flat.exit = joined(&exits, if self.odd.is_empty() { " && " } else { "\n  || " }, span, diagnostics)?;
-        let parities = self.odd.iter().zip(&parts).map(|(odd, (_, cube))| (odd, cube.dim() % 2 == 1));
-        let tests: Vec<_> = parities.clone().map(|(odd, is)| format!("{}{odd}", if is { "" } else { "!" })).collect();
-        flat.inv.extend(joined(&tests, " && ", span, diagnostics)?);
-        let set: Vec<_> =
-            parities.filter(|(_, is)| *is && is_initial).map(|(odd, _)| format!("{odd} == true")).collect();
-        flat.init.extend(joined(&set, " && ", span, diagnostics)?);
+        if !self.odd.is_empty() {
+            exits = vec![Term::any_on_lines(exits)];
+        }
+        flat.exit = exit_condition(exits, span, diagnostics)?;
+        let parities = self.odd.iter().zip(&parts).map(|(odd, (_, cube))| (Term::name(odd), cube.dim() % 2 == 1));
+        let tests = parities.clone().map(|(odd, is_odd)| if is_odd { odd } else { !odd });
+        flat.inv.extend(condition(tests, span, diagnostics)?);
+        let set = parities.filter(|(_, is_odd)| *is_odd && is_initial).map(|(odd, _)| odd.equals(true));
+        flat.init.extend(condition(set, span, diagnostics)?);
         flat.accepting = parts.iter().all(|(_, cube)| cube.accepting);
         if let Some(&(id, _)) = parts.iter().find(|(_, cube)| cube.dim() == 1 && flat.dim() == 1) {
             flat.label = self.hdha.event(id, tuple[id], 0).1.map(|label| Name::new(label, span));

@@ -2,15 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use super::assignments::{Assignments, Sort, words_in_functions};
 use super::embed::of_states;
-use super::spelling::{Assignments, Sort, conjunct, inv_and_flow, joined, words_in_functions};
+use super::spelling::{condition, exit_condition, inv_and_flow, next};
 use crate::lang::ir::{self, Cells, FootprintBuilder, Interval, ShapeNode, System};
 use crate::lang::model::{
     Automaton, Cube, CubeId, Edge, Hdta, List, Location, LocationKind, Name, Network, Restrictions, Template,
     TemplateId,
 };
 use crate::lang::syntax::Code;
-use crate::lang::syntax::ast::{DeclarationKind, Expr, ExprKind, Operator, TypeKind};
+use crate::lang::syntax::ast::{DeclarationKind, Expr, ExprKind, TypeKind};
+use crate::lang::syntax::build::{self, Generated, Term, Type};
 use crate::lang::valid::{Hdha, Valid};
 use crate::source::{Diagnostics, Refused, Span, Text};
 use crate::translate::{Names, edge_name, words_in};
@@ -29,7 +31,7 @@ pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
     let mut automata = List::default();
     for (id, template) in network.templates.pairs() {
         let in_functions = words_in_functions(&network.setting, &template.declarations);
-        let importer = Importer {
+        let importer = TemplateImporter {
             network,
             id,
             heard: &heard,
@@ -46,10 +48,9 @@ pub fn import(network: &Valid<Network>, diagnostics: &mut Diagnostics) -> Result
         let shapes = system.processes.ids().map(|process| system.shape(process));
         let count = shapes.filter(|shape| is_committed(&shape.nodes[shape.initial])).count();
         let all = system.processes.len();
-        let declaration = format!("int[0,{all}] {name} = {count}; // The processes in committed locations.");
-        let mut globals = setting.globals.text().clone();
-        globals.join("\n", &Text::invented(declaration, Span::default()));
-        setting.globals = Code::compose(globals, diagnostics)?;
+        let counter = Type::compact_range(0, all).variable(name).starting_at(count);
+        let counter = counter.remark("The processes in committed locations.").into();
+        setting.globals = build::appended(setting.globals.text(), &[counter], Span::default(), diagnostics)?;
     }
     setting.queries.iter_mut().for_each(|query| *query = of_states(query, network.checked(), diagnostics));
     // With one event at a time, nothing comes between the guard of an edge and its updates.
@@ -84,7 +85,8 @@ fn lacks(span: Span, what: &str, diagnostics: &mut Diagnostics) -> Refused {
     diagnostics.error(span, format!("a hybrid model has no counterpart of {what}"))
 }
 
-struct Importer<'m> {
+/// Turns one template into a hybrid automaton.
+struct TemplateImporter<'m> {
     network: &'m Valid<Network>,
     id: TemplateId,
     /// The channels on which some edge receives.
@@ -95,14 +97,14 @@ struct Importer<'m> {
     aliases: Vec<&'m str>,
 }
 
-impl Importer<'_> {
+impl TemplateImporter<'_> {
     /// What has no counterpart is an error in `diagnostics`, and the rest is still looked at.
     fn automaton(&self, mut names: Names, diagnostics: &mut Diagnostics) -> Result<Automaton, Refused> {
         let template = &self.network.templates[self.id];
         let cubes = template.locations.iter().map(|location| self.state(location, diagnostics));
         let mut cubes = cubes.collect::<Result<List<CubeId, _>, _>>()?;
         let initial = CubeId(template.initial.0);
-        cubes[initial].init.push(Code::invent("true", template.name.span, diagnostics)?);
+        cubes[initial].init.push(Term::Bool(true).code(template.name.span, diagnostics)?);
         for (index, edge) in template.edges.iter().enumerate() {
             let name = names.fresh(&edge_name([edge.source, edge.target].map(|end| &template.locations[end])));
             if let Ok(cube) = self.edge(edge, index, &mut cubes, diagnostics) {
@@ -119,7 +121,7 @@ impl Importer<'_> {
         match kind {
             LocationKind::Normal => {}
             LocationKind::Branchpoint => _ = lacks(name.span, "a branchpoint", diagnostics),
-            _ => flow.push(Code::invent("false", name.span, diagnostics)?),
+            _ => flow.push(Term::Bool(false).code(name.span, diagnostics)?),
         }
         Ok(Cube { name, inv, flow, rate, comment, look, ..Cube::default() })
     }
@@ -144,9 +146,8 @@ impl Importer<'_> {
             return Err(lacks(edge.span, "an uncontrollable or weighted edge", diagnostics));
         }
         if self.is_urgent(edge, index, diagnostics)? {
-            let waits =
-                edge.guard.as_ref().map_or("false".into(), |guard| format!("!({})", guard.text().get(guard.core())));
-            states[source].flow.push(Code::invent(waits, edge.span, diagnostics)?);
+            let waits = edge.guard.as_ref().map_or(Term::Bool(false), |guard| !Term::of(guard).parenthesised());
+            states[source].flow.push(waits.blamed_on(edge.span).code(edge.span, diagnostics)?);
         }
         let mut assignments = Assignments::new(&self.in_functions, &self.aliases);
         for (code, (position, update)) in
@@ -173,17 +174,16 @@ impl Importer<'_> {
         let mut entry = Vec::new();
         for (code, part) in states[target].inv.iter().flat_map(|c| std::iter::repeat(c).zip(c.tree().conjuncts())) {
             let before = assignments.before(code.text(), part);
-            let before = before.map(|text| Code::<Expr>::invent(text, code.span(), diagnostics)).transpose()?;
-            entry.extend(before.map(|code| conjunct(code.text(), code.tree())));
+            let before = before.map(|term| term.blamed_on(code.span()).code(code.span(), diagnostics)).transpose()?;
+            entry.extend(before.map(|code| Term::of(&code).grouped_as_conjunct()));
         }
         let mut exit = assignments.exit();
-        if let Some(count) = self.committed {
+        if let Some(count) = self.committed.map(Term::name) {
             let locations = &self.network.templates[self.id].locations;
             let [leaves, enters] = [edge.source, edge.target].map(|end| locations[end].kind == LocationKind::Committed);
-            entry.extend((!leaves).then(|| format!("{count} == 0")));
-            exit.extend(
-                (leaves != enters).then(|| format!("next({count}) == {count} {} 1", if enters { '+' } else { '-' })),
-            );
+            entry.extend((!leaves).then(|| count.clone().equals(0)));
+            let changed = if enters { count.clone().plus(1) } else { count.clone().minus(1) };
+            exit.extend((leaves != enters).then(|| next(count).equals(changed)));
         }
         let is_indexed = |own: &ir::Edge| own.sync.as_ref().is_some_and(|sync| sync.channel.fixed().is_none());
         if let Some(sync) = edge.sync.as_ref().filter(|_| self.compiled(index).any(is_indexed)) {
@@ -194,9 +194,9 @@ impl Importer<'_> {
         Ok(Cube {
             faces: vec![[source, target]],
             label: label.map(|word| Name::new(word, edge.span)),
-            inv: edge.guard.clone().into_iter().chain(joined(&entry, " && ", edge.span, diagnostics)?).collect(),
-            flow: vec![Code::invent("false", edge.span, diagnostics)?],
-            exit: joined(&exit, " && ", edge.update.as_ref().map_or(edge.span, Code::span), diagnostics)?,
+            inv: edge.guard.clone().into_iter().chain(condition(entry, edge.span, diagnostics)?).collect(),
+            flow: vec![Term::Bool(false).code(edge.span, diagnostics)?],
+            exit: exit_condition(exit, edge.update.as_ref().map_or(edge.span, Code::span), diagnostics)?,
             comment: edge.comment.clone(),
             look: edge.look.clone(),
             ..Cube::default()
@@ -224,24 +224,19 @@ fn assign(
     diagnostics: &mut Diagnostics,
 ) -> Result<Option<bool>, Refused> {
     let Some((target, value)) = target_and_value(earlier, text, update) else { return Ok(None) };
-    let value = Code::invent(value, text.span(update.at), diagnostics)?;
+    let span = text.span(update.at);
+    let value = value.blamed_on(span).code(span, diagnostics)?;
     Ok(earlier.path(text, target).and_then(|path| earlier.assign(path, Some(value), sort)))
 }
 
 /// The variable that `update` sets, and its new value in terms of the values before the `earlier` updates.
-fn target_and_value<'e>(earlier: &Assignments, text: &Text, update: &'e Expr) -> Option<(&'e Expr, String)> {
+fn target_and_value<'e>(earlier: &Assignments, text: &Text, update: &'e Expr) -> Option<(&'e Expr, Term)> {
     Some(match &update.bare().kind {
         ExprKind::Assign(None, target, value) => (target, earlier.before(text, value)?),
-        ExprKind::Assign(Some(_), target, value) => {
-            let between = text.get(crate::source::Extent::new(target.at.end, value.at.start));
-            let symbol = between.get(
-                crate::lang::syntax::tokens(between).next().map(|t| t.at.start as usize..t.at.end as usize - 1)?,
-            )?;
-            (target, format!("{} {symbol} ({})", earlier.before(text, target)?, earlier.before(text, value)?))
+        ExprKind::Assign(Some(operator), target, value) => {
+            (target, earlier.before(text, target)?.binary(*operator, earlier.before(text, value)?.parenthesised()))
         }
-        ExprKind::Step { by, target, .. } => {
-            (target, format!("{} {} 1", earlier.before(text, target)?, if *by == Operator::Add { '+' } else { '-' }))
-        }
+        ExprKind::Step { by, target, .. } => (target, earlier.before(text, target)?.binary(*by, 1)),
         _ => return None,
     })
 }

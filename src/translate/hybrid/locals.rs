@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::lang::ir::ProcessId;
 use crate::lang::model::{Automaton, CubeId, List};
 use crate::lang::syntax::ast::{DeclarationKind, Declarations};
+use crate::lang::syntax::build::{Generated, Term, Type};
 use crate::lang::syntax::{Kind, Token, tokens};
 use crate::lang::valid::Hdha;
 use crate::source::{Diagnostics, Extent, Refused, Text};
@@ -28,8 +29,7 @@ impl<'m> Locals<'m> {
             });
             let declared = automaton.declarations.tree().iter().flat_map(|declaration| declaration.names());
             let all = parameters.chain(declared.map(|name| (name, None))).map(|(name, referent)| match referent {
-                Some(value) if value.starts_with('-') => (name, format!("({value})")),
-                Some(variable) => (name, variable.clone()),
+                Some(referent) => (name, argument_term(referent).grouped().to_string()),
                 None => (name, names.fresh(&format!("{prefix}_{name}"))),
             });
             locals.new.push(all.collect());
@@ -71,7 +71,10 @@ impl<'m> Locals<'m> {
                 let name = &parameter.name.name;
                 let span = text.span(parameter.name.at);
                 let Some(value) = argument else {
-                    return Err(diagnostics.error(span, format!("`{name}` is not passed as one number or one variable, so the tensor cannot be multiplied out")));
+                    let message = format!(
+                        "`{name}` is not passed as one number or one variable, so the tensor cannot be multiplied out"
+                    );
+                    return Err(diagnostics.error(span, message));
                 };
                 let referent = words_in(value).next().filter(|word| !self.new[id].contains_key(word));
                 if let Some(word) = referent.filter(|word| parameter.reference && may_hide(automaton, name, word)) {
@@ -81,7 +84,8 @@ impl<'m> Locals<'m> {
                     );
                     return Err(diagnostics.error(span, message));
                 } else if !parameter.reference {
-                    let declaration = Text::invented(format!("{} {name} = {value};", text.get(parameter.ty.at)), span);
+                    let ty = Type::Verbatim(Text::invented(text.get(parameter.ty.at), span));
+                    let declaration = ty.variable(name).starting_at(argument_term(value)).text(span);
                     all.join("\n", &self.renamed(id, &declaration));
                 }
             }
@@ -92,7 +96,7 @@ impl<'m> Locals<'m> {
 
     /// A query with new names, and with the tests of `place` for the cubes of factors. None if a factor is not named
     /// outright.
-    pub fn query(&self, formula: &Text, place: impl Fn(ProcessId, CubeId) -> String) -> Option<Text> {
+    pub fn query(&self, formula: &Text, place: impl Fn(ProcessId, CubeId) -> Term) -> Option<Text> {
         let system = self.hdha.frame.system();
         let listed = &self.hdha.frame.setting.system.tree().processes;
         let all: Vec<Token> = tokens(formula.as_str()).collect();
@@ -107,13 +111,23 @@ impl<'m> Locals<'m> {
             let owner: String = all[start..dot].iter().map(|token| formula.get(token.at)).collect();
             let (id, _) = system.processes.pairs().find(|(_, process)| process.name == owner)?;
             let last = all.get(dot + 1)?.at;
-            let cube = system.shape(id).by_name.get(formula.get(last)).map(|node| place(id, CubeId(node.0)));
+            let cube = system
+                .shape(id)
+                .by_name
+                .get(formula.get(last))
+                .map(|node| place(id, CubeId(node.0)).grouped().to_string());
             edits.extend(
                 cube.or_else(|| self.new[id].get(formula.get(last)).cloned()).map(|new| (first.at.to(last), new)),
             );
         }
         Some(formula.edited(edits))
     }
+}
+
+/// An argument as validation has spelled it: one literal, or one variable.
+fn argument_term(spelling: &str) -> Term {
+    let is_number = spelling.starts_with(|first: char| first == '-' || first.is_ascii_digit());
+    if is_number { Term::Number(spelling.into()) } else { Term::name(spelling) }
 }
 
 /// Whether `global` may mean something else where `automaton` uses its `parameter`.

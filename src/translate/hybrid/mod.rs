@@ -2,6 +2,7 @@
 //!
 //! They share text, JSON and cubes with HDTA, and `valid` compiles their predicates. docs/hybrid.md has the semantics.
 
+mod assignments;
 mod embed;
 mod flatten;
 mod import;

@@ -5,14 +5,15 @@
 use rustc_hash::FxHashSet;
 
 use super::initialisers::explicit;
-use super::instant_edges::{Protocol, split_template};
-use super::instant_form::Form;
-use super::queries::{self, needs_runs};
+use super::instant_edges::{InstantProtocol, split_template};
+use super::instant_form::UpdateTiming;
+use super::queries::{self, Ignored, Observations, needs_runs};
 use crate::lang::model::{Hdta, Id, LocationKind, Network, Query, Setting};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{DeclarationKind, Declarations, ExprKind};
+use crate::lang::syntax::build::{Declaration, Generated, Statement, Term, Type, spliced};
 use crate::lang::valid::{Meaning, Question, Valid};
-use crate::source::{Diagnostics, Edit, Refused, Text};
+use crate::source::{Diagnostics, Refused, Text};
 use crate::translate::instantaneous::{Instantaneous, is_sequential};
 use crate::translate::names::Names;
 
@@ -44,10 +45,10 @@ fn network(
 ) -> Result<Valid<Network>, Refused> {
     let fused = shape.fused(diagnostics)?;
     let fused = &diagnostics.generated(|own| fused.validate(own))?;
-    let form = Form::choose(fused, questions.iter().flatten().any(needs_runs));
+    let timing = UpdateTiming::choose(fused, questions.iter().flatten().any(needs_runs));
     let hdta = shape.hdta;
     let mut names = Names::of_hdta(shape.hdta);
-    let protocol = Protocol { form, busy: names.fresh("busy"), done: names.fresh("done") };
+    let protocol = InstantProtocol { timing, busy: names.fresh("busy"), done: names.fresh("done") };
     let setting = setting(shape, fused, &protocol, &mut names, diagnostics)?;
 
     let mut processes = vec![Vec::new(); fused.templates.len()];
@@ -77,45 +78,53 @@ fn network(
 fn setting(
     shape: &Instantaneous<'_>,
     fused: &Valid<Network>,
-    protocol: &Protocol,
+    protocol: &InstantProtocol,
     names: &mut Names<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Result<Setting, Refused> {
-    let Protocol { busy, done, .. } = protocol;
-    let mut added = format!(
-        "// Each edge is split at a committed location. One event runs at a time, while `{busy}` holds,\n\
-         // and edges that started together finish together on `{done}`.\n\
-         bool {busy} = false;\nbroadcast chan {done};"
-    );
+    let InstantProtocol { busy, done, .. } = protocol;
+    let mut added = vec![
+        Declaration::Comment(format!(
+            "Each edge is split at a committed location. One event runs at a time, while `{busy}` holds,"
+        )),
+        Declaration::Comment(format!("and edges that started together finish together on `{done}`.")),
+        Type::Bool.variable(busy).starting_at(false).into(),
+        Type::BroadcastChannel.variable(done).into(),
+    ];
     let mut declared = FxHashSet::default();
     for timer in shape.timers.iter().flatten().filter(|timer| !timer.is_local && declared.insert(timer.name)) {
-        added += &format!("\nclock {};", timer.name);
+        added.push(Type::Clock.variable(timer.name).into());
     }
-    let mut globals = Text::invented(added, fused.setting.system.span());
+    let mut globals = added.text(fused.setting.system.span());
     let own = explicit(&fused.setting.globals, fused.checked(), diagnostics)?;
-    globals.join("\n\n", &own.text().edited(hooks(own.tree(), protocol, names)));
+    globals.join("\n\n", &with_guarded_hooks(own.text(), own.tree(), protocol, names));
     let system = explicit(&fused.setting.system, fused.checked(), diagnostics)?;
-    let system = system.edited(hooks(&system.tree().declarations, protocol, names), diagnostics)?;
+    let guarded = with_guarded_hooks(system.text(), &system.tree().declarations, protocol, names);
+    let system = if guarded == *system.text() { system } else { Code::compose(guarded.trimmed(), diagnostics)? };
     Ok(Setting { globals: Code::compose(globals, diagnostics)?, system, ..fused.setting.clone() })
 }
 
-/// Uppaal runs `before_update` and `after_update` around both halves. These edits keep them to the one that updates.
-fn hooks(declarations: &Declarations, protocol: &Protocol, names: &mut Names<'_>) -> Vec<Edit> {
-    let mut edits = Vec::new();
+/// Uppaal runs `before_update` and `after_update` around both halves of a split edge. This moves the updates of each
+/// hook in `text` to a function that runs them only around the half that has the edge's own updates.
+fn with_guarded_hooks(
+    text: &Text,
+    declarations: &Declarations,
+    protocol: &InstantProtocol,
+    names: &mut Names<'_>,
+) -> Text {
+    let mut replacements = Vec::new();
     for declaration in declarations {
         let DeclarationKind::Hook { before, updates } = &declaration.kind else { continue };
-        let word = if *before { "before" } else { "after" };
-        let function = names.fresh(&format!("{word}_event"));
-        let not = if *before == (protocol.form == Form::Lazy) { "" } else { "!" };
-        let mut done = declaration.at.before();
-        let mut glue = format!("void {function}() {{\n  if ({not}{}) {{\n    ", protocol.busy);
-        for update in updates {
-            edits.push((done.to(update.at.before()), std::mem::replace(&mut glue, ";\n    ".into())));
-            done = update.at.after();
-        }
-        edits.push((done.to(declaration.at), format!(";\n  }}\n}}\n{word}_update {{ {function}() }}")));
+        let name = names.fresh(if *before { "before_event" } else { "after_event" });
+        let busy = Term::name(&protocol.busy);
+        let condition = if *before == (protocol.timing == UpdateTiming::Lazy) { busy } else { !busy };
+        let then = updates.iter().map(|update| Statement::Expression(Term::excerpt(text, update))).collect();
+        let body = vec![Statement::If { condition, then, otherwise: None }];
+        let hook = Declaration::Hook { before: *before, update: Term::call(&name, []) };
+        let function = Declaration::Procedure { name, locals: Vec::new(), body };
+        replacements.push((declaration.at, [function, hook].text(text.span(declaration.at))));
     }
-    edits
+    spliced(text, replacements)
 }
 
 /// The edges that leave branchpoints. They get no location of their own.
@@ -131,11 +140,11 @@ fn rewritten(
     hdta: &Valid<Hdta>,
     query: &Query,
     question: &Question,
-    protocol: &Protocol,
+    protocol: &InstantProtocol,
     branches: &FxHashSet<&str>,
     diagnostics: &mut Diagnostics,
 ) -> Query {
-    let busy = &protocol.busy;
+    let busy = Term::name(&protocol.busy);
     let mut names_branch = false;
     for expr in question.code.tree().expressions() {
         expr.walk(&mut |expr| {
@@ -143,20 +152,20 @@ fn rewritten(
             true
         });
     }
-    let mut edits = queries::observations(question, hdta.system(), &format!("({busy} ? 1 : 0)"));
     let reason = match question.meaning {
         Meaning::Other(kind) => queries::changed_by_splitting(kind),
-        Meaning::Symbolic(_) if !question.names_cubes => {
-            edits.extend(queries::at_rest(question, busy, &format!("!{busy}")));
-            String::new()
-        }
+        Meaning::Symbolic(_) if !question.names_cubes => String::new(),
         _ if needs_runs(question) => "it asks about deadlock or liveness in the middle of an edge".into(),
-        _ if protocol.form == Form::Eager => "it looks at running edges, whose updates have to run early here".into(),
+        _ if protocol.timing == UpdateTiming::Eager => {
+            "it looks at running edges, whose updates have to run early here".into()
+        }
         _ if names_branch => "it names a branch, which has no location of its own".into(),
         Meaning::Symbolic(_) => String::new(),
     };
     if reason.is_empty() {
-        Query { formula: query.formula.edited(edits), ..query.clone() }
+        let observations = Observations { system: hdta.system(), dim: busy.clone().choose(1, 0).parenthesised() };
+        let ignored = (!question.names_cubes).then(|| Ignored::when(busy));
+        queries::rewritten(query, question, Some(&observations), ignored.as_ref())
     } else {
         queries::leave_out(query, &reason, diagnostics)
     }

@@ -1,22 +1,21 @@
 //! Cuts the edges of one template in two.
 
-use rustc_hash::FxHashSet;
-
-use super::instant_form::Form;
+use super::instant_form::UpdateTiming;
 use super::instant_look::halves;
 use super::stores::{Store, store};
 use crate::lang::ir::Process;
 use crate::lang::model::{Automaton, Edge, List, Location, LocationId, LocationKind, Name, Template};
+use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{Expr, Expressions};
-use crate::lang::syntax::{Code, Syntax};
-use crate::source::{Diagnostics, Refused, Span, Text};
-use crate::translate::fuse::{conjunction, move_branchpoints_last};
+use crate::lang::syntax::build::{self, Declaration, Generated, Select, Term, Type, Updates};
+use crate::source::{Diagnostics, Refused, Span};
+use crate::translate::fuse::move_branchpoints_last;
 use crate::translate::instantaneous::Timer;
-use crate::translate::names::{Names, words_in};
+use crate::translate::names::Names;
 
 /// How the templates of a network keep their events apart.
-pub struct Protocol {
-    pub form: Form,
+pub struct InstantProtocol {
+    pub timing: UpdateTiming,
     /// The flag that holds between the halves of an event.
     pub busy: String,
     /// The broadcast channel on which edges that started together finish.
@@ -29,11 +28,11 @@ pub fn split_template(
     automaton: &Automaton,
     timer: Timer<'_>,
     processes: &[&Process],
-    protocol: &Protocol,
+    protocol: &InstantProtocol,
     names: Names<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Result<(), Refused> {
-    let mut splitter = Splitter {
+    let mut splitter = EdgeSplitter {
         protocol,
         timer: timer.name,
         processes,
@@ -41,39 +40,38 @@ pub fn split_template(
         cause: template.name.span,
         locations: std::mem::take(&mut template.locations),
         edges: Vec::new(),
-        declarations: Vec::from_iter(timer.is_local.then(|| format!("clock {};", timer.name))),
+        declarations: Vec::from_iter(timer.is_local.then(|| Type::Clock.variable(timer.name).into())),
         heard: None,
         diagnostics,
     };
-    if protocol.form == Form::Eager
+    if protocol.timing == UpdateTiming::Eager
         && template
             .edges
             .iter()
             .any(|edge| receives(edge) && (splitter.branches(edge.source) || splitter.branches(edge.target)))
     {
         let heard = splitter.names.fresh("heard");
-        splitter.declarations.push(format!("bool {heard} = false;"));
-        splitter.heard = Some(heard);
+        splitter.declarations.push(Type::Bool.variable(&heard).starting_at(false).into());
+        splitter.heard = Some(Term::name(heard));
     }
     let cubes = automaton.cubes.iter().filter(|cube| cube.dim() == 1);
     for (index, (edge, cube)) in template.edges.iter().zip(cubes).enumerate() {
         splitter.cause = edge.span;
-        match protocol.form {
-            Form::Lazy => splitter.lazy(edge, &cube.name, index)?,
-            Form::Eager => splitter.eager(edge, &cube.name)?,
+        match protocol.timing {
+            UpdateTiming::Lazy => splitter.lazy(edge, &cube.name, index)?,
+            UpdateTiming::Eager => splitter.eager(edge, &cube.name)?,
         }
     }
-    let Splitter { locations, edges, declarations: added, .. } = splitter;
-    let mut declarations = template.declarations.text().clone();
-    declarations.join("\n", &Text::invented(added.join("\n"), template.name.span));
-    template.declarations = Code::compose(declarations, diagnostics)?;
+    let EdgeSplitter { locations, edges, declarations: added, .. } = splitter;
+    template.declarations = build::appended(template.declarations.text(), &added, template.name.span, diagnostics)?;
     (template.locations, template.edges) = (locations, edges);
     move_branchpoints_last(template);
     Ok(())
 }
 
-struct Splitter<'a> {
-    protocol: &'a Protocol,
+/// Collects the locations, edges and declarations of one template while its edges are cut.
+struct EdgeSplitter<'a> {
+    protocol: &'a InstantProtocol,
     timer: &'a str,
     processes: &'a [&'a Process],
     names: Names<'a>,
@@ -81,40 +79,44 @@ struct Splitter<'a> {
     cause: Span,
     locations: List<LocationId, Location>,
     edges: Vec<Edge>,
-    declarations: Vec<String>,
+    declarations: Vec<Declaration>,
     /// The flag that tells a branch whether it or an edge before it received.
-    heard: Option<String>,
+    heard: Option<Term>,
     diagnostics: &'a mut Diagnostics,
 }
 
-impl Splitter<'_> {
+impl EdgeSplitter<'_> {
+    /// The updates run on the second half, which selects again the values that the first half has stored.
     fn lazy(&mut self, edge: &Edge, name: &Name, index: usize) -> Result<(), Refused> {
         if self.branches(edge.source) {
             self.edges.push(edge.clone());
             return Ok(());
         }
         let (mut start, mut finish) = self.cut(edge, name, None)?;
-        let used: FxHashSet<_> = edge.update.iter().flat_map(|update| words_in(update.as_str())).collect();
-        let [mut saves, mut tests, mut clears] = [const { Vec::new() }; 3];
-        let mut selects = Text::default();
-        for (select, (position, binder)) in
-            edge.select.iter().flat_map(|code| code.tree().iter().enumerate().map(move |b| (code, b)))
-        {
-            let value = &binder.name.name;
-            if used.contains(value.as_str()) {
-                let types = self.processes.iter().map(|process| &process.edges[index].select[position].1);
-                let Store { name: store, declaration, clear } =
-                    store(self.names.fresh(&format!("{name}_{value}")), select.text(), binder, types);
-                self.declarations.push(declaration);
-                clears.extend(clear);
-                saves.push(format!("{store} = {value}"));
-                tests.push(format!("{value} == {store}"));
-                selects.join(", ", &select.text().slice(binder.name.at.to(binder.ty.at)));
+        let mut saves = Vec::new();
+        let mut tests = Vec::new();
+        let mut clears = Vec::new();
+        if let Some(select) = &edge.select {
+            let mut binders = Vec::new();
+            for (position, binder) in select.tree().iter().enumerate() {
+                let value = &binder.name.name;
+                if edge.update.iter().flat_map(Code::tree).any(|update| update.uses_word(value)) {
+                    let types = self.processes.iter().map(|process| &process.edges[index].select[position].1);
+                    let Store { name: store, declaration, clear } =
+                        store(self.names.fresh(&format!("{name}_{value}")), select.text(), binder, types);
+                    self.declarations.push(declaration);
+                    clears.extend(clear);
+                    saves.push(Term::name(&store).assign(Term::name(value)));
+                    tests.push(Term::name(value).equals(Term::name(store)));
+                    binders.push(binder);
+                }
+            }
+            if !binders.is_empty() {
+                finish.select = Some(self.code(Select { text: select.text(), binders })?);
             }
         }
         self.open(&mut start, None, saves)?;
-        finish.select = (!selects.is_empty()).then(|| Code::compose(selects, self.diagnostics)).transpose()?;
-        finish.guard = (!tests.is_empty()).then(|| self.code(tests.join(" && "))).transpose()?;
+        finish.guard = build::condition(tests, self.cause, self.diagnostics)?;
         self.close(&mut finish, edge.sync.as_ref().map(|sync| sync.tree().sends), edge.update.as_ref(), clears)?;
         self.edges.extend([start, finish]);
         Ok(())
@@ -130,9 +132,9 @@ impl Splitter<'_> {
         };
         if !self.branches(edge.source) {
             let heard = self.heard.iter().filter(|_| finish.is_none() && receives(edge));
-            self.open(&mut start, edge.update.as_ref(), heard.map(|heard| format!("{heard} = true")).collect())?;
+            self.open(&mut start, edge.update.as_ref(), heard.map(|heard| heard.clone().assign(true)).collect())?;
         } else if let Some(heard) = self.heard.clone().filter(|_| receives(edge)) {
-            start.update = self.extended(edge.update.as_ref(), &[format!("{heard} = true")])?;
+            start.update = self.extended(edge.update.as_ref(), &[heard.assign(true)])?;
         }
         self.edges.push(start);
         let Some(mut finish) = finish else { return Ok(()) };
@@ -140,9 +142,9 @@ impl Splitter<'_> {
             if self.branches(edge.source) { Some(true) } else { edge.sync.as_ref().map(|sync| sync.tree().sends) };
         if let Some(heard) = self.heard.clone().filter(|_| self.branches(edge.source)) {
             let mut follows = Edge { guard: Some(self.code(heard.clone())?), ..finish.clone() };
-            self.close(&mut follows, Some(false), None, vec![format!("{heard} = false")])?;
+            self.close(&mut follows, Some(false), None, vec![heard.clone().assign(false)])?;
             self.edges.push(follows);
-            finish.guard = Some(self.code(format!("!{heard}"))?);
+            finish.guard = Some(self.code(!heard)?);
         }
         self.close(&mut finish, sends, None, Vec::new())?;
         self.edges.push(finish);
@@ -152,8 +154,9 @@ impl Splitter<'_> {
     /// Adds the middle location. The first half has the labels of `edge`, and the second none yet.
     fn cut(&mut self, edge: &Edge, name: &Name, invariant: Option<Code<Expr>>) -> Result<(Edge, Edge), Refused> {
         let [first, look, second] = halves(&edge.look);
-        let bounds: Vec<_> = [self.code(format!("{} <= 0", self.timer))?].into_iter().chain(invariant).collect();
-        let invariant = conjunction(&bounds, self.diagnostics)?;
+        let instant = Term::name(self.timer).at_most(0);
+        let bounds = [instant].into_iter().chain(invariant.as_ref().map(Term::with_comments));
+        let invariant = build::condition(bounds, self.cause, self.diagnostics)?;
         let kind = LocationKind::Committed;
         let middle = self.locations.push(Location { name: name.clone(), kind, invariant, look, ..Location::default() });
         let finish = Edge {
@@ -173,14 +176,14 @@ impl Splitter<'_> {
         &mut self,
         start: &mut Edge,
         update: Option<&Code<Expressions>>,
-        mut more: Vec<String>,
+        mut more: Vec<Term>,
     ) -> Result<(), Refused> {
-        more.insert(0, format!("{} = 0", self.timer));
+        more.insert(0, Term::name(self.timer).assign(0));
         if !receives(start) {
-            let idle = self.code(format!("!{}", self.protocol.busy))?;
-            let guards: Vec<_> = [idle].into_iter().chain(start.guard.take()).collect();
-            start.guard = conjunction(&guards, self.diagnostics)?;
-            more.push(format!("{} = true", self.protocol.busy));
+            let busy = Term::name(&self.protocol.busy);
+            let guards = [!busy.clone()].into_iter().chain(start.guard.as_ref().map(Term::with_comments));
+            start.guard = build::condition(guards, self.cause, self.diagnostics)?;
+            more.push(busy.assign(true));
         }
         start.update = self.extended(update, &more)?;
         Ok(())
@@ -192,11 +195,11 @@ impl Splitter<'_> {
         finish: &mut Edge,
         sends: Option<bool>,
         update: Option<&Code<Expressions>>,
-        mut more: Vec<String>,
+        mut more: Vec<Term>,
     ) -> Result<(), Refused> {
-        let Protocol { busy, done, .. } = self.protocol;
-        finish.sync = sends.map(|sends| self.code(format!("{done}{}", if sends { "!" } else { "?" }))).transpose()?;
-        more.extend((sends != Some(false)).then(|| format!("{busy} = false")));
+        let InstantProtocol { busy, done, .. } = self.protocol;
+        finish.sync = sends.map(|sends| self.code(build::Sync::on(done, sends))).transpose()?;
+        more.extend((sends != Some(false)).then(|| Term::name(busy).assign(false)));
         finish.update = self.extended(update, &more)?;
         Ok(())
     }
@@ -204,17 +207,13 @@ impl Splitter<'_> {
     fn extended(
         &mut self,
         update: Option<&Code<Expressions>>,
-        more: &[String],
+        more: &[Term],
     ) -> Result<Option<Code<Expressions>>, Refused> {
-        match (update, more.join(", ")) {
-            (_, more) if more.is_empty() => Ok(update.cloned()),
-            (Some(update), more) => Code::compose(update.wrapped("", &format!(", {more}")), self.diagnostics).map(Some),
-            (None, more) => self.code(more).map(Some),
-        }
+        Updates { before: &[], own: update, after: more }.label(self.cause, self.diagnostics)
     }
 
-    fn code<T: Syntax>(&mut self, text: String) -> Result<Code<T>, Refused> {
-        Code::invent(text, self.cause, self.diagnostics)
+    fn code<T: Generated>(&mut self, tree: T) -> Result<Code<T::Syntax>, Refused> {
+        tree.code(self.cause, self.diagnostics)
     }
 
     fn branches(&self, location: LocationId) -> bool {

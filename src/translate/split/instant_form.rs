@@ -8,15 +8,16 @@ use crate::lang::syntax::ast::TypeKind;
 use crate::lang::valid::Valid;
 use crate::translate::interference::plain_reset;
 
+/// The half of a split edge on which its updates run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
+pub enum UpdateTiming {
     /// On the second, as in Proposition 2. The middle location is the HDTA's edge, and may be a dead end.
     Lazy,
     /// On the first. An event starts exactly if it can finish.
     Eager,
 }
 
-impl Form {
+impl UpdateTiming {
     /// `needs_runs` says that some query would notice a dead end.
     pub fn choose(fused: &Valid<Network>, needs_runs: bool) -> Self {
         let system = fused.system();

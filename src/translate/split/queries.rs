@@ -3,8 +3,9 @@
 use crate::lang::ir::System;
 use crate::lang::model::{Hdta, Query};
 use crate::lang::syntax::ast::{self, ExprKind};
+use crate::lang::syntax::build::{Generated, Term, bound_condition, spliced};
 use crate::lang::valid::{Meaning, Question, Resolved};
-use crate::source::{Diagnostics, Edit};
+use crate::source::Diagnostics;
 
 /// None for a blank or faulty query, which keeps its text through any translation.
 pub fn outline(hdta: &Resolved<Hdta>, query: &Query) -> Option<Question> {
@@ -17,46 +18,79 @@ pub fn leave_out(query: &Query, reason: &str, diagnostics: &mut Diagnostics) -> 
     query.left_out(reason)
 }
 
-/// Replaces `@accepting` by tests for the locations named after the accepting states, and `@dim` by `dim`.
-pub fn observations(question: &Question, system: &System, dim: &str) -> Vec<Edit> {
-    let mut edits = Vec::new();
-    for expr in question.code.tree().expressions() {
-        expr.walk(&mut |expr| {
-            if let ExprKind::At(word) = &expr.kind {
-                edits.push((expr.at, if word.name == "dim" { dim.into() } else { accepting(system) }));
-            }
-            true
+/// What stands for `@accepting` and `@dim` in a network.
+pub struct Observations<'a> {
+    /// The HDTA. `@accepting` becomes tests for the locations that are named after its accepting states.
+    pub system: &'a System,
+    pub dim: Term,
+}
+
+impl Observations<'_> {
+    fn of(&self, expr: &ast::Expr) -> Option<Term> {
+        let ExprKind::At(word) = &expr.kind else { return None };
+        Some(if word.name == "dim" { self.dim.clone() } else { self.accepting() })
+    }
+
+    fn accepting(&self) -> Term {
+        let factors = self.system.processes.pairs().map(|(id, process)| {
+            let states = self.system.shape(id).nodes.iter().filter(|node| node.accepting);
+            Term::any(states.map(|state| Term::is_in(&process.name, &state.name))).grouped()
         });
+        Term::all(factors).grouped()
     }
-    edits
 }
 
-fn accepting(system: &System) -> String {
-    let joined = |parts: Vec<String>, operator: &str, neutral: &str| match &parts[..] {
-        [] => neutral.to_owned(),
-        [only] => only.clone(),
-        _ => format!("({})", parts.join(operator)),
-    };
-    let factors = system.processes.pairs().map(|(id, process)| {
-        let states = system.shape(id).nodes.iter().filter(|node| node.accepting);
-        joined(states.map(|state| format!("{}.{}", process.name, state.name)).collect(), " || ", "false")
-    });
-    joined(factors.collect(), " && ", "true")
+/// The states that a query is to ignore, because an event runs in them.
+pub struct Ignored {
+    busy: Term,
+    /// The negation of `busy`.
+    idle: Term,
 }
 
-/// Makes a query ignore the states in which `busy` holds; `idle` is its negation. Both must bind tighter than `&&`.
-///
-/// The edits combine with those of [`observations`].
-pub fn at_rest(question: &Question, busy: &str, idle: &str) -> Vec<Edit> {
-    let wrap = |p: &ast::Expr, prefix: String| vec![(p.at.before(), format!("{prefix} (")), (p.at.after(), ")".into())];
-    let seen = |p| wrap(p, format!("{idle} &&"));
-    match question.code.tree() {
-        ast::Query::Possibly(p) | ast::Query::Eventually(p) | ast::Query::Bound { condition: Some(p), .. } => seen(p),
-        ast::Query::Invariantly(p) | ast::Query::PotentiallyAlways(p) => wrap(p, format!("{busy} ||")),
-        ast::Query::LeadsTo(p, q) => [seen(p), seen(q)].concat(),
-        ast::Query::Bound { keyword, .. } => vec![(keyword.after(), format!("{{{idle}}}"))],
-        ast::Query::Other(_) => Vec::new(),
+impl Ignored {
+    pub fn when(busy: Term) -> Self {
+        Self { idle: !busy.clone(), busy }
     }
+
+    /// `count` is the number of running events.
+    pub fn when_positive(count: Term) -> Self {
+        Self { busy: count.clone().greater_than(0), idle: count.equals(0) }
+    }
+
+    /// `formula` is the expression at `position` in `query`.
+    fn restricted(&self, query: &ast::Query, position: usize, formula: Term) -> Term {
+        match query {
+            ast::Query::Invariantly(_) | ast::Query::PotentiallyAlways(_) => {
+                Term::any([self.busy.clone(), formula.parenthesised()])
+            }
+            // A measured value is no condition.
+            ast::Query::Bound { condition, .. } if condition.is_none() || position > 0 => formula,
+            _ => Term::all([self.idle.clone(), formula.parenthesised()]),
+        }
+    }
+}
+
+/// `query`, which asks `question`, with the `observations` put in and the `ignored` states left out.
+pub fn rewritten(
+    query: &Query,
+    question: &Question,
+    observations: Option<&Observations<'_>>,
+    ignored: Option<&Ignored>,
+) -> Query {
+    let text = &query.formula;
+    let tree = question.code.tree();
+    let mut replacements = Vec::new();
+    if let (Some(ignored), ast::Query::Bound { keyword, condition: None, .. }) = (ignored, tree) {
+        replacements.push((keyword.after(), bound_condition(&ignored.idle, text.span(keyword.after()))));
+    }
+    for (position, expr) in tree.expressions().into_iter().enumerate() {
+        let mut formula = Term::rewritten(text, expr, expr.replacing(&mut |part| observations?.of(part)));
+        if let Some(ignored) = ignored {
+            formula = ignored.restricted(tree, position, formula);
+        }
+        replacements.push((expr.at, formula.text(text.span(expr.at))));
+    }
+    Query { formula: spliced(text, replacements), ..query.clone() }
 }
 
 /// Whether the answer depends on more than the set of reachable states.

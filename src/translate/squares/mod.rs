@@ -10,6 +10,7 @@ use crate::engine::semantics::idle::{Safety, all_are_idle, clauses, idle_cubes, 
 use crate::lang::ir::Compiled;
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, Name};
 use crate::lang::syntax::Code;
+use crate::lang::syntax::build::{self, Term};
 use crate::lang::valid::Valid;
 use crate::source::{Diagnostics, Refused, Text};
 
@@ -86,17 +87,16 @@ fn filling(
             std::iter::successors(Some(faces[0][side]), |&cube| Some(automaton.cubes[cube].faces.first()?[side]));
         &automaton.cubes[corners.last().unwrap_or_default()].name
     });
-    let joined = |parts: Vec<Text>, glue| {
-        parts.into_iter().reduce(|mut text, part| {
-            text.join(glue, &part);
-            text
-        })
-    };
     let [inv, exit] = clauses(automaton, &faces);
+    let mut terms = |parts: Vec<Text>| -> Result<Vec<_>, Refused> {
+        parts.into_iter().map(|part| Ok(Term::with_comments(&Code::compose(part, diagnostics)?))).collect()
+    };
+    let inv = terms(inv)?;
+    let exit = terms(exit)?;
     Ok(Cube {
         name: Name::new(names.fresh(&format!("{first}_{last}")), first.span),
-        inv: Vec::from_iter(joined(inv, " && ").map(|text| Code::compose(text, diagnostics)).transpose()?),
-        exit: joined(exit, ", ").map(|text| Code::compose(text, diagnostics)).transpose()?,
+        inv: Vec::from_iter(build::condition(inv, first.span, diagnostics)?),
+        exit: build::list(exit, first.span, diagnostics)?,
         faces,
         ..Cube::default()
     })

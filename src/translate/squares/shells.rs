@@ -24,7 +24,8 @@ fn event(edge: &Cube) -> (Option<&str>, Vec<&str>, Vec<&str>) {
     (edge.label.as_ref().map(|label| label.text.as_str()), spelling(&edge.sync), spelling(&edge.update))
 }
 
-struct Finder<'a> {
+/// The state of a backtracking search for the shells of one dimension.
+struct ShellFinder<'a> {
     automaton: &'a Automaton,
     /// The possible faces, by their own first lower face.
     by_first_face: FxHashMap<CubeId, Vec<CubeId>>,
@@ -47,8 +48,14 @@ pub fn shells(automaton: &Automaton, dim: usize) -> Shells {
     };
     let faces: Vec<_> = cubes.pairs().filter(|(_, cube)| cube.dim() + 1 == dim && can_be_face(cube)).collect();
     let filled = cubes.iter().filter(|cube| cube.dim() == dim).map(|cube| &cube.faces[..]).collect();
-    let (by_first_face, events, found) = Default::default();
-    let mut finder = Finder { automaton, by_first_face, events, filled, steps: 0, found };
+    let mut finder = ShellFinder {
+        automaton,
+        by_first_face: FxHashMap::default(),
+        events: FxHashMap::default(),
+        filled,
+        steps: 0,
+        found: Vec::new(),
+    };
     let mut numbers = FxHashMap::default();
     for &(id, face) in &faces {
         finder.by_first_face.entry(face.faces[0][0]).or_default().push(id);
@@ -70,7 +77,7 @@ pub fn unfilled(automaton: &Automaton) -> Shells {
     })
 }
 
-impl Finder<'_> {
+impl ShellFinder<'_> {
     /// Chooses the face `slot % 2` of axis `slot / 2`. The first lower face is given, and the first upper one is last.
     fn extend(&mut self, shell: &mut Shell, slot: usize) {
         let faces = |cube: CubeId| &self.automaton.cubes[cube].faces;

@@ -11,6 +11,7 @@ pub use self::renaming::top_level;
 use super::names::{Names, words_in};
 use super::split::queries::{leave_out, outline};
 use crate::lang::model::{CubeId, Hdta, Name, Query, Relabelling, Restrictions};
+use crate::lang::syntax::build::{Generated, SystemLine, Term};
 use crate::lang::syntax::{Code, words};
 use crate::lang::valid::{Meaning, Resolved, Structure, Timed, Valid};
 use crate::source::{Diagnostics, Extent, Refused, Span, Text};
@@ -50,7 +51,9 @@ pub fn juxtaposed(
     names.take(labels.iter().flatten().copied());
 
     let mut taken = FxHashSet::default();
-    let [mut globals, mut system, mut line] = <[Text; 3]>::default();
+    let mut globals = Text::default();
+    let mut system = Text::default();
+    let mut listed = Vec::new();
     let mut asked = FxHashSet::default();
     for (index, operand) in operands.iter().enumerate() {
         let mut renaming = Renaming::default();
@@ -88,7 +91,8 @@ pub fn juxtaposed(
         let own = renaming.code(&operand.setting.system, diagnostics)?;
         globals.join("\n\n", &renaming.text(setting.globals.text()));
         system.join("\n", &own.text().slice(Extent::new(0, own.tree().line.start)).trimmed());
-        own.tree().processes.iter().for_each(|(name, _)| line.join(", ", &own.text().slice(name.at)));
+        let processes = own.tree().processes.iter();
+        listed.extend(processes.map(|(process, _)| Term::name(&process.name).placed(own.text().span(process.at))));
         if own.tree().has_gantt || !own.tree().progress.is_empty() {
             diagnostics.warn(own.span(), "`progress` and `gantt` speak of one model alone, so they are left out");
         }
@@ -99,9 +103,7 @@ pub fn juxtaposed(
             }
         }
     }
-    system.join("\n", &Text::invented("system ", Span::default()));
-    system.push(&line);
-    system.push_str(";");
+    system.join("\n", &SystemLine(listed).text(Span::default()));
     whole.setting.globals = Code::compose(globals, diagnostics)?;
     whole.setting.system = Code::compose(system, diagnostics)?;
     Ok(whole)
@@ -111,7 +113,7 @@ fn others<T>(all: &[T], own: usize) -> impl Iterator<Item = &T> {
     all[..own].iter().chain(&all[own + 1..])
 }
 
-/// After relabelling.
+/// The labels of a model's edges, after relabelling.
 fn labels(hdta: &Resolved<Hdta>) -> FxHashSet<&str> {
     hdta.system().processes.iter().flat_map(|process| &process.edges).filter_map(|edge| edge.label.as_deref()).collect()
 }

@@ -70,7 +70,7 @@ impl Renaming {
         codes.into_iter().try_for_each(|code| self.code(code, diagnostics).map(|new| *code = new))
     }
 
-    /// Labels stay.
+    /// The automaton with its names and its code renamed. The labels of its edges stay as they are.
     pub fn automaton(&self, source: &Automaton, diagnostics: &mut Diagnostics) -> Result<Automaton, Refused> {
         let mut automaton = Automaton { name: self.name(&source.name), ..source.clone() };
         self.each([&mut automaton.parameters], diagnostics)?;
@@ -88,7 +88,7 @@ impl Renaming {
         Ok(automaton)
     }
 
-    /// Sequence charts hold code.
+    /// An XML element that is only carried along is renamed too, because sequence charts hold code.
     pub fn kept(&self, kept: &Kept) -> Kept {
         let children = kept.children.iter().map(|child| self.kept(child)).collect();
         Kept { tag: kept.tag.clone(), attributes: kept.attributes.clone(), text: self.string(&kept.text), children }

@@ -4,64 +4,57 @@
 
 use std::collections::BTreeMap;
 
-use super::{Graph, Spelling, VertexId};
+use super::graph::{Graph, VertexId};
+use super::spelling::Spelling;
 use crate::engine::semantics::Evaluated;
-use crate::lang::ir::{Cells, ClockRef, Expr, Fault, Formula, Machine, Property};
-use crate::lang::model::{Hdta, Query};
-use crate::lang::valid::{Question, Valid};
-use crate::source::{Diagnostics, Span, Text};
+use crate::lang::ir::{ClockRef, Expr, Fault, Formula, Machine, Property};
+use crate::lang::model::Query;
+use crate::lang::syntax::build::{self, Generated, Term};
+use crate::source::Span;
 
 /// Distinct values of an integer under `sup` or `inf`. Each nests the expression that stands for it once more.
-const VALUES: usize = crate::limits::NESTING / 4;
+const MOST_VALUES: usize = crate::limits::NESTING / 4;
 
-/// None for a blank or faulty query, which keeps its text.
-pub fn question(hdta: &Valid<Hdta>, query: &Query) -> Option<Question> {
-    hdta.checked().question(query, &mut Diagnostics::default()).ok()
-}
-
-/// The cells, clocks among them, that the model's queries read.
-pub fn observed(hdta: &Valid<Hdta>) -> Cells {
-    hdta.checked().read_by(&hdta.setting.queries)
-}
-
-pub struct Rewriter<'r, 'a> {
+/// Rewrites the queries of one model.
+pub struct QueryRewriter<'r, 'a> {
     pub graph: &'r mut Graph<'a>,
     pub spelling: &'r Spelling,
     /// Wherever the new query may be evaluated: the vertex, and the test for being there.
-    pub places: Vec<(VertexId, &'r str)>,
+    pub places: Vec<(VertexId, &'r Term)>,
     /// The query is to overlook the places above dimension 0.
     pub states_only: bool,
     /// The query must range over all cubes of an HDTA that has `observe states`.
     pub names_dim: bool,
 }
 
-impl Rewriter<'_, '_> {
+impl QueryRewriter<'_, '_> {
     /// The error is the reason why the query does not carry.
     pub fn query(&mut self, query: &Query, property: &Property) -> Result<Query, String> {
-        let text = self.property(property).map_err(|fault| format!("in some reachable state, {}", fault.message))?;
-        Ok(Query { formula: Text::invented(text, query.formula.span(query.formula.whole())), ..query.clone() })
+        let tree = self.property(property).map_err(|fault| format!("in some reachable state, {}", fault.message))?;
+        Ok(Query { formula: tree.text(query.formula.span(query.formula.whole())), ..query.clone() })
     }
 
-    fn property(&mut self, property: &Property) -> Evaluated<String> {
+    fn property(&mut self, property: &Property) -> Evaluated<build::Query> {
+        use build::Query::{Bound, Eventually, Invariantly, LeadsTo, Possibly, PotentiallyAlways};
         Ok(match property {
-            Property::Reach { goal, negated: false } => format!("E<> {}", self.formula(goal)?),
-            Property::Reach { goal, negated: true } => format!("A[] !({})", self.formula(goal)?),
-            Property::Persist { keep, negated: false } => format!("E[] {}", self.formula(keep)?),
-            Property::Persist { keep, negated: true } => format!("A<> {}", self.formula(&keep.negated())?),
+            Property::Reach { goal, negated: false } => Possibly(self.formula(goal)?),
+            Property::Reach { goal, negated: true } => Invariantly(!self.formula(goal)?.parenthesised()),
+            Property::Persist { keep, negated: false } => PotentiallyAlways(self.formula(keep)?),
+            Property::Persist { keep, negated: true } => Eventually(self.formula(&keep.negated())?),
             Property::LeadsTo { premise, response } => {
-                format!("({}) --> ({})", self.formula(premise)?, self.formula(response)?)
+                LeadsTo(self.formula(premise)?.parenthesised(), self.formula(response)?.parenthesised())
             }
             Property::Bound { sought, condition, measures } => {
                 let values = measures.iter().map(|measure| match (&measure.clock, &measure.offset) {
                     (None, integer) => self.integer(integer, condition),
-                    (Some(ClockRef::Fixed(clock)), Expr::Const(0)) => Ok(self.spelling.clock(*clock).to_owned()),
+                    (Some(ClockRef::Fixed(clock)), Expr::Const(0)) => Ok(self.spelling.clock(*clock)),
                     (Some(ClockRef::Fixed(clock)), offset) => {
-                        Ok(format!("{} + ({})", self.spelling.clock(*clock), self.integer(offset, condition)?))
+                        Ok(self.spelling.clock(*clock).plus(self.integer(offset, condition)?.parenthesised()))
                     }
                     (Some(ClockRef::Indexed(_)), _) => Err(Fault::unsupported(measure.span, "data picks the clock")),
                 });
-                let values = values.collect::<Evaluated<Vec<_>>>()?.join(", ");
-                format!("{}{{{}}}: {values}", sought.keyword(), self.formula(condition)?)
+                let values = values.collect::<Evaluated<_>>()?;
+                Bound { sought: *sought, condition: self.formula(condition)?, values }
             }
         })
     }
@@ -83,106 +76,108 @@ impl Rewriter<'_, '_> {
     }
 
     /// The test for being in one of `members`, which are in ascending order.
-    fn among(&self, members: &[usize]) -> Residue {
-        let test = |index: usize| Residue::Tight(self.places[index].1.into());
+    fn among(&self, members: &[usize]) -> Term {
+        let test = |index: usize| self.places[index].1.clone();
+        // It lists the members or the others, whichever are fewer.
         if members.len() * 2 <= self.places.len() + 1 && members.len() < self.places.len() {
-            return Residue::run(members.iter().map(|&index| test(index)), false);
+            return Term::any(members.iter().map(|&index| test(index)));
         }
         let others = (0..self.places.len()).filter(|index| members.binary_search(index).is_err());
-        match Residue::run(others.map(test), false) {
-            Residue::Known(truth) => Residue::Known(!truth),
-            others => Residue::Tight(format!("!{}", others.operand())),
+        match Term::any(others.map(test)) {
+            Term::Bool(truth) => Term::Bool(!truth),
+            others => !others,
         }
     }
 
-    fn formula(&mut self, formula: &Formula) -> Evaluated<String> {
+    /// One case for each condition on clocks that is left of `formula` in some places.
+    fn formula(&mut self, formula: &Formula) -> Evaluated<Term> {
         let spelling = self.spelling;
-        let groups = self.group(|machine| residue(formula, machine, spelling).map(Some))?;
-        let cases = groups.into_iter().filter(|(rest, _)| *rest != Residue::Known(false));
-        let mut whole =
-            Residue::run(cases.map(|(rest, members)| Residue::run([self.among(&members), rest], true)), false);
-        // Either word decides which runs and cubes the query ranges over, so it may not be folded away.
-        if formula.has_deadlock() && matches!(whole, Residue::Known(_)) {
-            whole = Residue::Loose(format!("(deadlock && !deadlock) || {}", whole.operand()));
+        let mut residues = BTreeMap::new();
+        let groups = self.group(|machine| {
+            let rest = residue(formula, machine, spelling)?;
+            let key = case_order(&rest);
+            residues.entry(key.clone()).or_insert(rest);
+            Ok(Some(key))
+        })?;
+        let cases = residues.into_values().zip(groups.values()).filter(|(rest, _)| !rest.is(false));
+        let mut whole = folded(cases.map(|(rest, members)| folded([self.among(members), rest], true)), false);
+        // `deadlock` and `@dim` decide which runs and cubes the query ranges over, so they may not be folded away.
+        if formula.has_deadlock() && matches!(whole, Term::Bool(_)) {
+            whole = Term::any([Term::all([deadlock(), !deadlock()]).parenthesised(), whole]);
         }
-        Ok(if self.names_dim { format!("@dim >= 0 && {}", whole.operand()) } else { whole.text() })
+        Ok(if self.names_dim { Term::all([Term::Dim.at_least(0), whole.grouped_if_logical()]) } else { whole })
     }
 
-    fn integer(&mut self, expr: &Expr, condition: &Formula) -> Evaluated<String> {
+    /// A chain of `?:` that gives the value of `expr` in each place where `condition` can hold.
+    fn integer(&mut self, expr: &Expr, condition: &Formula) -> Evaluated<Term> {
         let spelling = self.spelling;
         let mut groups = self.group(|machine| {
-            let counts = residue(condition, machine, spelling)? != Residue::Known(false);
+            let counts = !residue(condition, machine, spelling)?.is(false);
             counts.then(|| machine.run(expr)).transpose()
         })?;
-        if groups.len() > VALUES {
-            return Err(Fault::limit(Span::default(), format!("it measures one of more than {VALUES} values")));
+        if groups.len() > MOST_VALUES {
+            return Err(Fault::limit(Span::default(), format!("it measures one of more than {MOST_VALUES} values")));
         }
-        let last = groups.pop_last().map_or(0, |(value, _)| value);
-        let cases = groups.iter().map(|(value, members)| format!("{} ? {value} : ", self.among(members).operand()));
-        Ok(format!("({}{last})", cases.collect::<String>()))
+        let mut chain = Term::from(groups.pop_last().map_or(0, |(value, _)| value));
+        for (&value, members) in groups.iter().rev() {
+            chain = self.among(members).grouped_if_logical().choose(value, chain);
+        }
+        Ok(chain.parenthesised())
     }
 }
 
-/// A formula without data, as text.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Residue {
-    Known(bool),
-    /// It can stand beside `&&`.
-    Tight(String),
-    Loose(String),
+fn deadlock() -> Term {
+    Term::name("deadlock")
 }
 
-impl Residue {
-    /// The conjunction of `parts` if `neutral` is true, else their disjunction.
-    fn run(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
-        let mut parts: Vec<_> = parts.into_iter().filter(|part| *part != Self::Known(neutral)).collect();
-        if parts.contains(&Self::Known(!neutral)) {
-            return Self::Known(!neutral);
-        } else if parts.len() <= 1 {
-            return parts.pop().unwrap_or(Self::Known(neutral));
-        }
-        let texts: Vec<_> = parts.into_iter().map(Self::operand).collect();
-        Self::Loose(texts.join(if neutral { " && " } else { " || " }))
-    }
-
-    fn text(self) -> String {
-        match self {
-            Self::Known(truth) => truth.to_string(),
-            Self::Tight(text) | Self::Loose(text) => text,
-        }
-    }
-
-    fn operand(self) -> String {
-        match self {
-            Self::Loose(text) => format!("({text})"),
-            _ => self.text(),
-        }
-    }
+/// The order of the cases of a query: constants, then single tests, then compound ones, each sorted by their text.
+fn case_order(residue: &Term) -> (u8, String) {
+    let rank = match residue {
+        Term::Bool(_) => 0,
+        Term::All(_) | Term::Any(_) => 2,
+        _ => 1,
+    };
+    (rank, residue.to_string())
 }
 
-fn residue(formula: &Formula, machine: &mut Machine<'_>, spelling: &Spelling) -> Evaluated<Residue> {
+/// The conjunction of `parts` if `neutral` is true, else their disjunction, with `true` and `false` folded away.
+fn folded(parts: impl IntoIterator<Item = Term>, neutral: bool) -> Term {
+    let mut parts: Vec<_> = parts.into_iter().filter(|part| !part.is(neutral)).collect();
+    if parts.iter().any(|part| part.is(!neutral)) {
+        return Term::Bool(!neutral);
+    } else if parts.len() > 1 {
+        parts = parts.into_iter().map(Term::grouped_if_logical).collect();
+    }
+    if neutral { Term::all(parts) } else { Term::any(parts) }
+}
+
+/// What is left of `formula` once its data parts are evaluated.
+fn residue(formula: &Formula, machine: &mut Machine<'_>, spelling: &Spelling) -> Evaluated<Term> {
     Ok(match formula {
-        Formula::Data(expr) => Residue::Known(machine.run(expr)? != 0),
-        Formula::Fixed(bound) => Residue::Tight(spelling.constraint(bound)),
+        Formula::Data(expr) => Term::Bool(machine.run(expr)? != 0),
+        Formula::Fixed(bound) => spelling.constraint(bound),
         Formula::Atom(atom) => match machine.constraint(atom)? {
-            bound if bound.left == bound.right => Residue::Known(bound.holds_at_zero()),
-            bound => Residue::Tight(spelling.constraint(&bound)),
+            bound if bound.left == bound.right => Term::Bool(bound.holds_at_zero()),
+            bound => spelling.constraint(&bound),
         },
         Formula::All(parts) | Formula::Any(parts) => {
             let neutral = matches!(formula, Formula::All(_));
             let mut rest = Vec::new();
             for part in parts {
-                rest.push(residue(part, machine, spelling)?);
-                if rest.last() == Some(&Residue::Known(!neutral)) {
-                    break;
+                let part = residue(part, machine, spelling)?;
+                // The later parts are not evaluated, because this one may keep them from a run-time error.
+                if part.is(!neutral) {
+                    return Ok(part);
                 }
+                rest.push(part);
             }
-            Residue::run(rest, neutral)
+            folded(rest, neutral)
         }
         Formula::If(parts) => {
             residue(if machine.run(&parts.0)? != 0 { &parts.1 } else { &parts.2 }, machine, spelling)?
         }
-        Formula::Deadlock(holds) => Residue::Tight(if *holds { "deadlock" } else { "!deadlock" }.into()),
+        Formula::Deadlock(true) => deadlock(),
+        Formula::Deadlock(false) => !deadlock(),
         Formula::Rate(_, span) => return Err(Fault::unsupported(*span, "it asks for a rate")),
     })
 }

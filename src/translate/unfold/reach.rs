@@ -16,7 +16,7 @@ use crate::source::Span;
 #[derive(Default)]
 struct Census(Mutex<(FxHashSet<Key>, usize)>);
 
-/// As how many zones one of this dimension counts. The work on a zone grows with the cube of its clocks.
+/// How many ordinary zones one zone of this dimension counts for. The work on a zone grows with the cube of its clocks.
 fn weight(dim: usize) -> usize {
     (dim.saturating_pow(3) / limits::UNFOLDED_CLOCKS.pow(3)).max(1)
 }
@@ -28,7 +28,7 @@ impl Observer for Census {
         *zones = zones.saturating_add(weight);
         keys.insert(sight.key.to_vec());
         if keys.len() > limits::UNFOLDED_CUBES {
-            Err(super::too_many_cubes().into())
+            Err(too_many_cubes().into())
         } else if *zones > limits::UNFOLDED_ZONES {
             let limit = limits::UNFOLDED_ZONES;
             let clocks = sight.zone.dim() - 1;
@@ -55,4 +55,9 @@ pub fn keys(semantics: &dyn Semantics, budget: &Budget) -> Evaluated<FxHashSet<K
         Finding::CutShort(Spent(why)) => Fault::limit(Span::default(), why),
         _ => Fault::limit(Span::default(), "the search for its cubes did not end"),
     })
+}
+
+/// Says that the graph has outgrown its limit.
+pub fn too_many_cubes() -> Box<Fault> {
+    Fault::limit(Span::default(), format!("it has more than the limit of {} cubes", limits::UNFOLDED_CUBES))
 }

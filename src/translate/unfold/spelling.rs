@@ -1,12 +1,15 @@
-//! Names for the clocks and cubes of a [`Graph`], and the text of its constraints.
+//! Names for the clocks and cubes of a [`Graph`], and the terms for its constraints.
 
 use rustc_hash::FxHashSet;
 
-use super::{Graph, VertexId, bounds};
+use super::bounds;
+use super::graph::{Graph, VertexId};
 use crate::lang::ir::{CellId, ClockId, Constraint, Role};
-use crate::lang::model::{Hdta, List};
+use crate::lang::model::{Hdta, Legend, List};
+use crate::lang::syntax::ast::Relation;
+use crate::lang::syntax::build::{Declaration, Term, Type};
 use crate::lang::valid::Valid;
-use crate::translate::names::Names;
+use crate::translate::names::{Names, identifier};
 use crate::translate::split::queries::outline;
 
 /// A name that would be longer is a number instead; its comment tells the rest.
@@ -19,13 +22,6 @@ pub struct Spelling {
     clocks: List<ClockId, String>,
     /// The cells of data that differ between reachable cubes.
     varying: Vec<CellId>,
-}
-
-/// `P(1).x[2]` as `P_1_x_2`
-pub fn identifier(path: &str) -> String {
-    let path = path.replace('-', "m");
-    let parts = path.split(['(', ')', '[', ']', '.', ',', ' ']).filter(|part| !part.is_empty());
-    parts.collect::<Vec<_>>().join("_")
 }
 
 impl Spelling {
@@ -64,30 +60,30 @@ impl Spelling {
         let dim = graph.vertices[vertex].dim;
         let state = graph.load(vertex);
         let mut words = Vec::new();
-        let mut facts = Vec::new();
+        let mut legend = Legend::default();
         for (id, process) in system.processes.pairs() {
             let cube = &system.shape(id).nodes[state.node(id)].name;
             words.push(cube.clone());
-            facts.push(format!("{}.{cube}", process.name));
+            legend.add_location(process.name.as_str(), cube.as_str());
         }
         for &cell in &self.varying {
             let name = system.cell_name(cell).unwrap_or_default();
             let value = state.machine.get(cell);
             let gap = if name.ends_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "_" };
             words.push(identifier(&format!("{name}{gap}{value}")));
-            facts.push(format!("{name} == {value}"));
+            legend.add_value(name, value);
         }
         let mut base = words.join("_");
         if base.is_empty() || (base.len() > NAME_BYTES && words.len() > 1) {
-            base = format!("{}{}", ["state", "edge", "cube"][dim.min(2)], vertex.0);
+            base = Legend::numbered_name(dim, vertex.0);
         }
         let name = self.names.fresh(&base);
-        let comment = if words == [name.as_str()] { String::new() } else { facts.join(", ") };
+        let comment = if words == [name.as_str()] { String::new() } else { legend.to_string() };
         (name, comment)
     }
 
-    pub fn clock(&self, clock: ClockId) -> &str {
-        &self.clocks[clock]
+    pub fn clock(&self, clock: ClockId) -> Term {
+        Term::name(&self.clocks[clock])
     }
 
     /// The names that the source's queries use for the same clocks.
@@ -97,22 +93,20 @@ impl Spelling {
     }
 
     /// Declares the clocks that are kept, and `more`.
-    pub fn declaration(&self, more: Option<&str>) -> String {
-        let names: Vec<_> =
-            self.clocks.iter().map(String::as_str).filter(|name| !name.is_empty()).chain(more).collect();
-        if names.is_empty() { String::new() } else { format!("clock {};", names.join(", ")) }
+    pub fn declaration(&self, more: Option<&str>) -> Vec<Declaration> {
+        let kept = self.clocks.iter().map(String::as_str).filter(|name| !name.is_empty());
+        let names: Vec<_> = kept.chain(more).map(String::from).collect();
+        if names.is_empty() { Vec::new() } else { vec![Type::Clock.variables(names).into()] }
     }
 
-    pub fn constraint(&self, bound: &Constraint) -> String {
-        let left = self.clock(bound.left);
-        let right = self.clock(bound.right);
-        let equal = if bound.strict { "" } else { "=" };
+    pub fn constraint(&self, bound: &Constraint) -> Term {
         if bounds::is_lower(bound) {
-            format!("{right} >{equal} {}", -bound.value)
+            let relation = if bound.strict { Relation::Greater } else { Relation::GreaterEqual };
+            self.clock(bound.right).compare(relation, -bound.value)
         } else if bound.is_diagonal() {
-            format!("{left} - {right} <{equal} {}", bound.value)
+            self.clock(bound.left).minus(self.clock(bound.right)).below(bound.strict, bound.value)
         } else {
-            format!("{left} <{equal} {}", bound.value)
+            self.clock(bound.left).below(bound.strict, bound.value)
         }
     }
 }

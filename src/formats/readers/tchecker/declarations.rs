@@ -69,11 +69,11 @@ pub struct Member {
 
 /// Reads all that it can, so that one run reports every error.
 pub fn parse(text: &Text, diagnostics: &mut Diagnostics) -> File {
-    let mut reader = Reader { text, at: 0, diagnostics, file: File::default(), known: Known::default() };
+    let mut reader = LineReader { text, at: 0, diagnostics, file: File::default(), known: Known::default() };
     while reader.at < text.as_str().len() {
         reader.line();
     }
-    let Reader { file, diagnostics, .. } = reader;
+    let LineReader { file, diagnostics, .. } = reader;
     if diagnostics.errors() == 0 {
         if file.processes.is_empty() {
             diagnostics.error(text.span(text.whole().before()), "the file declares no process");
@@ -86,6 +86,7 @@ pub fn parse(text: &Text, diagnostics: &mut Diagnostics) -> File {
     file
 }
 
+/// The names and vectors that the lines read so far have declared.
 #[derive(Default)]
 struct Known {
     declarations: usize,
@@ -95,7 +96,8 @@ struct Known {
     vectors: FxHashSet<Vec<Member>>,
 }
 
-struct Reader<'a> {
+/// A cursor that reads the file line by line.
+struct LineReader<'a> {
     text: &'a Text,
     at: usize,
     diagnostics: &'a mut Diagnostics,
@@ -127,7 +129,7 @@ fn find<I: Id>(
     ids.get(&name.text).copied().ok_or_else(missing)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> LineReader<'a> {
     fn rest(&self) -> &'a str {
         &self.text.as_str()[self.at..]
     }

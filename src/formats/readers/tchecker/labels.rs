@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::declarations::File;
-use super::names::Names;
+use super::names::UppaalNames;
 use crate::lang::model::Query;
-use crate::source::{Span, Text};
+use crate::lang::syntax::build::{self, Generated, Term};
+use crate::source::Span;
 
 /// Labels past `q9999` are ordinary ones, so that a short file cannot ask for a long list.
-const NUMBERED: usize = 10_000;
+const NUMBERED_LABELS: usize = 10_000;
 
 /// The comment that heads the file, without the notes on its labels, which travel with the queries.
 pub fn heading(file: &File) -> String {
@@ -18,12 +19,12 @@ pub fn heading(file: &File) -> String {
 
 /// `E<>` for each label. The label `q<i>` gives the query with index i, and `A[] not` if a comment
 /// `q<i>: A[] ...` says that it stands for a violation.
-pub fn queries(file: &File, names: &Names) -> Vec<Query> {
-    let mut bearers = BTreeMap::<&str, (Span, Vec<String>)>::new();
+pub fn queries(file: &File, names: &UppaalNames) -> Vec<Query> {
+    let mut bearers = BTreeMap::<&str, (Span, Vec<Term>)>::new();
     for (process, own) in file.processes.pairs() {
         for (id, location) in own.locations.pairs() {
             for label in &location.labels {
-                let test = format!("{}.{}", names.processes[process], names.locations[process][id]);
+                let test = Term::is_in(&names.processes[process].text, &names.locations[process][id].text);
                 bearers.entry(label).or_insert((location.name.span, Vec::new())).1.push(test);
             }
         }
@@ -33,13 +34,17 @@ pub fn queries(file: &File, names: &Names) -> Vec<Query> {
     let mut others = Vec::new();
     for (label, (span, tests)) in bearers {
         let index = label.strip_prefix('q').and_then(|digits| digits.parse::<usize>().ok());
-        let index = index.filter(|index| *index < NUMBERED && label == format!("q{index}"));
-        let tests = tests.join(" || ");
+        let index = index.filter(|index| *index < NUMBERED_LABELS && label == format!("q{index}"));
+        let tests = Term::any(tests);
         let note = index.and(notes.get(label));
         let violation = note.is_some_and(|note| note.starts_with("A[]"));
-        let formula = if violation { format!("A[] not ({tests})") } else { format!("E<> {tests}") };
+        let formula = if violation {
+            build::Query::Invariantly(Term::NotInWords(tests.parenthesised().into()))
+        } else {
+            build::Query::Possibly(tests)
+        };
         let comment = note.map_or_else(|| format!("The label {label}"), |note| note.to_string());
-        let query = Query { comment, ..Query::new(Text::invented(formula, span)) };
+        let query = Query { comment, ..Query::new(formula.text(span)) };
         match index {
             Some(index) => {
                 numbered.resize(numbered.len().max(index + 1), Query::default());

@@ -3,7 +3,9 @@
 //! The network has the same discrete states as the file: each variable that is added is a function of the locations.
 //! Only a file with several initial states gets one more, which comes before them.
 
+mod context;
 mod declarations;
+mod expression;
 mod labels;
 mod names;
 mod network;

@@ -8,7 +8,7 @@ use crate::lang::syntax::words;
 use crate::source::Diagnostics;
 
 #[derive(Default)]
-pub struct Names {
+pub struct UppaalNames {
     pub variables: List<VariableId, Name>,
     pub processes: List<TemplateId, Name>,
     pub locations: List<TemplateId, List<LocationId, Name>>,
@@ -23,7 +23,7 @@ fn is_legal(name: &str) -> bool {
         && !(words::is_keyword_in_uppaal(name) || words::is_keyword_in_queries(name) || words::is_predeclared(name))
 }
 
-impl Names {
+impl UppaalNames {
     pub fn new(file: &File, diagnostics: &mut Diagnostics) -> Self {
         let locations = file.processes.iter().flat_map(|process| process.locations.iter().map(|own| &own.name));
         let all = locations.chain(file.processes.iter().map(|process| &process.name));

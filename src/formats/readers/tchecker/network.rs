@@ -1,11 +1,13 @@
 //! Puts the network together.
 
+use super::context::Context;
 use super::declarations::{File, Process};
 use super::labels;
-use super::program::Context;
+use super::program;
 use super::vectors::{Encoder, Labels, Variant};
 use crate::lang::model::{Edge, List, Location, Network, Setting, Template, TemplateId};
-use crate::lang::syntax::{Code, Syntax};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::build::{self, Generated, SystemLine, Term, Type};
 use crate::limits;
 use crate::source::{Diagnostics, Refused, Text};
 
@@ -20,39 +22,39 @@ pub fn build(file: &File, diagnostics: &mut Diagnostics) -> Result<Network, Refu
     for (&id, mirror) in &mirrors {
         let Template { name, locations, initial, .. } = &templates[id];
         let span = file.processes[id].name.span;
-        let line = format!("int[0,{}] {mirror} = {}; // where {name} is\n", locations.len() - 1, initial.0);
-        globals.push(&Text::invented(line, span));
+        let variable = Type::compact_range(0, locations.len() - 1).variable(mirror).starting_at(initial.0);
+        globals.push(&variable.remark(format!("where {name} is")).text(span));
+        globals.push_str("\n");
     }
     globals.push(&context.declarations);
     let Context { names, diagnostics, .. } = context;
-    let mut listed = Text::default();
+    let mut listed = Vec::new();
     for (id, process) in file.processes.pairs() {
-        listed.join(", ", &Text::invented(&names.processes[id].text, process.name.span));
+        listed.push(Term::name(&names.processes[id].text).blamed_on(process.name.span));
         let edges = variants[id].iter().map(|variant| edge(process, variant, mirrors.get(&id), diagnostics));
         templates[id].edges = edges.collect();
     }
-    let ends = vec![(listed.whole().before(), "system ".into()), (listed.whole().after(), ";".into())];
+    let first = file.processes.iter().next().map(|process| process.name.span).unwrap_or_default();
     let setting = Setting {
         comment: labels::heading(file),
         globals: Code::compose(globals.trimmed(), diagnostics)?,
-        system: Code::compose(listed.edited(ends), diagnostics)?,
+        system: SystemLine(listed).code(first, diagnostics)?,
         queries: labels::queries(file, &names),
         kept: Vec::new(),
     };
     diagnostics.verdict().map(|()| Network { setting, templates })
 }
 
-/// None for an empty label, and for a faulty one, which is reported.
-fn code<T: Syntax>(text: Text, diagnostics: &mut Diagnostics) -> Option<Code<T>> {
-    if text.is_empty() { None } else { Code::compose(text, diagnostics).ok() }
-}
-
+/// A faulty label is reported and left out, here and in [`edge`].
 fn template(id: TemplateId, context: &mut Context<'_>) -> Template {
     let process = &context.file.processes[id];
     let locations = process.locations.pairs().map(|(own, location)| Location {
         name: context.names.locations[id][own].clone(),
         kind: location.kind,
-        invariant: code(context.condition(&location.invariants, true).text, context.diagnostics),
+        invariant: {
+            let parts = program::condition(context, &location.invariants, true).parts;
+            build::condition(parts, location.name.span, context.diagnostics).ok().flatten()
+        },
         ..Location::default()
     });
     let locations = locations.collect();
@@ -62,8 +64,8 @@ fn template(id: TemplateId, context: &mut Context<'_>) -> Template {
 
 fn edge_labels(process: &Process, context: &mut Context<'_>) -> Vec<Labels> {
     let labels = process.edges.iter().map(|edge| Labels {
-        guard: context.condition(&edge.guards, false),
-        update: context.update(&edge.statements, edge.span),
+        guard: program::condition(context, &edge.guards, false),
+        update: program::update(context, &edge.statements, edge.span),
     });
     labels.collect()
 }
@@ -72,14 +74,14 @@ fn edge(process: &Process, variant: &Variant, mirror: Option<&String>, diagnosti
     let own = &process.edges[variant.edge];
     let mut update = variant.update.clone();
     if let Some(mirror) = mirror.filter(|_| own.source != own.target) {
-        update.join(", ", &Text::invented(format!("{mirror} = {}", own.target.0), own.span));
+        update.push(Term::name(mirror).assign(own.target.0));
     }
     Edge {
         source: own.source,
         target: own.target,
-        guard: code(variant.guard.clone(), diagnostics),
-        sync: variant.sync.as_ref().and_then(|sync| code(Text::invented(sync, own.span), diagnostics)),
-        update: code(update, diagnostics),
+        guard: build::condition(variant.guard.iter().cloned(), own.span, diagnostics).ok().flatten(),
+        sync: variant.sync.as_ref().and_then(|sync| sync.code(own.span, diagnostics).ok()),
+        update: build::list(update, own.span, diagnostics).ok().flatten(),
         span: own.span,
         ..Edge::default()
     }
@@ -96,17 +98,16 @@ fn variables(context: &mut Context<'_>) -> Result<Text, Refused> {
             let message = format!("the variables hold more than the limit of {} values", limits::CELLS);
             return Err(context.diagnostics.limit(name.span, message));
         }
-        let declarator = if is_array { format!("{name}[{}]", variable.size) } else { name.to_string() };
-        let line = match variable.values {
-            None => format!("clock {declarator};\n"),
-            Some([low, high, 0]) => format!("int[{low},{high}] {declarator};\n"),
-            Some([low, high, first]) if is_array => {
-                let values = format!("{first}, ").repeat(variable.size - 1);
-                format!("int[{low},{high}] {declarator} = {{{values}{first}}};\n")
-            }
-            Some([low, high, first]) => format!("int[{low},{high}] {declarator} = {first};\n"),
+        let ty = variable.values.map_or(Type::Clock, |[low, high, _]| Type::compact_range(low, high));
+        let declared = ty.variable(&name.text);
+        let declared = match variable.values.map(|[_, _, first]| first).filter(|&first| first != 0) {
+            Some(first) if is_array => declared.filled(variable.size, first),
+            Some(first) => declared.starting_at(first),
+            None if is_array => declared.array(variable.size),
+            None => declared,
         };
-        text.push(&Text::invented(line, name.span));
+        text.push(&declared.text(name.span));
+        text.push_str("\n");
     }
     Ok(text)
 }

@@ -7,11 +7,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::context::Context;
 use super::declarations::{EventId, Member, Vector};
-use super::program::{Context, Label};
+use super::program::Label;
 use crate::lang::model::{List, LocationId, TemplateId};
+use crate::lang::syntax::ast::Relation;
+use crate::lang::syntax::build::{self, Generated, Term, Type};
 use crate::limits;
-use crate::source::{Refused, Span, Text};
+use crate::source::{Refused, Span};
+
+/// About what an edge takes in Uppaal's XML besides its guard and update. It keeps bare edges from being free.
+const EDGE_BYTES: usize = 256;
 
 /// The guard and update of an edge of the file.
 pub struct Labels {
@@ -22,19 +28,26 @@ pub struct Labels {
 /// An edge of the network. An edge of the file gives one for each channel that it takes part in.
 pub struct Variant {
     pub edge: usize,
-    pub guard: Text,
-    pub sync: Option<String>,
-    pub update: Text,
+    pub guard: Vec<Term>,
+    pub sync: Option<build::Sync>,
+    pub update: Vec<Term>,
 }
 
 /// One way for a member to take part, as far as the leader has to know.
 #[derive(Default)]
 struct Choice {
     edges: Vec<usize>,
-    guard: Text,
-    update: Text,
+    guard: Vec<Term>,
+    update: Vec<Term>,
 }
 
+/// The texts of a guard and an update. A guard without conjuncts has none.
+fn spelled(guard: &[Term], update: &[Term]) -> [String; 2] {
+    let guard = if guard.is_empty() { String::new() } else { Term::all(guard.iter().cloned()).to_string() };
+    [guard, update.text(Span::default()).to_string()]
+}
+
+/// Collects the edges of the network, vector by vector.
 pub struct Encoder<'a, 'c> {
     context: &'a mut Context<'c>,
     labels: &'a List<TemplateId, Vec<Labels>>,
@@ -50,7 +63,8 @@ impl<'a, 'c> Encoder<'a, 'c> {
     pub fn run(context: &'a mut Context<'c>, labels: &'a List<TemplateId, Vec<Labels>>) -> Result<Self, Refused> {
         let file = context.file;
         let variants = file.processes.iter().map(|_| Vec::new()).collect();
-        let (edges, mirrors) = Default::default();
+        let edges = FxHashMap::default();
+        let mirrors = BTreeMap::new();
         let mut this = Self { context, labels, edges, budget: limits::FILE_BYTES, variants, mirrors };
         let members = file.vectors.iter().flat_map(|vector| &vector.members);
         let bound: FxHashSet<_> = members.clone().map(|member| (member.process, member.event)).collect();
@@ -88,14 +102,13 @@ impl<'a, 'c> Encoder<'a, 'c> {
         self.edges.get(&(member.process, member.event)).cloned().unwrap_or_default()
     }
 
-    fn plain(&self, process: TemplateId, edge: usize, sync: Option<String>) -> Variant {
+    fn plain(&self, process: TemplateId, edge: usize, sync: Option<build::Sync>) -> Variant {
         let Labels { guard, update } = &self.labels[process][edge];
-        Variant { edge, guard: guard.text.clone(), sync, update: update.text.clone() }
+        Variant { edge, guard: guard.parts.clone(), sync, update: update.parts.clone() }
     }
 
     fn add(&mut self, process: TemplateId, variant: Variant) -> Result<(), Refused> {
-        const EDGE_BYTES: usize = 256;
-        let size = EDGE_BYTES + (variant.guard.len() + variant.update.len()) as usize;
+        let size = EDGE_BYTES + spelled(&variant.guard, &variant.update).iter().map(String::len).sum::<usize>();
         let span = self.context.file.processes[process].edges[variant.edge].span;
         self.budget = self.budget.checked_sub(size).ok_or_else(|| self.too_large(span))?;
         self.variants[process].push(variant);
@@ -107,10 +120,10 @@ impl<'a, 'c> Encoder<'a, 'c> {
         self.context.diagnostics.limit(span, format!("as channels, the `sync` declarations take more than {limit} MiB"))
     }
 
-    fn channel(&mut self, kind: &str, event: EventId) -> String {
+    fn channel(&mut self, kind: Type, event: EventId) -> String {
         let event = &self.context.file.events[event];
         let name = self.context.names.fresh(&event.text);
-        self.context.declarations.push(&Text::invented(format!("{kind} {name};\n"), event.span));
+        self.context.declare(kind.variable(&name).into(), event.span);
         name
     }
 
@@ -127,10 +140,11 @@ impl<'a, 'c> Encoder<'a, 'c> {
             partners.iter().map(|(sender, receivers)| (vec![*sender], receivers)).collect()
         };
         for (senders, receivers) in groups {
-            let channel = self.channel("chan", senders[0].event);
-            for (member, mark) in senders.iter().map(|own| (own, '!')).chain(receivers.iter().map(|own| (own, '?'))) {
+            let channel = self.channel(Type::Channel, senders[0].event);
+            for (member, sends) in senders.iter().map(|own| (own, true)).chain(receivers.iter().map(|own| (own, false)))
+            {
                 for edge in self.edges_of(*member) {
-                    self.add(member.process, self.plain(member.process, edge, Some(format!("{channel}{mark}"))))?;
+                    self.add(member.process, self.plain(member.process, edge, Some(build::Sync::on(&channel, sends))))?;
                 }
             }
         }
@@ -139,30 +153,30 @@ impl<'a, 'c> Encoder<'a, 'c> {
 
     fn vector(&mut self, vector: &Vector) -> Result<(), Refused> {
         if let Some(leader) = vector.members.iter().position(|member| !member.weak) {
-            return self.broadcast(&vector.members, leader, &Text::default(), vector.span);
+            return self.broadcast(&vector.members, leader, &[], vector.span);
         }
         // The first member that can take part leads.
-        let mut absent = Text::default();
+        let mut absent = Vec::new();
         for (first, member) in vector.members.iter().enumerate() {
             self.broadcast(&vector.members[first..], 0, &absent, vector.span)?;
             if first + 1 < vector.members.len() {
-                absent.join(" && ", &self.is_at(member.process, &self.edges_of(*member), false, vector.span));
+                absent.extend(self.is_at(member.process, &self.edges_of(*member), false, vector.span));
             }
         }
         Ok(())
     }
 
-    /// That `process` is, or is not, at the source of one of `edges`.
-    fn is_at(&mut self, process: TemplateId, edges: &[usize], truth: bool, span: Span) -> Text {
+    /// The conjuncts that say that `process` is, or is not, at the source of one of `edges`.
+    fn is_at(&mut self, process: TemplateId, edges: &[usize], truth: bool, span: Span) -> Vec<Term> {
         let names = &mut self.context.names;
         let mirror =
             self.mirrors.entry(process).or_insert_with(|| names.fresh(&format!("{}_at", names.processes[process])));
         let own = &self.context.file.processes[process].edges;
         let sources: BTreeSet<LocationId> = edges.iter().map(|&edge| own[edge].source).collect();
-        let relation = if truth { "==" } else { "!=" };
-        let tests: Vec<_> = sources.iter().map(|source| format!("{mirror} {relation} {}", source.0)).collect();
-        let text = if truth && tests.len() > 1 { format!("({})", tests.join(" || ")) } else { tests.join(" && ") };
-        Text::invented(text, span)
+        let relation = if truth { Relation::Equal } else { Relation::NotEqual };
+        let test = |source: &LocationId| Term::name(mirror.as_str()).compare(relation, source.0).blamed_on(span);
+        let tests: Vec<_> = sources.iter().map(test).collect();
+        if truth && tests.len() > 1 { vec![Term::any(tests).parenthesised().blamed_on(span)] } else { tests }
     }
 
     /// Whether Uppaal's order, the leader and then the order of processes, would swap statements that conflict.
@@ -197,10 +211,10 @@ impl<'a, 'c> Encoder<'a, 'c> {
         let edges = self.edges_of(member);
         for &edge in &edges {
             let Labels { guard, update } = &self.labels[member.process][edge];
-            let update = if moved || leads { update.text.clone() } else { Text::default() };
-            let place = *places.entry((guard.text.to_string(), update.to_string())).or_insert(choices.len());
+            let update = if moved || leads { update.parts.clone() } else { Vec::new() };
+            let place = *places.entry(spelled(&guard.parts, &update)).or_insert(choices.len());
             if place == choices.len() {
-                choices.push(Choice { edges: Vec::new(), guard: guard.text.clone(), update });
+                choices.push(Choice { edges: Vec::new(), guard: guard.parts.clone(), update });
             }
             choices[place].edges.push(edge);
         }
@@ -209,7 +223,7 @@ impl<'a, 'c> Encoder<'a, 'c> {
         }
         for choice in &mut choices {
             let guard = std::mem::replace(&mut choice.guard, self.is_at(member.process, &choice.edges, true, span));
-            choice.guard.join(" && ", &guard);
+            choice.guard.extend(guard);
         }
         if member.weak {
             choices.push(Choice { guard: self.is_at(member.process, &edges, false, span), ..Choice::default() });
@@ -218,7 +232,7 @@ impl<'a, 'c> Encoder<'a, 'c> {
     }
 
     /// One channel for each combination of the followers' choices.
-    fn broadcast(&mut self, members: &[Member], leader: usize, condition: &Text, span: Span) -> Result<(), Refused> {
+    fn broadcast(&mut self, members: &[Member], leader: usize, condition: &[Term], span: Span) -> Result<(), Refused> {
         let moved = self.order_matters(members, leader);
         let choices = members.iter().enumerate().map(|(index, own)| self.choices(*own, index == leader, moved, span));
         let mut choices: Vec<_> = choices.collect();
@@ -228,29 +242,29 @@ impl<'a, 'c> Encoder<'a, 'c> {
             return Err(self.too_large(span));
         }
         for mut number in 0..count {
-            let channel = self.channel("broadcast chan", members[leader].event);
+            let channel = self.channel(Type::BroadcastChannel, members[leader].event);
             let mut chosen = Vec::new();
             for (member, own) in members.iter().zip(&choices) {
                 let choice = &own[number % own.len()];
                 number /= own.len();
                 chosen.push(choice);
                 for &edge in &choice.edges {
-                    let plain = self.plain(member.process, edge, Some(format!("{channel}?")));
-                    let update = if moved { Text::default() } else { plain.update };
-                    self.add(member.process, Variant { guard: Text::default(), update, ..plain })?;
+                    let plain = self.plain(member.process, edge, Some(build::Sync::on(&channel, false)));
+                    let update = if moved { Vec::new() } else { plain.update };
+                    self.add(member.process, Variant { guard: Vec::new(), update, ..plain })?;
                 }
             }
             for own in &leading {
                 chosen[leader] = own;
-                let mut guard = condition.clone();
-                let mut update = Text::default();
+                let mut guard = condition.to_vec();
+                let mut update = Vec::new();
                 for choice in &chosen {
-                    guard.join(" && ", &choice.guard);
-                    update.join(", ", &choice.update);
+                    guard.extend_from_slice(&choice.guard);
+                    update.extend_from_slice(&choice.update);
                 }
                 for &edge in &own.edges {
                     let guard = guard.clone();
-                    let sync = Some(format!("{channel}!"));
+                    let sync = Some(build::Sync::on(&channel, true));
                     let update = update.clone();
                     self.add(members[leader].process, Variant { edge, guard, sync, update })?;
                 }

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Purpose;
-use super::template::{Splitter, is_true, spelled};
+use super::purpose::Purpose;
+use super::template::{FactorSplitter, conjunct, is_true};
 use crate::lang::ir::{self, Case, CellId, Predicates, Role, WrittenExpr};
 use crate::lang::model::{CubeId, Edge, Location, LocationId, LocationKind};
-use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{ExprKind, Operator, Relation};
+use crate::lang::syntax::build::{self, Generated, Term, Type};
 use crate::source::{Diagnostics, Refused};
-use crate::translate::hybrid::spelling::{joined, operand};
+use crate::translate::hybrid::spelling::{compared, condition};
 
-impl Splitter<'_> {
+impl FactorSplitter<'_> {
     /// All edges must have been made.
     pub fn location(&mut self, id: CubeId, diagnostics: &mut Diagnostics) -> Result<Location, Refused> {
         let cube = &self.automaton.cubes[id];
@@ -38,26 +38,25 @@ impl Splitter<'_> {
         Ok(Location {
             name: cube.name.clone(),
             kind: if is_urgent { LocationKind::Urgent } else { LocationKind::Normal },
-            invariant: joined(
-                &[parts, if is_urgent { Vec::new() } else { rates }].concat(),
-                " && ",
-                span,
-                diagnostics,
-            )?,
-            rate: if needs_rate { Some(Code::invent("1", span, diagnostics)?) } else { cube.rate.clone() },
+            invariant: condition(parts.into_iter().chain(rates.into_iter().filter(|_| !is_urgent)), span, diagnostics)?,
+            rate: if needs_rate {
+                Some(build::ExponentialRate(Term::Int(1)).code(span, diagnostics)?)
+            } else {
+                cube.rate.clone()
+            },
             comment: cube.comment.clone(),
             ..Location::default()
         })
     }
 
     /// The rates of a flow, and the cells that may change in it.
-    fn rates(&self, flow: &Case, diagnostics: &mut Diagnostics) -> Result<(Vec<String>, FxHashSet<CellId>), Refused> {
+    fn rates(&self, flow: &Case, diagnostics: &mut Diagnostics) -> Result<(Vec<Term>, FxHashSet<CellId>), Refused> {
         let clocks = self.program.roles.pairs().filter(|(_, role)| **role == Role::HybridClock);
         let mut moving: FxHashSet<_> = clocks.map(|(cell, _)| cell).collect();
         let mut given = FxHashSet::default();
         let mut rates = Vec::new();
         for bound in &flow.bounds {
-            let rate = format!("{}' == {}", bound.name, operand(&bound.value.code));
+            let rate = Term::of(&bound.name).rate().equals(compared(&bound.value.code));
             let cell = bound.target.fixed().filter(|&cell| given.insert(cell) || rates.contains(&rate));
             let (Some(cell), Relation::Equal) = (cell, bound.relation) else {
                 let message =
@@ -68,7 +67,7 @@ impl Splitter<'_> {
             rates.extend((!rates.contains(&rate)).then_some(rate));
         }
         let resting = self.rated.iter().filter(|cell| !given.contains(cell));
-        rates.extend(resting.filter_map(|&cell| Some(format!("{}' == 0", self.program.cell_name(cell)?))));
+        rates.extend(resting.filter_map(|&cell| Some(Term::name(self.program.cell_name(cell)?).rate().equals(0))));
         Ok((rates, moving))
     }
 
@@ -87,27 +86,27 @@ impl Splitter<'_> {
         }
         let channel = self.urgent_channel.get_or_insert_with(|| {
             let name = self.names.fresh("stop");
-            self.declared.push(format!("urgent broadcast chan {name};"));
+            self.declared.push(Type::UrgentBroadcastChannel.variable(&name).into());
             name
         });
         let fails = match &test.code.tree().kind {
-            ExprKind::Not(inner) => text.get(inner.bare().at).into(),
-            _ => format!("!({text})"),
+            ExprKind::Not(inner) => Term::excerpt(text, inner.bare()),
+            _ => !Term::of(&test.code).parenthesised(),
         };
-        let guard = Some(Code::invent(fails, span, diagnostics)?);
-        let sync = Some(Code::invent(format!("{channel}!"), span, diagnostics)?);
+        let guard = Some(fails.blamed_on(span).code(span, diagnostics)?);
+        let sync = Some(build::Sync::on(channel, true).code(span, diagnostics)?);
         self.edges.push(Edge { source: at, target: at, guard, sync, span, ..Edge::default() });
         Ok(())
     }
 }
 
 /// Uppaal's invariants cannot compare a clock with `==`.
-fn without_equality(test: &WrittenExpr) -> String {
+fn without_equality(test: &WrittenExpr) -> Term {
     match (&test.expr, &test.code.tree().kind) {
         (ir::Expr::Maths(..), ExprKind::Binary(Operator::Compare(Relation::Equal), a, b)) => {
-            let [a, b] = [a, b].map(|side| test.code.text().get(side.at));
-            format!("{a} <= {b} && {a} >= {b}")
+            let [a, b] = [a, b].map(|side| Term::excerpt(test.code.text(), side));
+            Term::all([a.clone().at_most(b.clone()), a.at_least(b)])
         }
-        _ => spelled(test),
+        _ => conjunct(test),
     }
 }

@@ -1,28 +1,23 @@
 //! Edge splitting: each cube becomes a location, and each move an edge.
 
 mod location;
+mod purpose;
 mod restrict;
 mod template;
 mod update;
 
+pub use self::purpose::Purpose;
 use self::restrict::{Counter, restrict};
-use self::template::Splitter;
+use self::template::FactorSplitter;
 use super::flatten::{Exits, product};
-use crate::lang::ir::{Bound, Predicates, ProcessId, Role, System};
-use crate::lang::model::{List, Location, Network, Query, Template};
+use crate::lang::ir::{Bound, CellId, Cells, Predicates, ProcessId, Role, System};
+use crate::lang::model::{List, Location, Network, Template};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{DeclarationKind, Declarations, TypeKind};
+use crate::lang::syntax::build::Term;
 use crate::lang::valid::{Hdha, Valid};
 use crate::source::{Diagnostics, Refused, Span};
 use crate::translate::{Names, queries};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    /// For Uppaal SMC, which picks an edge by its guard and only then looks at the invariant of the target.
-    Statistical,
-    /// For our own checker, which takes invariants as they are. Nothing random or urgent may stand in.
-    Symbolic,
-}
 
 /// A network for Uppaal SMC.
 pub fn export(hdha: &Hdha, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
@@ -78,12 +73,12 @@ fn network(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Resu
         let globals = retyped(hdha, id, None, &hdha.frame.setting.globals, &mut rated, diagnostics)?;
         setting.globals = if rated.is_empty() { setting.globals } else { globals };
         let locals = retyped(hdha, id, Some(id), &automaton.declarations, &mut rated, diagnostics)?;
-        let splitter = Splitter::new(hdha, id, purpose, names.scope(), rated);
+        let splitter = FactorSplitter::new(hdha, id, purpose, names.scope(), rated);
         let mut template =
             diagnostics.within(|| format!("automaton {}", automaton.name), |own| splitter.template(locals, own))?;
         restrict(&mut template, hdha, id, counter.as_ref(), diagnostics)?;
         let start = template.locations.get(automaton.cubes.len());
-        starting.extend(start.map(|start| format!("{}.{}", process.name, start.name)));
+        starting.extend(start.map(|start| Term::is_in(&process.name, &start.name.text)));
         if *made[process.template].get_or_insert_with(|| template.clone()) != template {
             return Ok(None);
         }
@@ -101,28 +96,23 @@ fn network(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Resu
             Template { name, parameters, locations: [only].into_iter().collect(), ..Template::default() }
         }));
     }
-    let dim = dim(system);
-    let busy = format!("({})", starting.join(" || "));
+    let observations = queries::Observations { system, dim: dim(system) };
+    let ignored = (!starting.is_empty()).then(|| queries::Ignored::when(Term::any(starting).parenthesised()));
     for query in &mut setting.queries {
         if let Some(question) = queries::outline(&hdha.frame, query) {
-            let mut edits = queries::observations(&question, system, &dim);
-            if !starting.is_empty() {
-                edits.extend(queries::at_rest(&question, &busy, &format!("!{busy}")));
-            }
-            *query = Query { formula: question.code.text().edited(edits), ..query.clone() };
+            *query = queries::rewritten(query, &question, Some(&observations), ignored.as_ref());
         }
     }
     Ok(Some(Network { setting, templates }))
 }
 
 /// `@dim` as a sum over locations.
-fn dim(system: &System) -> String {
+fn dim(system: &System) -> Term {
     let terms = system.processes.pairs().flat_map(|(id, process)| {
         let cubes = system.shape(id).nodes.iter().filter(|node| !node.faces.is_empty());
-        cubes.map(move |node| format!("({}.{} ? {} : 0)", process.name, node.name, node.faces.len()))
+        cubes.map(move |node| Term::is_in(&process.name, &node.name).choose(node.faces.len(), 0).parenthesised())
     });
-    let terms: Vec<_> = terms.collect();
-    if terms.is_empty() { "0".into() } else { format!("({})", terms.join(" + ")) }
+    terms.reduce(Term::plus).map_or(Term::Int(0), Term::parenthesised)
 }
 
 /// In Uppaal only a clock has a rate. Declares as clocks the doubles of `owner` that flow in `factor`, with the others
@@ -132,19 +122,18 @@ fn retyped(
     factor: ProcessId,
     owner: Option<ProcessId>,
     code: &Code<Declarations>,
-    rated: &mut Vec<crate::lang::ir::CellId>,
+    rated: &mut Vec<CellId>,
     diagnostics: &mut Diagnostics,
 ) -> Result<Code<Declarations>, Refused> {
     let program = &hdha.frame.system().program;
     let mut edits = Vec::new();
     let bounds = hdha.factors[factor].cubes.iter().flat_map(|cube| &cube.flow.bounds);
-    let flowing = crate::lang::ir::Cells::union(&bounds.map(|bound| bound.cells(program)).collect::<Vec<_>>());
+    let flowing = Cells::union(&bounds.map(|bound| bound.cells(program)).collect::<Vec<_>>());
     for declaration in code.tree() {
         let DeclarationKind::Variables(list) = &declaration.kind else { continue };
         let variables =
             program.variables.iter().filter(|v| v.owner == owner && declaration.names().contains(&&*v.name));
-        let cells =
-            variables.flat_map(|v| (0..v.ty.size() as u32).map(|offset| crate::lang::ir::CellId(v.start.0 + offset)));
+        let cells = variables.flat_map(|v| (0..v.ty.size() as u32).map(|offset| CellId(v.start.0 + offset)));
         if !cells.clone().any(|cell| flowing.contains(cell) && program.roles[cell] == Role::Real) {
             continue;
         } else if !matches!(&list.ty.kind, TypeKind::Named(name) if name.name == "double") {

@@ -4,8 +4,9 @@ use crate::lang::ir::ProcessId;
 use crate::lang::model::{CubeId, LocationId, Template};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::Declarations;
+use crate::lang::syntax::build::{self, Term, Type, Updates};
 use crate::lang::valid::Hdha;
-use crate::source::{Diagnostics, Refused, Span, Text};
+use crate::source::{Diagnostics, Refused, Span};
 
 /// The variable that counts the running events, for `restrict dim`.
 pub struct Counter {
@@ -19,9 +20,8 @@ impl Counter {
         globals: &Code<Declarations>,
         diagnostics: &mut Diagnostics,
     ) -> Result<Code<Declarations>, Refused> {
-        let mut text = globals.text().clone();
-        text.join("\n", &Text::invented(format!("int[0,{}] {};", self.most, self.name), Span::default()));
-        Code::compose(text, diagnostics)
+        let counter = Type::compact_range(0, self.most).variable(&self.name).into();
+        build::appended(globals.text(), &[counter], Span::default(), diagnostics)
     }
 }
 
@@ -38,13 +38,13 @@ pub fn restrict(
     let dim = |at: LocationId| hdha.automaton(factor).cubes.get(at.0 as usize).map_or(0, |cube| cube.dim());
     for edge in template.edges.iter_mut().filter(|edge| dim(edge.source) != dim(edge.target)) {
         let starts = dim(edge.source) < dim(edge.target);
-        let mut update = edge.update.as_ref().map(|update| update.text().clone()).unwrap_or_default();
-        update.join(", ", &Text::invented(format!("{name}{}", if starts { "++" } else { "--" }), edge.span));
-        edge.update = Some(Code::compose(update, diagnostics)?);
+        let count = if starts { Term::name(name).increment() } else { Term::name(name).decrement() };
+        edge.update =
+            Updates { before: &[], own: edge.update.as_ref(), after: &[count] }.label(edge.span, diagnostics)?;
         if starts {
-            let room = format!("{name} < {most}");
-            let guard = edge.guard.as_ref().map_or_else(|| Text::invented(&room, edge.span), |guard| guard.and(&room));
-            edge.guard = Some(Code::compose(guard, diagnostics)?);
+            let has_room = Term::name(name).less_than(*most);
+            let parts = edge.guard.iter().map(Term::with_comments).chain([has_room]);
+            edge.guard = build::condition(parts, edge.span, diagnostics)?;
         }
     }
     Ok(())

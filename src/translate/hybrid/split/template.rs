@@ -2,18 +2,21 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Purpose;
+use super::purpose::Purpose;
 use super::update::{Setter, in_turn};
 use crate::lang::ir::{self, Case, CellId, Machine, Maths, Predicates, ProcessId, Program, Type, WrittenExpr};
 use crate::lang::model::{Automaton, CubeId, Edge, List, Location, LocationId, LocationKind, Name, Template};
 use crate::lang::syntax::Code;
-use crate::lang::syntax::ast::{Declarations, Expr, Relation};
+use crate::lang::syntax::ast::{Declarations, Relation};
+use crate::lang::syntax::build::{self, Declaration, Generated, Term};
 use crate::lang::valid::Hdha;
-use crate::source::{Diagnostics, Refused, Text};
+use crate::source::{Diagnostics, Refused};
 use crate::translate::Names;
-use crate::translate::hybrid::spelling::{Assignments, Sort, conjunct, joined, words_in_functions};
+use crate::translate::hybrid::assignments::{Assignments, Sort, words_in_functions};
+use crate::translate::hybrid::spelling::condition;
 
-pub struct Splitter<'m> {
+/// Collects the edges and declarations of that template. `location.rs` adds its locations.
+pub struct FactorSplitter<'m> {
     hdha: &'m Hdha,
     factor: ProcessId,
     pub automaton: &'m Automaton,
@@ -26,13 +29,14 @@ pub struct Splitter<'m> {
     in_functions: FxHashSet<&'m str>,
     /// Each cube and number of a conjunct of its `inv` that some entering edge does not test.
     pub unguarded: FxHashSet<(CubeId, usize)>,
-    pub declared: Vec<String>,
+    pub declared: Vec<Declaration>,
     pub urgent_channel: Option<String>,
     pub edges: Vec<Edge>,
 }
 
-pub fn spelled(test: &WrittenExpr) -> String {
-    conjunct(test.code.text(), test.code.tree())
+/// A test as one part of a guard or an invariant.
+pub fn conjunct(test: &WrittenExpr) -> Term {
+    Term::of(&test.code).grouped_as_conjunct()
 }
 
 pub fn is_true(test: &WrittenExpr) -> bool {
@@ -47,13 +51,12 @@ fn sort(bound: &ir::Bound) -> Sort {
     }
 }
 
-impl<'m> Splitter<'m> {
+impl<'m> FactorSplitter<'m> {
     pub fn new(hdha: &'m Hdha, factor: ProcessId, purpose: Purpose, names: Names<'m>, rated: Vec<CellId>) -> Self {
         let automaton = hdha.automaton(factor);
         let cubes = &hdha.factors[factor].cubes;
         let program = &hdha.frame.system().program;
         let in_functions = words_in_functions(&hdha.frame.setting, &automaton.declarations);
-        let (unguarded, declared, urgent_channel, edges) = Default::default();
         Self {
             hdha,
             factor,
@@ -64,10 +67,10 @@ impl<'m> Splitter<'m> {
             names,
             rated,
             in_functions,
-            unguarded,
-            declared,
-            urgent_channel,
-            edges,
+            unguarded: FxHashSet::default(),
+            declared: Vec::new(),
+            urgent_channel: None,
+            edges: Vec::new(),
         }
     }
 
@@ -100,12 +103,10 @@ impl<'m> Splitter<'m> {
             let name = Name::new(self.names.fresh("Init"), automaton.name.span);
             locations.push(Location { name, kind: LocationKind::Committed, ..Location::default() });
         }
-        let mut declarations = locals.text().clone();
-        declarations.join("\n", &Text::invented(self.declared.join("\n"), automaton.name.span));
         Ok(Template {
             name: automaton.name.clone(),
             parameters: automaton.parameters.clone(),
-            declarations: Code::compose(declarations, diagnostics)?,
+            declarations: build::appended(locals.text(), &self.declared, automaton.name.span, diagnostics)?,
             locations,
             initial: start.unwrap_or(LocationId(automaton.initial.0)),
             edges: self.edges,
@@ -140,11 +141,11 @@ impl<'m> Splitter<'m> {
         setters: &[Setter],
         test: &WrittenExpr,
         diagnostics: &mut Diagnostics,
-    ) -> Result<Option<String>, Refused> {
-        let text = self.assignments(setters).and_then(|assigned| assigned.before(test.code.text(), test.code.tree()));
-        let Some(text) = text else { return Ok(None) };
-        let code = diagnostics.attempt(|own| Code::<Expr>::invent(text, test.code.span(), own))?;
-        Ok(code.ok().map(|code| conjunct(code.text(), code.tree())))
+    ) -> Result<Option<Term>, Refused> {
+        let term = self.assignments(setters).and_then(|assigned| assigned.before(test.code.text(), test.code.tree()));
+        let Some(term) = term else { return Ok(None) };
+        let code = diagnostics.attempt(|own| term.code(test.code.span(), own))?;
+        Ok(code.ok().map(|code| Term::of(&code).grouped_as_conjunct()))
     }
 
     /// The truth of `test` after `setters`, if they give constants to all that it reads.
@@ -190,13 +191,14 @@ impl<'m> Splitter<'m> {
         diagnostics: &mut Diagnostics,
     ) -> Result<(), Refused> {
         let setters = Setter::all(&case.bounds, self.purpose, self.program, diagnostics)?;
-        let mut guard: Vec<_> = case.tests.iter().map(spelled).collect();
+        let mut guard: Vec<_> = case.tests.iter().map(conjunct).collect();
         for (index, inv) in self.cubes[to].inv.iter().enumerate() {
             match (self.settled(&setters, inv), self.before(&setters, inv, diagnostics)?) {
                 (Some(false), _) => return Ok(()),
                 (Some(true), _) => {}
                 (None, Some(test)) if self.purpose == Purpose::Statistical => {
-                    let is_known = guard.contains(&test) || self.cubes[from].inv.iter().any(|own| spelled(own) == test);
+                    let is_known =
+                        guard.contains(&test) || self.cubes[from].inv.iter().any(|own| conjunct(own) == test);
                     guard.extend((!is_known).then_some(test));
                 }
                 (None, _) => _ = self.unguarded.insert((to, index)),
@@ -209,7 +211,7 @@ impl<'m> Splitter<'m> {
         &mut self,
         source: LocationId,
         target: CubeId,
-        mut guard: Vec<String>,
+        mut guard: Vec<Term>,
         setters: &[Setter],
         comment: String,
         diagnostics: &mut Diagnostics,
@@ -217,13 +219,14 @@ impl<'m> Splitter<'m> {
         guard.extend(setters.iter().filter_map(Setter::guard));
         let spare = |bound: &ir::Bound| {
             let name = self.names.fresh("kept");
-            self.declared.push(format!("{} {name};", if bound.ty.is_integral() { "int32_t" } else { "double" }));
+            let ty = if bound.ty.is_integral() { build::Type::Int32 } else { build::Type::Double };
+            self.declared.push(ty.variable(&name).into());
             name
         };
         let updates = in_turn(setters, self.program, spare, diagnostics)?;
         let span = self.automaton.cubes.get(source.0 as usize).unwrap_or(&self.automaton.cubes[target]).name.span;
-        let guard = joined(&guard, " && ", span, diagnostics)?;
-        let update = joined(&updates, ", ", span, diagnostics)?;
+        let guard = condition(guard, span, diagnostics)?;
+        let update = build::list(updates.into_iter().map(|update| update.blamed_on(span)), span, diagnostics)?;
         self.edges.push(Edge { source, target: LocationId(target.0), guard, update, comment, span, ..Edge::default() });
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! The bounds of an `init` or `exit`, which hold at once, as Uppaal's updates, which run in turn.
 
-use super::Purpose;
+use super::purpose::Purpose;
 use crate::lang::ir::{Bound, Cells, FootprintBuilder, Program};
 use crate::lang::syntax::ast::Relation;
+use crate::lang::syntax::build::Term;
 use crate::source::{Diagnostics, Refused};
-use crate::translate::hybrid::spelling::operand;
+use crate::translate::hybrid::spelling::compared;
 
 /// All that one case says of one variable.
 pub struct Setter<'m> {
@@ -45,24 +46,22 @@ impl<'m> Setter<'m> {
         Ok(setters)
     }
 
-    fn value(&self) -> String {
+    fn value(&self) -> Term {
         let low = &self.bound.value.code;
         match self.upper {
-            Some(upper) => format!("{} + random({} - ({low}))", operand(low), operand(&upper.value.code)),
-            None => low.to_string(),
+            Some(upper) => {
+                let width = compared(&upper.value.code).minus(Term::of(low).parenthesised());
+                compared(low).plus(Term::call("random", [width]))
+            }
+            None => Term::of(low),
         }
     }
 
     /// That the interval is not empty.
-    pub fn guard(&self) -> Option<String> {
+    pub fn guard(&self) -> Option<Term> {
         let (low, high) = (self.bound, self.upper?);
         let is_closed = (low.relation, high.relation) == (Relation::GreaterEqual, Relation::LessEqual);
-        Some(format!(
-            "{} {} {}",
-            operand(&low.value.code),
-            if is_closed { "<=" } else { "<" },
-            operand(&high.value.code)
-        ))
+        Some(compared(&low.value.code).below(!is_closed, compared(&high.value.code)))
     }
 
     fn reads(&self, program: &Program) -> Cells {
@@ -78,7 +77,7 @@ pub fn in_turn(
     program: &Program,
     mut spare: impl FnMut(&Bound) -> String,
     diagnostics: &mut Diagnostics,
-) -> Result<Vec<String>, Refused> {
+) -> Result<Vec<Term>, Refused> {
     let mut rest: Vec<_> = setters.iter().map(|s| (s, s.reads(program), s.bound.cells(program))).collect();
     let mut updates = Vec::new();
     let mut postponed = Vec::new();
@@ -86,12 +85,12 @@ pub fn in_turn(
         let is_unread = |&at: &usize| (0..rest.len()).all(|other| other == at || !rest[other].1.meets(&rest[at].2));
         if let Some(free) = (0..rest.len()).find(is_unread) {
             let (setter, ..) = rest.remove(free);
-            updates.push(format!("{} = {}", setter.bound.name, setter.value()));
+            updates.push(Term::of(&setter.bound.name).assign(setter.value()));
         } else if let Some(fixed) = rest.iter().position(|(setter, ..)| setter.bound.target.fixed().is_some()) {
             let (setter, ..) = rest.remove(fixed);
-            let name = spare(setter.bound);
-            updates.push(format!("{name} = {}", setter.value()));
-            postponed.push(format!("{} = {name}, {name} = 0", setter.bound.name));
+            let kept = Term::name(spare(setter.bound));
+            updates.push(kept.clone().assign(setter.value()));
+            postponed.extend([Term::of(&setter.bound.name).assign(kept.clone()), kept.assign(0)]);
         } else {
             return Err(diagnostics.error(rest[0].0.bound.name.span(), "no order of updates gives these next values"));
         }

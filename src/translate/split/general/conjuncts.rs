@@ -5,18 +5,19 @@
 use crate::lang::ir::{Cells, Formula, ProcessId};
 use crate::lang::model::{Automaton, Cube, CubeId, List};
 use crate::lang::syntax::ast::{Binder, Expr, ExprKind, Operator, Relation};
+use crate::lang::syntax::build::Term;
 use crate::lang::valid::{Checked, LabelResolver, ScopedExpr};
-use crate::source::{Diagnostics, Edit, Extent, Refused, Text};
-use crate::translate::resets::clock_operand;
+use crate::source::{Diagnostics, Extent, Refused, Text};
 
 /// What a cube says of clocks.
 #[derive(Default)]
 pub struct Timing<'a> {
     pub conjuncts: Vec<Conjunct<'a>>,
-    /// The text of each clock in the exit set.
-    pub exit: Vec<String>,
+    /// Each clock in the exit set.
+    pub exit: Vec<Term>,
 }
 
+/// One operand of the outermost `&&` of an `inv`.
 pub struct Conjunct<'a> {
     pub text: &'a Text,
     pub expr: &'a Expr,
@@ -37,10 +38,10 @@ pub struct Atom<'a> {
     pub clocks: Vec<Mention>,
 }
 
+/// A clock as a summand on one side of an [`Atom`].
 pub struct Mention {
     pub at: Extent,
-    /// Its text, in parentheses where an operator beside it would need them.
-    pub operand: String,
+    pub term: Term,
     /// It adds to the greater side, or takes from the other.
     pub raises: bool,
     pub cells: Vec<Cells>,
@@ -63,11 +64,9 @@ impl Conjunct<'_> {
         self.at_zero != Some(true) && self.atoms.iter().any(|atom| atom.lower().is_some())
     }
 
-    /// The text of `part`, which lies in the same clause, after those of the `edits` that lie in it.
-    pub fn edited(&self, part: Extent, edits: Vec<Edit>) -> Text {
-        let inside = edits.into_iter().filter(|(at, _)| part.start <= at.start && at.end <= part.end);
-        let shifted = inside.map(|(at, new)| (Extent::new(at.start - part.start, at.end - part.start), new));
-        self.text.slice(part).edited(shifted.collect())
+    /// `part`, which lies in the same clause, after those of the `replacements` that lie in it.
+    pub fn rewritten(&self, part: &Expr, replacements: Vec<(Extent, Term)>) -> Term {
+        Term::rewritten(self.text, part, replacements)
     }
 }
 
@@ -115,14 +114,14 @@ fn timing_of<'a: 'l, 'l>(cube: &'a Cube, resolver: &mut LabelResolver<'l>) -> Re
     let mut timing = Timing::default();
     for (exit, expr) in cube.exit.iter().flat_map(|exit| exit.tree().iter().map(move |expr| (exit.text(), expr))) {
         let (ty, _) = resolver.clocks(ScopedExpr { text: exit, expr, binders: &[] })?.ok_or(Refused)?;
-        timing.exit.extend((0..ty.size()).map(|offset| format!("{}{}", clock_operand(exit, expr), ty.path(offset).0)));
+        timing.exit.extend((0..ty.size()).map(|offset| Term::excerpt(exit, expr).cell(ty.path(offset).0)));
     }
     let selected = cube.select.iter().flat_map(|select| select.tree().iter().map(|binder| (select.text(), binder)));
     let binders: Vec<_> = selected.collect();
     for (text, expr) in
         cube.inv.iter().flat_map(|inv| inv.tree().conjuncts().into_iter().map(|part| (inv.text(), part)))
     {
-        let mut finder = Finder { resolver, text, binders: binders.clone(), atoms: Vec::new() };
+        let mut finder = AtomFinder { resolver, text, binders: binders.clone(), atoms: Vec::new() };
         finder.condition(expr)?;
         let atoms = finder.atoms;
         let (formula, reads) = resolver.condition(ScopedExpr { text, expr, binders: &binders })?;
@@ -137,14 +136,15 @@ fn timing_of<'a: 'l, 'l>(cube: &'a Cube, resolver: &mut LabelResolver<'l>) -> Re
     Ok(timing)
 }
 
-struct Finder<'f, 'a, 'l> {
+/// Collects the comparisons of clocks in one conjunct.
+struct AtomFinder<'f, 'a, 'l> {
     resolver: &'f mut LabelResolver<'l>,
     text: &'a Text,
     binders: Vec<(&'a Text, &'a Binder)>,
     atoms: Vec<Atom<'a>>,
 }
 
-impl<'a: 'l, 'l> Finder<'_, 'a, 'l> {
+impl<'a: 'l, 'l> AtomFinder<'_, 'a, 'l> {
     fn condition(&mut self, expr: &'a Expr) -> Result<(), Refused> {
         match &expr.kind {
             ExprKind::Parenthesised(inner) | ExprKind::Imply(_, inner) => self.condition(inner),
@@ -190,8 +190,8 @@ impl<'a: 'l, 'l> Finder<'_, 'a, 'l> {
             }
             _ => {
                 let found = self.resolver.clocks(ScopedExpr { text: self.text, expr, binders: &self.binders })?;
-                let operand = clock_operand(self.text, expr);
-                into.extend(found.map(|(_, cells)| Mention { at: expr.at, operand, raises, cells: vec![cells] }));
+                let term = || Term::excerpt(self.text, expr);
+                into.extend(found.map(|(_, cells)| Mention { at: expr.at, term: term(), raises, cells: vec![cells] }));
             }
         }
         Ok(())

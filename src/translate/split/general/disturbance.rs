@@ -11,39 +11,39 @@ use crate::lang::syntax::ast::Relation;
 use crate::lang::valid::{Meaning, Users, Valid, WaitingExit};
 use crate::source::{Diagnostics, Refused};
 use crate::translate::independence::first_conflict;
-use crate::translate::unfold::queries::question;
+use crate::translate::unfold::question;
 
 /// The cubes whose exit clocks something reads while their factor waits there.
-pub type Noisy = FxHashSet<(TemplateId, CubeId)>;
+pub type DisturbedCubes = FxHashSet<(TemplateId, CubeId)>;
 
-pub fn noisy(hdta: &Valid<Hdta>) -> Noisy {
+pub fn disturbed(hdta: &Valid<Hdta>) -> DisturbedCubes {
     let system = hdta.system();
     let questions = hdta.setting.queries.iter().filter_map(|query| question(hdta, query));
     let questions: Vec<_> = questions.collect();
     let is_watched = |waiting: &WaitingExit| {
         let is_state = system.shape(waiting.process).nodes[waiting.cube].faces.is_empty();
-        let view = View { system, location: system.location(waiting.process), cube: waiting.cube };
+        let view = StatesInCube { system, location: system.location(waiting.process), cube: waiting.cube };
         let mut looking = questions.iter().filter(|question| is_state || question.names_cubes || !hdta.observe_states);
         looking.any(|question| matches!(&question.meaning, Meaning::Symbolic(asks) if view.sees(asks, waiting.clock)))
     };
-    let mut noisy = Noisy::default();
+    let mut disturbed = DisturbedCubes::default();
     for waiting in hdta.waiting_exits() {
         let cube = (system.processes[waiting.process].template, CubeId(waiting.cube.0));
-        if !noisy.contains(&cube) && (waiting.reader.is_some() || is_watched(&waiting)) {
-            noisy.insert(cube);
+        if !disturbed.contains(&cube) && (waiting.reader.is_some() || is_watched(&waiting)) {
+            disturbed.insert(cube);
         }
     }
-    noisy
+    disturbed
 }
 
 /// The states in which one factor is in one cube.
-struct View<'a> {
+struct StatesInCube<'a> {
     system: &'a System,
     location: CellId,
     cube: NodeId,
 }
 
-impl View<'_> {
+impl StatesInCube<'_> {
     fn sees(&self, property: &Property, clock: ClockId) -> bool {
         let is_measured =
             |measure: &Measure| measure.reads(&self.system.program).contains(self.system.program.clocks[clock]);
@@ -100,7 +100,7 @@ fn run(parts: impl Iterator<Item = Option<bool>>, neutral: bool) -> Option<bool>
 pub fn check(
     hdta: &Valid<Hdta>,
     families: &[Family<'_>],
-    noisy: &Noisy,
+    disturbed: &DisturbedCubes,
     diagnostics: &mut Diagnostics,
 ) -> Result<(), Refused> {
     let system = hdta.system();
@@ -116,7 +116,7 @@ pub fn check(
         return Err(diagnostics.error(span, "`restrict independent` keeps this event from overlapping another"));
     }
     let mut edges = system.processes.iter().flat_map(|process| &process.edges);
-    if let Some(edge) = edges.find(|edge| !noisy.is_empty() && edge.sync.is_some()) {
+    if let Some(edge) = edges.find(|edge| !disturbed.is_empty() && edge.sync.is_some()) {
         let message = "this edge has a channel, so it cannot also make a waiting factor reset its exit clocks";
         return Err(diagnostics.error(edge.span, message));
     }
@@ -127,7 +127,8 @@ pub fn check(
     });
     for family in families {
         for (id, cube) in family.automaton.cubes.pairs() {
-            let is_late = noisy.contains(&(family.id, id)) || family.companies(id).any(|with| with != Company::Alone);
+            let is_late =
+                disturbed.contains(&(family.id, id)) || family.companies(id).any(|with| with != Company::Alone);
             let is_touched = |(exit, &own): (&Cells, _)| exit.iter().any(|x| touching.other_than(own, x).is_some());
             if is_late && family.exit(id).iter().zip(&family.processes).any(is_touched) {
                 let message = format!("another factor's `do` uses a clock that `{}` must have reset before", cube.name);

@@ -3,16 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::events::{Company, Family, Move};
-use super::lower_bounds::{self, Treatment};
+use super::lower_bounds::{self, Ahead, Treatment};
 use super::protocol::{Needs, Protocol};
 use super::selections::Selections;
 use crate::lang::ir::Cells;
 use crate::lang::model::{Cube, CubeId, Edge, List, Location, LocationId, LocationKind, Look, Template};
-use crate::lang::syntax::ast::{Expr, Expressions};
-use crate::lang::syntax::{Code, Syntax};
-use crate::source::{Diagnostics, Refused, Span, Text};
-use crate::translate::fuse::{conjunction, headed};
-use crate::translate::names::{Names, words_in};
+use crate::lang::syntax::Code;
+use crate::lang::syntax::ast::Expr;
+use crate::lang::syntax::build::{self, Generated, Term, Updates};
+use crate::source::{Diagnostics, Refused, Span};
+use crate::translate::fuse::headed;
+use crate::translate::names::Names;
 use crate::translate::split::initialisers::explicit;
 use crate::translate::split::instant_look::coloured;
 
@@ -27,26 +28,24 @@ pub fn template(
     let selections = Selections::new(family, &mut names, diagnostics)?;
     let checks = automaton.cubes.iter().map(|_| BTreeSet::new()).collect();
     let cause = automaton.name.span;
-    let mut writer = Writer { family, needs, protocol, selections, checks, cause, edges: Vec::new(), diagnostics };
+    let mut writer =
+        TemplateWriter { family, needs, protocol, selections, checks, cause, edges: Vec::new(), diagnostics };
     family.moves().try_for_each(|step| writer.halves(step))?;
     automaton
         .cubes
         .ids()
-        .filter(|&cube| needs.noisy.contains(&(family.id, cube)))
+        .filter(|&cube| needs.disturbed.contains(&(family.id, cube)))
         .try_for_each(|id| writer.listen(id))?;
     let locations = automaton.cubes.ids().map(|cube| writer.location(cube)).collect::<Result<_, _>>()?;
-    let Writer { edges, selections, .. } = writer;
+    let TemplateWriter { edges, selections, .. } = writer;
 
     let own = explicit(&automaton.declarations, needs.hdta.checked(), diagnostics)?;
-    let mut declarations = headed(automaton, own.text());
-    for added in selections.declarations.into_iter().chain(protocol.tickets.iter().filter_map(|all| all.locals(family)))
-    {
-        declarations.join("\n", &Text::invented(added, cause));
-    }
+    let mut added = selections.declarations;
+    added.extend(protocol.tickets.as_ref().and_then(|tickets| tickets.locals(family)));
     Ok(Template {
         name: automaton.name.clone(),
         parameters: automaton.parameters.clone(),
-        declarations: Code::compose(declarations, diagnostics)?,
+        declarations: build::appended(&headed(automaton, own.text()), &added, cause, diagnostics)?,
         locations,
         initial: LocationId(automaton.initial.0),
         edges,
@@ -54,32 +53,29 @@ pub fn template(
     })
 }
 
-struct Writer<'w, 'a> {
+/// Collects the edges of one template. The locations come last, because the edges add to their invariants.
+struct TemplateWriter<'w, 'a> {
     family: &'w Family<'a>,
     needs: &'w Needs<'w, 'a>,
     protocol: &'w Protocol,
     selections: Selections,
-    /// For each cube, the invariants that void a joint move into it.
-    checks: List<CubeId, BTreeSet<String>>,
+    /// For each cube, the added invariants. They fail if a joint move into it has broken a rule, which undoes the move.
+    checks: List<CubeId, BTreeSet<Term>>,
     /// What messages blame new code on.
     cause: Span,
     edges: Vec<Edge>,
     diagnostics: &'w mut Diagnostics,
 }
 
-impl<'a> Writer<'_, 'a> {
+impl<'a> TemplateWriter<'_, 'a> {
     fn cube(&self, id: CubeId) -> &'a Cube {
         &self.family.automaton.cubes[id]
     }
 
-    fn code<T: Syntax>(&mut self, text: impl Into<String>) -> Result<Code<T>, Refused> {
-        Code::invent(text, self.cause, self.diagnostics)
-    }
-
-    fn all_of(&mut self, parts: Vec<Text>) -> Result<Option<Code<Expr>>, Refused> {
-        let parts = parts.iter().find(|part| part.as_str() == "false").map_or(parts.clone(), |only| vec![only.clone()]);
-        let parts = parts.into_iter().filter(|part| !part.is_empty()).map(|part| Code::compose(part, self.diagnostics));
-        conjunction(&parts.collect::<Result<Vec<_>, _>>()?, self.diagnostics)
+    /// The conjunction of `parts`, or `false` alone if that is one of them.
+    fn all_of(&mut self, parts: Vec<Term>, cause: Span) -> Result<Option<Code<Expr>>, Refused> {
+        let only_false = parts.iter().find(|part| part.is(false)).map(|part| vec![part.clone()]);
+        build::condition(only_false.unwrap_or(parts), cause, self.diagnostics)
     }
 
     /// A move is one edge, or two if this template has both the leader of a team and other members.
@@ -101,7 +97,8 @@ impl<'a> Writer<'_, 'a> {
         roles.iter().try_for_each(|&leads| self.half(step, leads))
     }
 
-    /// A move has one edge that `leads`. It runs first, and keeps the books of the whole move.
+    /// Adds one edge for a move. Of the edges that make a move together, one `leads`: it runs first, and it alone
+    /// updates the variables that count whole moves.
     fn half(&mut self, step: Move, leads: bool) -> Result<(), Refused> {
         let cube = self.cube(step.cube());
         let event = self.cube(step.edge);
@@ -110,30 +107,31 @@ impl<'a> Writer<'_, 'a> {
         let mut before = Vec::new();
         let mut after = Vec::new();
         if let Some(running) = protocol.running.as_ref().filter(|_| leads) {
-            guard.extend(protocol.limit.filter(|_| step.starts).map(|limit| format!("{running} < {limit}")));
-            after.push(format!("{running}{}", if step.starts { "++" } else { "--" }));
+            guard.extend(protocol.limit.filter(|_| step.starts).map(|limit| Term::name(running).less_than(limit)));
+            after.push(if step.starts { Term::name(running).increment() } else { Term::name(running).decrement() });
         }
         self.commitment(step, leads, &mut guard, &mut after);
-        let sync = self.synchronisation(step, leads, &mut after).map(|sync| self.code(sync)).transpose()?;
+        let sync = self.synchronisation(step, leads, &mut after);
+        let sync = sync.map(|sync| sync.code(self.cause, self.diagnostics)).transpose()?;
         self.resets(step.from, &self.family.zeroed(step), leads, &mut before);
         after.extend(self.selections.updates(step));
 
         let select = cube.select.clone().filter(|_| step.starts);
-        let exit = self.family.timings[step.from].exit.join(" ");
-        if select.iter().flat_map(Code::tree).any(|binder| words_in(&exit).any(|word| word == binder.name.name)) {
+        let exit = || self.cube(step.from).exit.iter().flat_map(Code::tree);
+        if select.iter().flat_map(Code::tree).any(|binder| exit().any(|clock| clock.uses_word(&binder.name.name))) {
             return Err(self.diagnostics.error(self.cause, "this `select` hides a name in the `exit` of its source"));
         }
         let update = event.update.as_ref().filter(|_| !step.starts);
         let update = update.map(|update| self.selections.recalled(step.edge, update, update.tree(), self.diagnostics));
         let update = update.transpose()?;
-        let guard = guard.into_iter().map(|part| Text::invented(part, self.cause)).collect();
-        let guard = [guard, self.entry(step)?].concat();
+        guard.extend(self.entry(step)?);
         let label = self.family.events[&step.edge].label(event).filter(|_| !step.starts);
         let edge = Edge {
             select,
-            guard: self.all_of(guard)?,
+            guard: self.all_of(guard, self.cause)?,
             sync: sync.or(event.sync.clone()),
-            update: self.updates(&before, update, &after)?,
+            update: Updates { before: &before, own: update.as_ref(), after: &after }
+                .label(self.cause, self.diagnostics)?,
             uncontrollable: event.uncontrollable,
             comment: label.map(|label| format!("label {label}")).unwrap_or_default(),
             look: coloured(&cube.look),
@@ -147,74 +145,65 @@ impl<'a> Writer<'_, 'a> {
         Edge { source: LocationId(from.0), target: LocationId(to.0), span: self.cause, ..Edge::default() }
     }
 
-    fn commitment(&mut self, step: Move, leads: bool, guard: &mut Vec<String>, updates: &mut Vec<String>) {
+    /// Counts the factors in committed states, and bars a start that leaves none of them while there are some.
+    fn commitment(&mut self, step: Move, leads: bool, guard: &mut Vec<Term>, updates: &mut Vec<Term>) {
         let Some([count, barred]) = &self.protocol.committed else { return };
+        let count = Term::name(count);
+        let barred = Term::name(barred);
         let [leaves, enters] = [step.from, step.to].map(|end| self.cube(end).kind == LocationKind::Committed);
         if enters {
-            updates.push(format!("{count}++"));
+            updates.push(count.increment());
         } else if leaves {
-            updates.push(format!("{count}--"));
-            updates.extend((!leads).then(|| format!("{barred} = false")));
+            updates.push(count.decrement());
+            updates.extend((!leads).then(|| barred.assign(false)));
         } else if step.starts && self.family.events[&step.edge].company == Company::Alone {
-            guard.push(format!("{count} == 0"));
+            guard.push(count.equals(0));
         } else if step.starts && leads {
-            updates.push(format!("{barred} = {count} > 0"));
-            self.checks[step.to].insert(format!("!{barred}"));
+            updates.push(barred.clone().assign(count.greater_than(0)));
+            self.checks[step.to].insert(!barred);
         }
     }
 
     /// None for a start that keeps its own `sync`, and where no channel is needed.
-    fn synchronisation(&mut self, step: Move, leads: bool, updates: &mut Vec<String>) -> Option<String> {
+    fn synchronisation(&mut self, step: Move, leads: bool, updates: &mut Vec<Term>) -> Option<build::Sync> {
         let Protocol { moved, missing, teams, tickets, .. } = self.protocol;
         let (sync, is_counted) = match self.family.events[&step.edge].company {
-            Company::Alone => (format!("{}!", moved.as_ref()?), false),
+            Company::Alone => (build::Sync::on(moved.as_ref()?, true), false),
             Company::Sends | Company::Receives => {
                 let tickets = tickets.as_ref()?;
                 (tickets.handle(self.family, step, missing, updates)?, tickets.are_counted)
             }
             Company::Team(team) => {
                 let team = teams[team].as_ref()?;
-                let count =
-                    if leads { format!("{missing} = {}", team.members.len() - 1) } else { format!("{missing}--") };
+                let count = if leads {
+                    Term::name(missing).assign(team.members.len() - 1)
+                } else {
+                    Term::name(missing).decrement()
+                };
                 updates.extend(team.is_broadcast.then_some(count));
                 let channel = if step.starts { &team.start } else { &team.finish };
-                (format!("{channel}{}", if leads { '!' } else { '?' }), team.is_broadcast)
+                (build::Sync::on(channel, leads), team.is_broadcast)
             }
         };
         if is_counted && leads {
-            self.checks[step.to].insert(format!("{missing} == 0"));
+            self.checks[step.to].insert(Term::name(missing).equals(0));
         }
         Some(sync)
     }
 
-    /// The exit of `cube`, and the notes on it that stand in for lower bounds.
-    fn resets(&self, cube: CubeId, zeroed: &[Cells], leads: bool, updates: &mut Vec<String>) {
-        let since = self.protocol.since.iter().filter(|_| leads);
-        updates.extend(self.family.timings[cube].exit.iter().chain(since).map(|clock| format!("{clock} = 0")));
+    /// Adds the resets of the exit clocks of `cube`, and keeps up the clock and flags that stand in for lower bounds.
+    fn resets(&self, cube: CubeId, zeroed: &[Cells], leads: bool, updates: &mut Vec<Term>) {
+        let since = self.protocol.since.iter().filter(|_| leads).map(Term::name);
+        updates.extend(self.family.timings[cube].exit.iter().cloned().chain(since).map(|clock| clock.assign(0)));
         let flags = self.protocol.flags.iter().map(|(clock, flag)| (flag, zeroed[0].contains(*clock)));
         updates.extend(
-            flags.filter(|&(_, is_reset)| leads || is_reset).map(|(flag, is_reset)| format!("{flag} = {is_reset}")),
+            flags.filter(|&(_, is_reset)| leads || is_reset).map(|(flag, is_reset)| Term::name(flag).assign(is_reset)),
         );
-    }
-
-    fn updates(
-        &mut self,
-        before: &[String],
-        own: Option<Code<Expressions>>,
-        after: &[String],
-    ) -> Result<Option<Code<Expressions>>, Refused> {
-        let Some(own) = own else {
-            let all = [before, after].concat();
-            return (!all.is_empty()).then(|| self.code(all.join(", "))).transpose();
-        };
-        let before: String = before.iter().map(|update| format!("{update}, ")).collect();
-        let after: String = after.iter().map(|update| format!(", {update}")).collect();
-        Code::compose(own.wrapped(&before, &after), self.diagnostics).map(Some)
     }
 
     /// The part of the target's `inv` that is checked ahead. On a channel a start needs all of it, because Uppaal
     /// reads only guards when it decides urgency and who receives a broadcast.
-    fn entry(&mut self, step: Move) -> Result<Vec<Text>, Refused> {
+    fn entry(&mut self, step: Move) -> Result<Vec<Term>, Refused> {
         let family = self.family;
         let zeroed = self.family.zeroed(step);
         let conjuncts = &family.timings[step.to].conjuncts;
@@ -228,8 +217,11 @@ impl<'a> Writer<'_, 'a> {
             let is_data = conjunct.atoms.is_empty() && (step.starts || last_to_fault.is_some_and(|last| place < last));
             if whole || is_data || is_guarded(place) {
                 let message = "whether this event can start depends on which clock of an array was reset";
-                let guard = lower_bounds::ahead(conjunct, &zeroed, whole);
-                parts.push(guard.ok_or_else(|| self.diagnostics.error(self.cause, message))?);
+                match lower_bounds::ahead(conjunct, &zeroed, whole) {
+                    Some(Ahead::Guard(guard)) => parts.push(guard),
+                    Some(Ahead::Nothing) => {}
+                    None => return Err(self.diagnostics.error(self.cause, message)),
+                }
             }
         }
         Ok(parts)
@@ -243,8 +235,8 @@ impl<'a> Writer<'_, 'a> {
         self.resets(cube, &self.family.exit(cube), false, &mut resets);
         let others = protocol.teams.iter().flatten().filter(|team| !team.members.contains(&member));
         for channel in protocol.moved.iter().chain(others.flat_map(|team| [&team.start, &team.finish])) {
-            let sync = Some(self.code(format!("{channel}?"))?);
-            let update = self.updates(&resets, None, &[])?;
+            let sync = Some(build::Sync::on(channel, false).code(self.cause, self.diagnostics)?);
+            let update = build::list(resets.iter().cloned(), self.cause, self.diagnostics)?;
             self.edges.push(Edge { sync, update, ..self.edge(cube, cube) });
         }
         Ok(())
@@ -258,13 +250,13 @@ impl<'a> Writer<'_, 'a> {
         for (place, conjunct) in self.family.timings[id].conjuncts.iter().enumerate() {
             let how = self.needs.treatments.of(self.family, id, place);
             if let Some(Treatment::Flag(clock)) = how {
-                checks.insert(format!("!{}", protocol.flags[&clock]));
+                checks.insert(!Term::name(&protocol.flags[&clock]));
             }
             let since = protocol.since.as_deref().filter(|_| how == Some(Treatment::Difference));
-            parts.push(lower_bounds::invariant(conjunct, since));
+            parts.extend(lower_bounds::invariant(conjunct, since));
         }
-        parts.extend(checks.into_iter().map(|check| Text::invented(check, cube.name.span)));
-        let invariant = self.all_of(parts)?;
+        parts.extend(checks);
+        let invariant = self.all_of(parts, cube.name.span)?;
         let recalled =
             |code: Code<Expr>| self.selections.recalled(id, &code, std::slice::from_ref(code.tree()), self.diagnostics);
         let is_counted = cube.kind == LocationKind::Committed && protocol.committed.is_some();

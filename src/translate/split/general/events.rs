@@ -32,6 +32,7 @@ pub struct Event<'a> {
     pub updates: Vec<Footprint>,
 }
 
+/// With whom an event starts and finishes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Company {
     Alone,

@@ -5,29 +5,30 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conjuncts::{Atom, Conjunct};
-use super::disturbance::Noisy;
+use super::disturbance::DisturbedCubes;
 use super::events::{Family, Move, effects};
 use crate::lang::ir::{CellId, Cells, System};
 use crate::lang::model::{CubeId, TemplateId};
 use crate::lang::syntax::ast::{Expr, ExprKind};
+use crate::lang::syntax::build::Term;
 use crate::lang::valid::Users;
-use crate::source::{Edit, Text};
 
+/// What stands in for one lower bound.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Treatment {
     /// A guard on the entering edges. Once met, the bound stays met.
     Guard,
-    /// As well, an invariant that the latest move has not reset this clock.
+    /// Those guards, and an invariant which says that the latest move has not reset this clock.
     Flag(CellId),
     /// An invariant on the difference to a clock that each move resets.
     Difference,
 }
 
-/// By the cube, and the place among its conjuncts.
+/// The treatment of each lower bound, by its template, its cube and its place among the conjuncts there.
 pub struct Treatments(FxHashMap<(TemplateId, CubeId, usize), Treatment>);
 
 impl Treatments {
-    pub fn new(system: &System, families: &[Family<'_>], noisy: &Noisy) -> Self {
+    pub fn new(system: &System, families: &[Family<'_>], disturbed: &DisturbedCubes) -> Self {
         let writers = Users::new(system, |_, process| {
             Cells::union(&process.edges.iter().map(|edge| effects(system, edge).1.writes).collect::<Vec<_>>())
         });
@@ -53,10 +54,10 @@ impl Treatments {
                     let is_steady = cube != family.automaton.initial
                         && !guarded().any(|part| is_changed_by_others(part, family, &writers))
                         && entries.get(&cube).into_iter().flatten().all(is_foreseen);
-                    let is_noise = noisy.contains(&(family.id, cube))
+                    let is_disturbed = disturbed.contains(&(family.id, cube))
                         && family.exit(cube).iter().zip(&bound.reads).any(|(exit, reads)| exit.meets(reads));
                     let treatment = match sole_clock(bound).filter(|clock| !uneven.contains(clock)) {
-                        _ if is_steady && !is_noise && !is_changed_by_others(bound, family, &resetters) => {
+                        _ if is_steady && !is_disturbed && !is_changed_by_others(bound, family, &resetters) => {
                             Treatment::Guard
                         }
                         Some(clock) if is_steady => Treatment::Flag(clock),
@@ -116,15 +117,22 @@ fn unevenly_reset(families: &[Family<'_>]) -> FxHashSet<CellId> {
     uneven
 }
 
-/// A guard that says whether a conjunct will hold once the clocks of `zeroed` are reset; empty if it is sure to.
+/// What a guard has to test so that a conjunct holds after a move.
+pub enum Ahead {
+    /// The conjunct is sure to hold.
+    Nothing,
+    Guard(Term),
+}
+
+/// Whether a conjunct will hold once the clocks of `zeroed` are reset.
 ///
-/// Unless it is to be `whole`, only the lower bounds count. None if no text says it for all processes.
-pub fn ahead(conjunct: &Conjunct<'_>, zeroed: &[Cells], whole: bool) -> Option<Text> {
-    let mut edits = Vec::new();
+/// Unless it is to be `whole`, only the lower bounds count. None if no one guard says it for all processes.
+pub fn ahead(conjunct: &Conjunct<'_>, zeroed: &[Cells], whole: bool) -> Option<Ahead> {
+    let mut replacements = Vec::new();
     let mut clocks_left = false;
     for atom in &conjunct.atoms {
         if atom.clocks.is_empty() || !(whole || atom.lower().is_some()) {
-            edits.push((atom.at, "true".into()));
+            replacements.push((atom.at, Term::Bool(true)));
             continue;
         }
         for clock in &atom.clocks {
@@ -133,52 +141,50 @@ pub fn ahead(conjunct: &Conjunct<'_>, zeroed: &[Cells], whole: bool) -> Option<T
                 clocks_left = true;
             } else {
                 each().all(|(cells, zeroed)| cells.iter().all(|cell| zeroed.contains(cell))).then_some(())?;
-                edits.push((clock.at, "0".into()));
+                replacements.push((clock.at, Term::Int(0)));
             }
         }
     }
-    let at = conjunct.expr.at;
+    let expr = conjunct.expr;
     Some(match conjunct.at_zero.filter(|_| !clocks_left) {
-        Some(true) => Text::default(),
-        Some(false) => conjunct.edited(at, vec![(at, "false".into())]),
-        None if conjunct.is_atom() && conjunct.atoms[0].clocks.is_empty() => Text::default(),
-        None => conjunct.edited(at, edits),
+        Some(true) => Ahead::Nothing,
+        Some(false) => Ahead::Guard(conjunct.rewritten(expr, vec![(expr.at, Term::Bool(false))])),
+        None if conjunct.is_atom() && conjunct.atoms[0].clocks.is_empty() => Ahead::Nothing,
+        None => Ahead::Guard(conjunct.rewritten(expr, replacements)),
     })
 }
 
-/// What Uppaal can keep of a conjunct as an invariant; empty if nothing.
+/// What Uppaal can keep of a conjunct as an invariant, if anything.
 ///
 /// `since` is the clock that each move resets, if the lower bounds are to become differences.
-pub fn invariant(conjunct: &Conjunct<'_>, since: Option<&str>) -> Text {
-    let rewritten = |atom: &Atom<'_>| -> Option<Edit> {
-        let [greater, less] = atom.sides.map(|side| conjunct.text.get(side.at));
-        let upper = atom.is_equation.then(|| format!("{greater} <= {less}"));
+pub fn invariant(conjunct: &Conjunct<'_>, since: Option<&str>) -> Option<Term> {
+    let mut replacements = Vec::new();
+    for atom in conjunct.atoms.iter().filter(|atom| atom.is_equation || atom.lower().is_some()) {
+        let [greater, less] = atom.sides.map(|side| Term::excerpt(conjunct.text, side));
+        let upper = atom.is_equation.then(|| greater.clone().at_most(less.clone()));
         let lower = match atom.lower() {
             Some(_) => since.map(|since| difference(conjunct, atom, since)),
-            None => Some(upper.as_ref().map(|_| format!("{less} <= {greater}"))?),
+            None => Some(less.at_most(greater)),
         };
-        let text = match (upper, lower) {
-            (Some(upper), Some(lower)) if conjunct.is_atom() => format!("{upper} && {lower}"),
-            (Some(upper), Some(lower)) => format!("({upper} && {lower})"),
-            (upper, lower) => upper.or(lower).unwrap_or("true".into()),
-        };
-        Some((atom.at, text))
-    };
-    match conjunct.atoms.iter().filter_map(rewritten).collect::<Vec<_>>() {
-        edits if conjunct.is_atom() && edits.iter().any(|(_, text)| text == "true") => Text::default(),
-        edits => conjunct.edited(conjunct.expr.at, edits),
+        let kept = Term::all(upper.into_iter().chain(lower));
+        if conjunct.is_atom() && kept.is(true) {
+            return None;
+        }
+        replacements.push((atom.at, if conjunct.is_atom() { kept } else { kept.grouped_if_logical() }));
     }
+    Some(conjunct.rewritten(conjunct.expr, replacements))
 }
 
 /// `x >= e` as `since - x <= -e`. It says the same right after a move, and no delay changes it.
-fn difference(conjunct: &Conjunct<'_>, atom: &Atom<'_>, since: &str) -> String {
-    let clock = atom.clocks[0].at;
-    let rest = |side: &Expr| {
-        let text = conjunct.edited(side.at, vec![(clock, "0".into())]);
+fn difference(conjunct: &Conjunct<'_>, atom: &Atom<'_>, since: &str) -> Term {
+    let clock = &atom.clocks[0];
+    let without_clock = |side: &Expr| {
+        let rest = conjunct.rewritten(side, vec![(clock.at, Term::Int(0))]);
+        // The parentheses only show the reader which part of the bound is one side of the user's comparison.
         let is_plain = matches!(side.kind, ExprKind::Int(_) | ExprKind::Name(_) | ExprKind::Parenthesised(_));
-        if is_plain || side.at == clock { text.to_string() } else { format!("({text})") }
+        if is_plain || side.at == clock.at { rest } else { rest.parenthesised() }
     };
-    let [greater, less] = atom.sides.map(rest);
-    let bound = if greater == "0" { format!("-{less}") } else { format!("{greater} - {less}") };
-    format!("{since} - {} <{} {bound}", atom.clocks[0].operand, if atom.strict { "" } else { "=" })
+    let [greater, less] = atom.sides.map(without_clock);
+    let bound = if greater.as_int() == Some(0) { -less } else { greater.minus(less) };
+    Term::name(since).minus(clock.term.clone()).below(atom.strict, bound)
 }

@@ -11,11 +11,12 @@ use crate::lang::ir::Feature;
 use crate::lang::model::{Hdta, Network, Query, Setting};
 use crate::lang::syntax::Code;
 use crate::lang::syntax::ast::{DeclarationKind, Declarations, ExprKind};
+use crate::lang::syntax::build::{Declaration, Generated, Term};
 use crate::lang::valid::{Meaning, Question, Valid};
-use crate::source::{Diagnostics, Edit, Refused, Text};
+use crate::source::{Diagnostics, Edit, Refused};
 use crate::translate::names::Names;
 use crate::translate::split::initialisers::explicit;
-use crate::translate::split::queries;
+use crate::translate::split::queries::{self, Ignored, Observations};
 
 /// Its first error says why no such network is exact.
 pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
@@ -23,10 +24,10 @@ pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
     let hdta = copied.as_ref().unwrap_or(hdta);
     let system = hdta.system();
     let teams = events::teams(hdta);
-    let noisy = disturbance::noisy(hdta);
+    let disturbed = disturbance::disturbed(hdta);
     let families = events::families(hdta, &teams, diagnostics)?;
-    disturbance::check(hdta, &families, &noisy, diagnostics)?;
-    let treatments = Treatments::new(system, &families, &noisy);
+    disturbance::check(hdta, &families, &disturbed, diagnostics)?;
+    let treatments = Treatments::new(system, &families, &disturbed);
     // A stopped clock would fall behind the one that it is compared with, and one that runs backwards its bound.
     if system.uses(Feature::ClockRates)
         && (treatments.needs_differences() || (system.unsupported.is_some() && treatments.are_any()))
@@ -38,7 +39,7 @@ pub fn network(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
 
     let questions: Vec<_> = hdta.setting.queries.iter().map(|query| queries::outline(hdta, query)).collect();
     let dim = hdta.observe_states || questions.iter().flatten().any(names_dim);
-    let needs = Needs { hdta, families: &families, noisy: &noisy, treatments: &treatments, teams: &teams, dim };
+    let needs = Needs { hdta, families: &families, disturbed: &disturbed, treatments: &treatments, teams: &teams, dim };
     let mut names = Names::of_hdta(hdta);
     let protocol = Protocol::new(&needs, &mut names);
     let templates =
@@ -74,9 +75,9 @@ fn setting(
             .warn(automaton.name.span, format!("`{}` is no factor of the system, so it is left out", automaton.name));
         unused.insert(automaton.name.text.clone());
     }
-    let heading = "// Each cube is a location. One edge starts each of its events, and another finishes it.";
-    let added = [&[heading.into()], &protocol.declarations[..]].concat().join("\n");
-    let mut globals = Text::invented(added, hdta.setting.system.span());
+    let heading = "Each cube is a location. One edge starts each of its events, and another finishes it.";
+    let added = [&[Declaration::Comment(heading.into())], &protocol.declarations[..]].concat();
+    let mut globals = added.text(hdta.setting.system.span());
     let own = explicit(&hdta.setting.globals, hdta.checked(), diagnostics)?;
     globals.join("\n\n", &own.text().edited(instances_of(&mut unused, own.tree())));
     let system = explicit(&hdta.setting.system, hdta.checked(), diagnostics)?;
@@ -116,14 +117,13 @@ fn rewritten(
     running: &str,
     diagnostics: &mut Diagnostics,
 ) -> Query {
-    let mut edits = queries::observations(question, hdta.system(), running);
+    let sees_only_states = hdta.observe_states && !question.names_cubes;
     if let Meaning::Other(kind) = question.meaning {
         return queries::leave_out(query, &queries::changed_by_splitting(kind), diagnostics);
-    } else if hdta.observe_states && !question.names_cubes {
-        if queries::needs_runs(question) {
-            return queries::leave_out(query, HALF_TAKEN, diagnostics);
-        }
-        edits.extend(queries::at_rest(question, &format!("{running} > 0"), &format!("{running} == 0")));
+    } else if sees_only_states && queries::needs_runs(question) {
+        return queries::leave_out(query, HALF_TAKEN, diagnostics);
     }
-    Query { formula: query.formula.edited(edits), ..query.clone() }
+    let observations = Observations { system: hdta.system(), dim: Term::name(running) };
+    let ignored = sees_only_states.then(|| Ignored::when_positive(Term::name(running)));
+    queries::rewritten(query, question, Some(&observations), ignored.as_ref())
 }

@@ -8,13 +8,11 @@ use crate::lang::ir::Fault;
 use crate::lang::model::{
     Edge, Hdta, List, Location, LocationId, LocationKind, Name, Network, Query, Setting, Template,
 };
-use crate::lang::syntax::Code;
+use crate::lang::syntax::build::{self, Generated, SystemLine, Term};
 use crate::lang::valid::{Meaning, Valid};
 use crate::source::{Diagnostics, Refused, Span};
-use crate::translate::flatten::clause;
 use crate::translate::split::queries::{changed_by_splitting, leave_out};
-use crate::translate::unfold::queries::{Rewriter, question};
-use crate::translate::unfold::{self, Graph, Spelling, VertexId, bounds};
+use crate::translate::unfold::{self, Graph, QueryRewriter, Spelling, VertexId, bounds, question};
 
 pub fn product(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let mut refuse = |fault: Box<Fault>| diagnostics.error(fault.span, fault.message);
@@ -28,18 +26,18 @@ pub fn product(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Vali
     let locations: List<LocationId, _> = locations.collect::<Result<_, _>>()?;
     let edges = edges(&graph, &spelling, &reached.iter().copied().zip(locations.ids()).collect(), diagnostics)?;
 
-    let tests: Vec<_> = locations.iter().map(|location| format!("{name}.{}", location.name)).collect();
-    let places = reached.into_iter().zip(tests.iter().map(String::as_str)).collect();
+    let tests: Vec<_> = locations.iter().map(|location| Term::is_in(&name, &location.name.text)).collect();
+    let places = reached.into_iter().zip(&tests).collect();
     let mut rewriter =
-        Rewriter { graph: &mut graph, spelling: &spelling, places, states_only: false, names_dim: false };
+        QueryRewriter { graph: &mut graph, spelling: &spelling, places, states_only: false, names_dim: false };
     let queries = hdta.setting.queries.iter().map(|query| {
         carried(hdta, query, &mut rewriter).unwrap_or_else(|reason| leave_out(query, &reason, diagnostics))
     });
     let setting = Setting {
         queries: queries.collect(),
         comment: hdta.setting.comment.clone(),
-        globals: Code::invent(spelling.declaration(None), Span::default(), diagnostics)?,
-        system: Code::invent(format!("system {name};"), Span::default(), diagnostics)?,
+        globals: spelling.declaration(None).code(Span::default(), diagnostics)?,
+        system: SystemLine::of_one(&name).code(Span::default(), diagnostics)?,
         kept: Vec::new(),
     };
     let template = Template { name: Name::new(name, Span::default()), locations, edges, ..Template::default() };
@@ -56,12 +54,12 @@ fn location(
     let (name, comment) = spelling.cube(graph, id);
     let vertex = &graph.vertices[id];
     let upper = vertex.invariant.iter().flatten().filter(|bound| !bounds::is_lower(bound));
-    let stopped = vertex.stopped.iter().map(|&clock| format!("{}' == 0", spelling.clock(clock)));
+    let stopped = vertex.stopped.iter().map(|&clock| spelling.clock(clock).rate().equals(0));
     let invariant: Vec<_> = upper.map(|bound| spelling.constraint(bound)).chain(stopped).collect();
     Ok(Location {
         name: Name::new(name, Span::default()),
         kind: if vertex.urgent { LocationKind::Urgent } else { LocationKind::Normal },
-        invariant: clause(invariant.join(" && "), diagnostics)?,
+        invariant: build::condition(invariant, Span::default(), diagnostics)?,
         comment,
         ..Location::default()
     })
@@ -83,13 +81,13 @@ fn edges(
             let known = vertex.invariant.as_deref().unwrap_or_default();
             let Some(guard) = bounds::beyond(&guard, known).filter(|_| possible) else { continue };
             let guard: Vec<_> = guard.iter().map(|bound| spelling.constraint(bound)).collect();
-            let resets = arc.resets.iter().map(|reset| format!("{} = {}", spelling.clock(reset.clock), reset.value));
+            let resets = arc.resets.iter().map(|reset| spelling.clock(reset.clock).assign(reset.value));
             let label = graph.label(arc.event).filter(|_| target.dim < vertex.dim);
             edges.push(Edge {
                 source: places[&from],
                 target: places[&arc.to],
-                guard: clause(guard.join(" && "), diagnostics)?,
-                update: clause(resets.collect::<Vec<_>>().join(", "), diagnostics)?,
+                guard: build::condition(guard, Span::default(), diagnostics)?,
+                update: build::list(resets, Span::default(), diagnostics)?,
                 comment: label.map(|label| format!("label {label}")).unwrap_or_default(),
                 span: graph.span(arc.event),
                 ..Edge::default()
@@ -100,7 +98,7 @@ fn edges(
 }
 
 /// The error is the reason why the query does not carry.
-fn carried(hdta: &Valid<Hdta>, query: &Query, rewriter: &mut Rewriter<'_, '_>) -> Result<Query, String> {
+fn carried(hdta: &Valid<Hdta>, query: &Query, rewriter: &mut QueryRewriter<'_, '_>) -> Result<Query, String> {
     let Some(question) = question(hdta, query) else { return Ok(query.clone()) };
     rewriter.states_only = hdta.observe_states && !question.names_cubes;
     match &question.meaning {

@@ -4,16 +4,17 @@
 
 use std::collections::BTreeMap;
 
-use super::disturbance::Noisy;
+use super::disturbance::DisturbedCubes;
 use super::events::Family;
 use super::lower_bounds::Treatments;
 use super::tickets::Tickets;
 use crate::lang::ir::{CellId, Feature, ProcessId};
 use crate::lang::model::{Hdta, LocationKind};
+use crate::lang::syntax::build::{Declaration, Term, Type};
 use crate::lang::valid::Valid;
-use crate::translate::names::Names;
-use crate::translate::unfold::identifier;
+use crate::translate::names::{Names, identifier};
 
+/// The names of those variables and channels, and their declarations.
 #[derive(Default)]
 pub struct Protocol {
     /// The number of running events.
@@ -33,9 +34,10 @@ pub struct Protocol {
     /// By the place of the label in `restrict together`.
     pub teams: Vec<Option<Team>>,
     pub tickets: Option<Tickets>,
-    pub declarations: Vec<String>,
+    pub declarations: Vec<Declaration>,
 }
 
+/// The factors that share a label of `restrict together`, and the channels on which they move as one.
 pub struct Team {
     /// The first one sends.
     pub members: Vec<ProcessId>,
@@ -48,7 +50,7 @@ pub struct Team {
 pub struct Needs<'n, 'a> {
     pub hdta: &'n Valid<Hdta>,
     pub families: &'n [Family<'a>],
-    pub noisy: &'n Noisy,
+    pub disturbed: &'n DisturbedCubes,
     pub treatments: &'n Treatments,
     pub teams: &'n [Vec<ProcessId>],
     /// A query needs the number of running events.
@@ -63,43 +65,50 @@ impl Protocol {
         let factors = system.processes.len();
         let room = system.highest_dim();
         this.limit = hdta.restrictions.max_dim.map(|bound| bound as usize).filter(|&bound| bound < room);
-        let mut declare = |comment: &str, ty: &str, base: &str, value: &str| {
+        let mut declare = |comment: &str, ty: Type, base: &str, first: Option<Term>| {
             let name = names.fresh(base);
-            this.declarations.push(format!("{ty} {name}{value}; // {comment}"));
+            let variable = ty.variable(&name).remark(comment);
+            this.declarations.push(match first {
+                Some(first) => variable.starting_at(first).into(),
+                None => variable.into(),
+            });
             name
         };
         if needs.dim || this.limit.is_some() {
-            let ty = format!("int[0, {}]", this.limit.unwrap_or(room));
-            this.running = Some(declare("The number of running events.", &ty, "running", " = 0"));
+            let ty = Type::range(0, this.limit.unwrap_or(room));
+            this.running = Some(declare("The number of running events.", ty, "running", Some(0.into())));
         }
-        if !needs.noisy.is_empty() {
+        if !needs.disturbed.is_empty() {
             let comment = "A factor that waits resets its exit clocks when another moves.";
-            this.moved = Some(declare(comment, "broadcast chan", "moved", ""));
+            this.moved = Some(declare(comment, Type::BroadcastChannel, "moved", None));
         }
         if needs.treatments.needs_differences() {
             let comment = "The time since the latest move. A difference to it stands for a lower bound.";
-            this.since = Some(declare(comment, "clock", "since", ""));
+            this.since = Some(declare(comment, Type::Clock, "since", None));
         }
         for clock in needs.treatments.flagged() {
             let name = system.cell_name(clock).unwrap_or_default();
             let comment = format!("The latest move has reset {name}, which breaks a lower bound.");
-            this.flags.insert(clock, declare(&comment, "bool", &identifier(&format!("{name}_reset")), " = false"));
+            this.flags.insert(
+                clock,
+                declare(&comment, Type::Bool, &identifier(&format!("{name}_reset")), Some(false.into())),
+            );
         }
-        let counter = format!("int[0, {factors}]");
+        let counter = Type::range(0, factors);
         if factors > 1 && system.uses(Feature::CommittedLocations) {
             let is_committed = |&id: &ProcessId| {
                 let shape = system.shape(id);
                 shape.nodes[shape.initial].kind == LocationKind::Committed
             };
-            let first = format!(" = {}", system.processes.ids().filter(is_committed).count());
+            let first = system.processes.ids().filter(is_committed).count();
             this.committed = Some([
                 declare(
                     "The factors in committed states. They bar starts, not finishes.",
-                    &counter,
+                    counter.clone(),
                     "insisting",
-                    &first,
+                    Some(first.into()),
                 ),
-                declare("The start being made leaves none of those states.", "bool", "barred", " = false"),
+                declare("The start being made leaves none of those states.", Type::Bool, "barred", Some(false.into())),
             ]);
         }
         for (members, label) in needs.teams.iter().zip(&hdta.restrictions.together) {
@@ -107,23 +116,24 @@ impl Protocol {
             this.teams.push((members.len() > 1).then(|| {
                 let is_broadcast =
                     members.len() > 2 || template(&members[0]) == template(&members[1]) || this.moved.is_some();
-                let ty = if is_broadcast { "broadcast chan" } else { "chan" };
+                let ty = if is_broadcast { Type::BroadcastChannel } else { Type::Channel };
                 let [start, finish] = ["start", "finish"].map(|half| {
                     declare(
                         &format!("All factors with the label {label} {half} it together."),
-                        ty,
+                        ty.clone(),
                         &format!("{label}_{half}"),
-                        "",
+                        None,
                     )
                 });
                 Team { members: members.clone(), start, finish, is_broadcast }
             }));
         }
         if system.uses(Feature::BroadcastChannels) || this.teams.iter().flatten().any(|team| team.is_broadcast) {
-            this.missing = declare("The partners that the move being made still lacks.", &counter, "missing", " = 0");
+            this.missing =
+                declare("The partners that the move being made still lacks.", counter, "missing", Some(0.into()));
         }
         this.tickets = Tickets::new(hdta, needs.families, names);
-        this.declarations.extend(this.tickets.iter().map(|tickets| tickets.globals(factors)));
+        this.declarations.extend(this.tickets.iter().flat_map(|tickets| tickets.globals(factors)));
         this
     }
 }

@@ -6,6 +6,7 @@ use super::events::{Family, Move};
 use crate::lang::ir::Type;
 use crate::lang::model::CubeId;
 use crate::lang::syntax::ast::{Expr, ExprKind, TypeKind};
+use crate::lang::syntax::build::{Declaration, Term};
 use crate::lang::syntax::{Code, Syntax};
 use crate::source::{Diagnostics, Refused};
 use crate::translate::names::Names;
@@ -15,7 +16,7 @@ use crate::translate::split::stores::{Store, store};
 pub struct Selections {
     /// For each edge, the selected names that outlive its start.
     stores: FxHashMap<CubeId, Vec<(String, Store)>>,
-    pub declarations: Vec<String>,
+    pub declarations: Vec<Declaration>,
 }
 
 impl Selections {
@@ -43,9 +44,9 @@ impl Selections {
     }
 
     /// A start saves the values, and a finish clears them.
-    pub fn updates(&self, step: Move) -> impl Iterator<Item = String> {
+    pub fn updates(&self, step: Move) -> impl Iterator<Item = Term> {
         self.stores.get(&step.cube()).into_iter().flatten().filter_map(move |(selected, store)| {
-            if step.starts { Some(format!("{} = {selected}", store.name)) } else { store.clear.clone() }
+            if step.starts { Some(Term::name(&store.name).assign(Term::name(selected))) } else { store.clear.clone() }
         })
     }
 

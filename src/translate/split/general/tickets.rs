@@ -6,15 +6,30 @@ use rustc_hash::FxHashMap;
 
 use super::events::{Company, Family, Move};
 use crate::lang::model::{Hdta, TemplateId};
+use crate::lang::syntax::build::{self, Declaration, Term, Type};
 use crate::lang::valid::Valid;
 use crate::translate::names::Names;
 
+/// `$take$` finds a free ticket for a sender, and `$join$` gives the same one to each of its receivers.
+const TICKET_FUNCTIONS: &str = "\
+int $take$(int first) {
+  $newest$ = first;
+  while ($parties$[$newest$] > 0) $newest$ = ($newest$ + 1) % $count$;
+  $parties$[$newest$] = 1;
+  return $newest$;
+}
+int $join$() {
+  $parties$[$newest$]++;
+  return $newest$;
+}";
+
+/// How many tickets there are, and the names of the variables, channels and functions that handle them.
 pub struct Tickets {
     count: usize,
     /// Some event is a broadcast, so each finish is one, and its receivers are counted.
     pub are_counted: bool,
     /// The ticket that each template tries first. Were it the same for all, the order of starts would split states.
-    favourites: FxHashMap<TemplateId, String>,
+    favourites: FxHashMap<TemplateId, Term>,
     done: String,
     ticket: String,
     parties: String,
@@ -45,7 +60,7 @@ impl Tickets {
         }
         if let Some(bound) = hdta.restrictions.max_dim.map(|bound| bound as usize).filter(|&bound| bound < count) {
             count = bound;
-            favourites.values_mut().for_each(|first| *first = "0".into());
+            favourites.values_mut().for_each(|first| *first = Term::Int(0));
         }
         let [done, ticket, parties, newest, take, join] =
             ["done", "ticket", "parties", "newest", "take_ticket", "copy_ticket"].map(|name| names.fresh(name));
@@ -57,61 +72,75 @@ impl Tickets {
         self.count == 1 && !self.are_counted
     }
 
-    pub fn globals(&self, factors: usize) -> String {
+    pub fn globals(&self, factors: usize) -> Vec<Declaration> {
         let Self { count, done, parties, newest, take, join, .. } = self;
         if self.are_needless() {
-            return format!("// Edges that started together finish together on this channel.\nchan {done};");
+            let comment = "Edges that started together finish together on this channel.";
+            return vec![Declaration::Comment(comment.into()), Type::Channel.variable(done).into()];
         }
-        let kind = if self.are_counted { "broadcast " } else { "" };
-        let last = count - 1;
-        format!(
-            "// Edges that started together hold one ticket, and finish together on the channel of that number.\n\
-             {kind}chan {done}[{count}];\n\
-             int[0, {factors}] {parties}[{count}];\n\
-             meta int[0, {last}] {newest};\n\
-             int {take}(int first) {{\n  {newest} = first;\n  \
-             while ({parties}[{newest}] > 0) {newest} = ({newest} + 1) % {count};\n  \
-             {parties}[{newest}] = 1;\n  return {newest};\n}}\n\
-             int {join}() {{\n  {parties}[{newest}]++;\n  return {newest};\n}}"
-        )
+        let comment = "Edges that started together hold one ticket, and finish together on the channel of that number.";
+        let channel = if self.are_counted { Type::BroadcastChannel } else { Type::Channel };
+        let holes = vec![
+            ("take", Term::name(take)),
+            ("join", Term::name(join)),
+            ("newest", Term::name(newest)),
+            ("parties", Term::name(parties)),
+            ("count", Term::from(*count)),
+        ];
+        vec![
+            Declaration::Comment(comment.into()),
+            channel.variable(done).array(*count).into(),
+            Type::range(0, factors).variable(parties).array(*count).into(),
+            Type::Meta(Type::range(0, count - 1).into()).variable(newest).into(),
+            Declaration::Template { text: TICKET_FUNCTIONS, holes },
+        ]
     }
 
-    pub fn locals(&self, family: &Family<'_>) -> Option<String> {
+    /// The array of the tickets that one factor holds, if it can hold any.
+    pub fn locals(&self, family: &Family<'_>) -> Option<Declaration> {
         let held = most(family, has_channel);
-        (held > 0 && !self.are_needless()).then(|| format!("int[0, {}] {}[{held}];", self.count - 1, self.ticket))
+        let array = || Type::range(0, self.count - 1).variable(&self.ticket).array(held).into();
+        (held > 0 && !self.are_needless()).then(array)
     }
 
     /// Adds the updates of a move whose event has a channel. For a finish, returns its synchronisation.
     ///
     /// A factor keeps its tickets in the order of its axes. `missing` counts the receivers still to come.
-    pub fn handle(&self, family: &Family<'_>, step: Move, missing: &str, updates: &mut Vec<String>) -> Option<String> {
-        let Self { done, ticket, parties, take, join, .. } = self;
+    pub fn handle(
+        &self,
+        family: &Family<'_>,
+        step: Move,
+        missing: &str,
+        updates: &mut Vec<Term>,
+    ) -> Option<build::Sync> {
         let sends = family.events[&step.edge].company == Company::Sends;
-        let mark = if sends { '!' } else { '?' };
         if self.are_needless() {
-            return (!step.starts).then(|| format!("{done}{mark}"));
+            return (!step.starts).then(|| build::Sync::on(&self.done, sends));
         }
         let rank = family.companies(step.cube()).take(step.axis).filter(has_channel).count();
         let last = family.companies(step.cube()).filter(has_channel).count() - 1;
-        let own = format!("{ticket}[{rank}]");
+        let ticket = |slot: usize| Term::name(&self.ticket).index(slot);
         if step.starts {
-            updates.extend((rank..last).rev().map(|slot| format!("{ticket}[{}] = {ticket}[{slot}]", slot + 1)));
-            let source = if sends { format!("{take}({})", self.favourites[&family.id]) } else { format!("{join}()") };
-            updates.push(format!("{own} = {source}"));
+            updates.extend((rank..last).rev().map(|slot| ticket(slot + 1).assign(ticket(slot))));
+            let favourite = self.favourites[&family.id].clone();
+            let source = if sends { Term::call(&self.take, [favourite]) } else { Term::call(&self.join, []) };
+            updates.push(ticket(rank).assign(source));
             return None;
         }
+        let parties = Term::name(&self.parties).index(ticket(rank));
         if self.are_counted {
-            updates.push(if sends { format!("{missing} = {parties}[{own}] - 1") } else { format!("{missing}--") });
+            let missing = Term::name(missing);
+            updates.push(if sends { missing.assign(parties.clone().minus(1)) } else { missing.decrement() });
         }
-        updates.extend(sends.then(|| format!("{parties}[{own}] = 0")));
-        updates.extend((rank..last).map(|slot| format!("{ticket}[{slot}] = {ticket}[{}]", slot + 1)));
-        updates.push(format!("{ticket}[{last}] = 0"));
-        Some(format!("{done}[{own}]{mark}"))
+        updates.extend(sends.then(|| parties.assign(0)));
+        updates.extend((rank..last).map(|slot| ticket(slot).assign(ticket(slot + 1))));
+        updates.push(ticket(last).assign(0));
+        Some(build::Sync { channel: Term::name(&self.done).index(ticket(rank)), sends })
     }
 }
 
 /// A ticket from `first` on, and one for each process if a parameter numbers them.
-fn favourite(hdta: &Valid<Hdta>, family: &Family<'_>, first: usize) -> String {
+fn favourite(hdta: &Valid<Hdta>, family: &Family<'_>, first: usize) -> Term {
     let numbering = family.automaton.parameters.tree().iter().find_map(|parameter| {
         let name = &parameter.name.name;
         let values = family.processes.iter().map(|&process| hdta.checked().integer_constant(process, name));
@@ -123,8 +152,9 @@ fn favourite(hdta: &Valid<Hdta>, family: &Family<'_>, first: usize) -> String {
         (counts && !is_hidden).then(|| (name, first as i64 - values[0]))
     });
     match numbering {
-        Some((name, 0)) => name.clone(),
-        Some((name, offset)) => format!("{name} {} {}", if offset < 0 { '-' } else { '+' }, offset.abs()),
-        None => first.to_string(),
+        Some((name, 0)) => Term::name(name),
+        Some((name, offset)) if offset < 0 => Term::name(name).minus(-offset),
+        Some((name, offset)) => Term::name(name).plus(offset),
+        None => first.into(),
     }
 }
