@@ -18,7 +18,15 @@
 //! assert_eq!(network.compare(&options)?.outcome(), Outcome::Agree);
 //! # Ok::<(), hdta::Error>(())
 //! ```
+//!
+//! The methods of [`Model`] do the rest. Their types are in four modules: [`parts`] to inspect or build a model,
+//! [`runs`] for traces and simulation, [`comparison`] for the details of a comparison, and [`draw`] for pictures.
+//! [`SearchOptions`] choose the engine, set limits, and hold the [`Monitor`] that watches and cancels.
+//!
+//! The feature `cli`, which is on by default, builds the command line. A library user can turn it off.
 #![warn(missing_docs)]
+// The lower layers have functions that only the command line calls. The default build finds code that is truly dead.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // The layers, from the lowest to the highest. Each uses only those before it: see docs/architecture.md.
 
@@ -40,7 +48,13 @@ mod view;
 
 mod api;
 
+#[cfg(feature = "cli")]
 mod cli;
+
+/// Runs the program of the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
 
 #[cfg(any(fuzzing, test))]
 #[path = "../tests/internal/fuzzing.rs"]
@@ -49,11 +63,15 @@ pub mod fuzzing;
 #[path = "../tests/internal/mod.rs"]
 mod internal_tests;
 
-pub use api::{Answer, Comparison, Converted, Error, Message, Model, SearchOptions};
+pub use api::{
+    Answer, Bound, Comparison, Converted, Engine, Error, ErrorKind, Interval, Message, Model, Monitor, SearchOptions,
+};
+pub use api::{comparison, draw, parts, runs};
 pub use tasks::check::Verdict;
 pub use tasks::compare::Outcome;
 pub use tasks::convert::{ConvertOptions, Format};
 
 /// The `main` of the binary. It is no part of the interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;

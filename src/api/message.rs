@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use super::wording::without_flags;
+use crate::lang::ir::{Fault, FaultKind};
+use crate::limits::budget::{Budget, Cause, Spent};
 use crate::source::{Diagnostic, Severity, Sources, Span};
 
 /// An error or a warning, with its place in the user's file.
@@ -15,21 +18,68 @@ pub struct Message {
     rendered: String,
 }
 
-/// Why a model was refused, or a translation of it. It displays all its messages.
+/// Why a call has no result. It displays all its messages.
+///
+/// ```
+/// use hdta::{ErrorKind, Model};
+///
+/// match Model::load("nowhere.xml") {
+///     Err(error) if error.kind() == ErrorKind::Unreadable => println!("{error}"),
+///     other => panic!("{other:?}"),
+/// }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
+    kind: ErrorKind,
     messages: Vec<Message>,
+}
+
+/// What sort of [`Error`] it is. A program may rely on this, but not on the wording of a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The model's file is missing, cannot be opened, or holds no text.
+    Unreadable,
+    /// The input is no valid model, trace or time.
+    Invalid,
+    /// An option is out of range, does not suit the others, or names something that the model lacks.
+    Options,
+    /// The model is valid, but this cannot be done with it, or not exactly.
+    Unsupported,
+    /// The model has a run-time error, such as an assignment out of range.
+    RunTime,
+    /// A size passes one of the fixed limits, which docs/limits.md lists.
+    SizeLimit,
+    /// The [`timeout`](crate::SearchOptions::timeout) was reached.
+    TimeLimit,
+    /// [`max_memory`](crate::SearchOptions::max_memory) was reached, or the system has no room for a thread.
+    MemoryLimit,
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    Cancelled,
+    /// A fault of hdta, not of the model. Please report it.
+    Internal,
 }
 
 impl Message {
     pub(super) fn all(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<Self> {
-        let message = |diagnostic: &Diagnostic| Self {
+        diagnostics.iter().map(|diagnostic| Self::new(diagnostic, sources)).collect()
+    }
+
+    /// A warning that is about no one place.
+    pub(super) fn warning(text: &str) -> Self {
+        Self::new(&Diagnostic::warning(Span::default(), text), &Sources::default())
+    }
+
+    fn new(diagnostic: &Diagnostic, sources: &Sources) -> Self {
+        let mut diagnostic = diagnostic.clone();
+        diagnostic.message = without_flags(&diagnostic.message);
+        diagnostic.hint = diagnostic.hint.as_deref().map(without_flags);
+        Self {
             is_error: diagnostic.severity == Severity::Error,
-            text: diagnostic.message.clone(),
             place: sources.position(diagnostic.span).map(|at| (at.file.into(), at.line, at.column)),
             rendered: diagnostic.render(sources, false),
-        };
-        diagnostics.iter().map(message).collect()
+            text: diagnostic.message,
+        }
     }
 
     /// False for a warning.
@@ -49,12 +99,46 @@ impl Message {
 }
 
 impl Error {
-    pub(super) fn new(diagnostics: &[Diagnostic], sources: &Sources) -> Self {
-        Self { messages: Message::all(diagnostics, sources) }
+    /// An error of this `kind`, unless one of the diagnostics blames hdta or a limit.
+    pub(super) fn new(kind: ErrorKind, diagnostics: &[Diagnostic], sources: &Sources) -> Self {
+        let errors = || diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+        let kind = if errors().any(Diagnostic::is_fault) {
+            ErrorKind::Internal
+        } else if errors().any(Diagnostic::is_limit) {
+            ErrorKind::SizeLimit
+        } else {
+            kind
+        };
+        Self { kind, messages: Message::all(diagnostics, sources) }
     }
 
-    pub(super) fn saying(message: impl Into<String>) -> Self {
-        Self::new(&[Diagnostic::error(Span::default(), message)], &Sources::default())
+    pub(super) fn saying(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self::new(kind, &[Diagnostic::error(Span::default(), message)], &Sources::default())
+    }
+
+    pub(super) fn faulted(fault: &Fault, sources: &Sources) -> Self {
+        let kind = match fault.kind {
+            FaultKind::Error => ErrorKind::RunTime,
+            FaultKind::Unsupported => ErrorKind::Unsupported,
+            FaultKind::Limit => ErrorKind::SizeLimit,
+        };
+        Self::new(kind, &[Diagnostic::error(fault.span, &fault.message)], sources)
+    }
+
+    /// For work that was cut short while it ran under `budget`.
+    pub(super) fn cut_short(spent: Spent, budget: &Budget) -> Self {
+        let kind = match budget.stopped_by() {
+            Some(Cause::Time) => ErrorKind::TimeLimit,
+            Some(Cause::Memory) => ErrorKind::MemoryLimit,
+            Some(Cause::Interrupt) => ErrorKind::Cancelled,
+            None => ErrorKind::SizeLimit,
+        };
+        Self::saying(kind, spent.0)
+    }
+
+    /// What sort of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
     /// All errors and warnings, in the order of the files. At least one is an error.

@@ -1,9 +1,26 @@
-//! The public interface. Its types wrap those inside, which may therefore change freely.
+//! The public interface. Its types wrap or copy those inside, which may therefore change freely.
+//!
+//! Whatever is public here must be kept for ever. A record or an enum is `#[non_exhaustive]`, so that it can grow.
 
+mod answer;
+mod bound;
+pub mod comparison;
+mod convert;
+pub mod draw;
+mod json;
 mod message;
 mod model;
-mod results;
+mod options;
+pub mod parts;
+pub mod runs;
+mod search;
+mod wording;
+mod work;
 
-pub use message::{Error, Message};
-pub use model::{Model, SearchOptions};
-pub use results::{Answer, Comparison, Converted};
+pub use answer::Answer;
+pub use bound::{Bound, Interval};
+pub use comparison::Comparison;
+pub use convert::Converted;
+pub use message::{Error, ErrorKind, Message};
+pub use model::Model;
+pub use options::{Engine, Monitor, SearchOptions};

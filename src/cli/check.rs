@@ -17,6 +17,9 @@ use crate::tasks::check::{Answer, CheckOptions, Verdict, check_any};
 use crate::tasks::convert::Format;
 use crate::view::report::check_page;
 
+/// The notes on an answer stand under its formula, after the columns of the index and the verdict.
+const NOTE_INDENT: usize = 19;
+
 /// Answer a model's queries
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -107,12 +110,16 @@ fn refuse_what_is_no_query_file(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// One answer as text: its verdict on one line, and below that its notes and its trace.
 fn lines(answer: &Answer) -> String {
     let formula = answer.formula.split_whitespace().collect::<Vec<_>>().join(" ");
     let values = Some(answer.values.join(", ")).filter(|values| !values.is_empty());
     let warnings = answer.warnings.iter().map(|warning| format!("warning: {warning}"));
-    let notes =
-        values.into_iter().chain(answer.reason.clone()).chain(warnings).map(|note| format!("{:19}{note}\n", ""));
+    let notes = values
+        .into_iter()
+        .chain(answer.reason.clone())
+        .chain(warnings)
+        .map(|note| format!("{:NOTE_INDENT$}{note}\n", ""));
     let trace = answer
         .trace
         .iter()

@@ -10,22 +10,15 @@ use super::limiting::LimitFlags;
 use super::searching::with_progress;
 use super::status::Status;
 use super::{input, output, simulate};
-use crate::engine::finding::Finding;
-use crate::engine::search::Halt;
-use crate::engine::trace;
+use crate::engine::trace::{self, Trace};
 use crate::formats::document::{Document, Loaded, Queries};
-use crate::lang::ir::{ClockId, FaultKind};
-use crate::lang::valid::{Model, Structure, Timed, suggestion};
+use crate::lang::ir::FaultKind;
+use crate::lang::valid::Model;
 use crate::limits;
-use crate::limits::budget::Budget;
 use crate::source::{Diagnostic, Span};
-use crate::tasks::convert::{ConvertOptions, Format, to_hdta};
+use crate::tasks::convert::flattened;
 use crate::tasks::save::Role;
-use crate::translate::hybrid;
-use crate::view::draw::{self, Figure, Reached};
-
-/// The locations that `--around` shows unless `--nodes` says otherwise.
-const NEIGHBOURS: usize = 12;
+use crate::view::pictures::{self, PictureFormat, Selection, Undrawn};
 
 /// Draw a model, its zone graph or a trace
 #[derive(clap::Args)]
@@ -105,32 +98,44 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     file.map_or(Ok(()), |file| output::foresee_as(file, Role::Report, &document.files))?;
     match arguments.limits.run(&document.sources, || picture(&arguments, language, &document))?? {
         Ok(text) => output::emit(file, &text, &document.files).map(|()| Status::Done),
-        Err(halt) => Ok(halted(halt, &document)),
+        Err(undrawn) => explain(undrawn, &document),
     }
 }
 
-/// The text of the picture, or why a search has left nothing to draw.
-fn picture(arguments: &Arguments, language: Language, loaded: &Loaded) -> Result<Result<String, Halt>> {
+/// The text of the picture, or why the library has drawn none.
+fn picture(arguments: &Arguments, language: Language, loaded: &Loaded) -> Result<Result<String, Undrawn>> {
     let is_hybrid = matches!(loaded.model, Model::Hybrid(_));
     if is_hybrid && (arguments.zones || arguments.unreachable || arguments.trace.is_some()) {
         bail!("--zones, --unreachable and --trace need a timed model; `hdta simulate -o run.svg` plots a hybrid run");
     }
-    let model = if arguments.flat { flattened(loaded)? } else { loaded.model.clone() };
-    let figures = match (&model, &arguments.trace) {
-        (_, Some(_)) if language == Language::Dot => bail!("a timeline is drawn as SVG only"),
-        (Model::Timed(timed), Some(path)) => return arguments.timeline(&loaded.holding(timed.clone()), path).map(Ok),
-        (Model::Timed(timed), None) if arguments.zones => arguments.zones(timed)?,
-        _ => arguments.automata(&model)?,
+    let model = if arguments.flat {
+        output::reporting(&loaded.sources, |diagnostics| flattened(&loaded.model, diagnostics))?
+    } else {
+        loaded.model.clone()
     };
-    Ok(figures.map(|figures| if language == Language::Dot { draw::dot(&figures) } else { draw::sheet(&figures) }))
-}
-
-fn flattened(loaded: &Loaded) -> Result<Model> {
-    let options = ConvertOptions { flat: true, ..Default::default() };
-    Ok(output::reporting(&loaded.sources, |diagnostics| match loaded.model.clone().with_queries(Vec::new()) {
-        Model::Timed(timed) => Ok(Model::Timed(Timed::Hdta(to_hdta(&timed, Format::Hdta, options, diagnostics)?))),
-        Model::Hybrid(hdha) => hybrid::flatten(&hdha, diagnostics).map(Model::Hybrid),
-    })?)
+    let format = if language == Language::Dot { PictureFormat::Dot } else { PictureFormat::Svg };
+    Ok(match (&model, &arguments.trace) {
+        (_, Some(_)) if language == Language::Dot => bail!("a timeline is drawn as SVG only"),
+        (Model::Timed(timed), Some(path)) => {
+            let trace = replayed(&loaded.holding(timed.clone()), path, arguments.index)?;
+            pictures::timeline(&trace, &arguments.only, arguments.steps.clone())
+        }
+        (Model::Timed(timed), None) if arguments.zones => {
+            let clocks = arguments.clocks.as_deref().map(clock_names).unwrap_or_default();
+            pictures::zones(timed, &clocks, arguments.nodes, format).map(|zones| {
+                if zones.is_approximate {
+                    output::warn(pictures::APPROXIMATE_ZONES);
+                }
+                zones.text
+            })
+        }
+        _ => {
+            let Arguments { ref only, ref around, nodes, unreachable, .. } = *arguments;
+            let selection = Selection { only, around: around.as_deref(), nodes, unreachable };
+            let draw = || pictures::automata(&model, selection, format);
+            if unreachable { with_progress(draw) } else { draw() }
+        }
+    })
 }
 
 fn language_of(file: Option<&Path>) -> Result<Language> {
@@ -144,122 +149,45 @@ fn language_of(file: Option<&Path>) -> Result<Language> {
     }
 }
 
-/// Says why a search has left nothing to draw.
-fn halted(halt: Halt, document: &Loaded) -> Status {
-    let (span, message, status) = match halt.into() {
-        Finding::Faulted(fault, _) if fault.kind == FaultKind::Error => (fault.span, fault.message, Status::BadInput),
-        Finding::Faulted(fault, _) => (fault.span, fault.message, Status::Inconclusive),
-        Finding::CutShort(spent) => (Span::default(), spent.0, Status::Inconclusive),
-        _ => (Span::default(), "the search did not end".into(), Status::Inconclusive),
+/// Splits the value of `--clocks`. The comma in `P(1,2).x` separates no clocks.
+fn clock_names(list: &str) -> Vec<String> {
+    let mut depth = 0;
+    let separates = |character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        character == ',' && depth == 0
     };
-    output::report(&document.sources, &[Diagnostic::error(span, format!("nothing was drawn: {message}"))]);
-    status
+    list.split(separates).map(String::from).collect()
 }
 
-/// Says that there is no `what` of this name, and which there are.
-fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> anyhow::Error {
-    let some: Vec<_> = known.clone().take(12).chain(known.clone().nth(12).map(|_| "...")).collect();
-    let listed = if some.is_empty() { "there is none".into() } else { format!("there are {}", some.join(", ")) };
-    anyhow!("no {what} is named `{name}`; {}", suggestion(name, known).unwrap_or(listed))
+/// A saved trace is replayed first, so that only a true run is drawn, and in this model's names.
+fn replayed(document: &Document, path: &Path, index: Option<usize>) -> Result<Trace> {
+    let replay = trace::replay(&document.model, &document.sources, &simulate::saved(path, index)?);
+    let replay = replay.map_err(|fault| anyhow!(document.sources.placed(&fault.message, fault.span)))?;
+    replay.warnings.iter().for_each(|warning| output::warn(warning));
+    if let Some(why) = replay.failure {
+        bail!("{} does not replay on this model: {why}", path.display());
+    }
+    Ok(replay.trace)
 }
 
-impl Arguments {
-    fn check_only<'a>(&self, what: &str, known: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
-        let stranger = self.only.iter().find(|name| !known.clone().any(|known| known == *name));
-        stranger.map_or(Ok(()), |name| Err(unknown(what, name, known)))
-    }
-
-    fn wants(&self, name: &str) -> bool {
-        self.only.is_empty() || self.only.iter().any(|only| only == name)
-    }
-
-    fn automata(&self, model: &Model) -> Result<Result<Vec<Figure>, Halt>> {
-        let timed = if let Model::Timed(timed) = model { Some(timed) } else { None };
-        let model = &model.structure();
-        let shapes = &model.system().shapes;
-        let mut figures = Vec::new();
-        let words =
-            if matches!(model, Structure::Network(_)) { ["template", "location"] } else { ["automaton", "cube"] };
-        self.check_only(words[0], shapes.iter().map(|shape| shape.name.as_str()))?;
-        let wanted = shapes.pairs().filter(|(_, shape)| self.wants(&shape.name));
-        for (id, shape) in wanted.clone() {
-            let figure = match (&self.around, self.nodes) {
-                (Some(name), count) => {
-                    shape.by_name.get(name).map(|&centre| draw::excerpt(model, id, centre, count.unwrap_or(NEIGHBOURS)))
-                }
-                (None, Some(count)) => Some(draw::excerpt(model, id, shape.initial, count)),
-                (None, None) => Some(draw::figure(model, id).map_err(|error| {
-                    anyhow!("{error}; pick a part with `--nodes 30`, `--around NAME` or `--only NAME`")
-                })?),
-            };
-            figures.extend(figure.map(|figure| (id, figure)));
+/// Says why nothing was drawn, and which flags would help.
+fn explain(undrawn: Undrawn, document: &Loaded) -> Result<Status> {
+    let (span, status) = match &undrawn {
+        Undrawn::Faulted(fault) if fault.kind == FaultKind::Error => (fault.span, Status::BadInput),
+        Undrawn::Faulted(fault) => (fault.span, Status::Inconclusive),
+        Undrawn::CutShort(_) => (Span::default(), Status::Inconclusive),
+        Undrawn::LargeAutomaton(_) => {
+            bail!("{undrawn}; pick a part with `--nodes 30`, `--around NAME` or `--only NAME`")
         }
-        if let Some(name) = self.around.as_ref().filter(|_| figures.is_empty()) {
-            let nodes = wanted.flat_map(|(_, shape)| shape.nodes.iter().map(|node| node.name.as_str()));
-            return Err(unknown(words[1], name, nodes));
+        Undrawn::LongTrace(_) => bail!("{undrawn}; pick a part with `--steps 0..49` or `--only PROCESS`"),
+        Undrawn::Internal(faults) => {
+            output::report(&document.sources, faults);
+            return Ok(Status::BadInput);
         }
-        if let Some(timed) = timed.filter(|_| self.unreachable) {
-            match with_progress(|| Reached::search(timed, &Budget::current())) {
-                Ok(reached) => figures.iter_mut().for_each(|(id, figure)| reached.grey(*id, figure)),
-                Err(halt) => return Ok(Err(halt)),
-            }
-        }
-        let is_whole = self.only.is_empty() && self.around.is_none() && self.nodes.is_none() && !self.unreachable;
-        let product = timed.filter(|_| is_whole).and_then(draw::product);
-        Ok(Ok(figures.into_iter().map(|(_, figure)| figure).chain(product).collect()))
-    }
-
-    fn zones(&self, model: &Timed) -> Result<Result<Vec<Figure>, Halt>> {
-        let clocks = self.chosen_clocks(model)?;
-        let graph = match draw::zone_graph(model, &clocks, self.nodes) {
-            Ok(Some(graph)) => graph,
-            Ok(None) => {
-                bail!("the zone graph has more than {} zones; `--nodes 30` draws the first 30", limits::DRAWN_ZONES)
-            }
-            Err(halt) => return Ok(Err(halt)),
-        };
-        if graph.is_approximate {
-            output::warn("the model has stopwatches, so the zones may hold valuations that no run reaches");
-        }
-        Ok(Ok(vec![graph.figure]))
-    }
-
-    fn chosen_clocks(&self, model: &Timed) -> Result<Vec<ClockId>> {
-        let names = trace::clock_names(model.system());
-        let known = names.pairs().filter_map(|(clock, name)| Some((clock, name.as_deref()?)));
-        let Some(list) = &self.clocks else { return Ok(known.map(|(clock, _)| clock).take(2).collect()) };
-        // The comma in `P(1,2).x` separates no clocks.
-        let mut depth = 0;
-        let separates = |character| {
-            depth += i32::from(character == '(') - i32::from(character == ')');
-            character == ',' && depth == 0
-        };
-        let clock = |name: &str| {
-            let found = known.clone().find(|(_, known)| known.replace(' ', "") == name.replace(' ', ""));
-            found.map(|(clock, _)| clock).ok_or_else(|| unknown("clock", name, known.clone().map(|(_, name)| name)))
-        };
-        match list.split(separates).map(clock).collect::<Result<Vec<_>>>()? {
-            clocks if clocks.len() > 2 || clocks.first() == clocks.get(1) => bail!("--clocks takes one clock, or two"),
-            clocks => Ok(clocks),
-        }
-    }
-
-    /// The trace is replayed first, so that only a true run is drawn, and in this model's names.
-    fn timeline(&self, document: &Document, path: &Path) -> Result<String> {
-        let replay = trace::replay(&document.model, &document.sources, &simulate::saved(path, self.index)?);
-        let replay = replay.map_err(|fault| anyhow!(document.sources.placed(&fault.message, fault.span)))?;
-        replay.warnings.iter().for_each(|warning| output::warn(warning));
-        if let Some(why) = replay.failure {
-            bail!("{} does not replay on this model: {why}", path.display());
-        }
-        let trace = replay.trace;
-        self.check_only("process", trace.initial.processes.iter().map(|process| process.name.as_str()))?;
-        let steps = self.steps.clone().unwrap_or(0..usize::MAX);
-        let count = trace.steps.len();
-        if steps.start >= count.max(1) {
-            bail!("the trace has only {count} steps, counted from 0");
-        }
-        let timeline = draw::timeline_of(&trace, steps.start..steps.end.min(count), |process| self.wants(process));
-        Ok(timeline.map_err(|error| anyhow!("{error}; pick a part with `--steps 0..49` or `--only PROCESS`"))?.file())
-    }
+        Undrawn::ManyZones => bail!("{undrawn}; `--nodes 30` draws the first 30"),
+        Undrawn::WrongClocks => bail!("--clocks takes one clock, or two"),
+        Undrawn::UnknownName { .. } | Undrawn::FewerSteps(_) => bail!("{undrawn}"),
+    };
+    output::report(&document.sources, &[Diagnostic::error(span, undrawn.to_string())]);
+    Ok(status)
 }

@@ -30,10 +30,12 @@ pub fn open(path: &Path, queries: &Queries) -> Result<Loaded, Reported> {
     reported(Loaded::open(path, queries))
 }
 
+/// Shows the warnings of a document, or why there is none.
 pub fn reported<M>(loaded: Result<Document<M>, Unreadable>) -> Result<Document<M>, Reported> {
     loaded.inspect(|document| output::report(&document.sources, &document.warnings)).map_err(refused)
 }
 
+/// Shows why a file was refused.
 pub fn refused(Unreadable { sources, diagnostics }: Unreadable) -> Reported {
     output::report(&sources, &diagnostics);
     Reported

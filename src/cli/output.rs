@@ -22,6 +22,7 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+/// Shows messages on standard error, and remembers them for the page of a command that fails.
 pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     let colour = wants_colour(&io::stderr());
     for diagnostic in diagnostics {

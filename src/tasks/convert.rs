@@ -99,6 +99,7 @@ pub struct Written {
     pub queries: Option<String>,
 }
 
+/// Translates a timed model as far as `format` needs it, and writes it.
 pub fn convert(
     model: &Timed,
     format: Format,
@@ -155,6 +156,7 @@ pub(crate) fn convert_any(
     Ok(Written { text, queries: None })
 }
 
+/// Writes a network as XML or XTA, with names that Uppaal accepts and warnings of what it will refuse.
 fn for_uppaal(
     mut network: Valid<Network>,
     format: Format,
@@ -182,6 +184,7 @@ fn for_uppaal(
     })
 }
 
+/// The model as an HDTA. A network becomes its tensor product, or its 1DTA product if `format` says so.
 pub fn to_hdta(
     model: &Timed,
     format: Format,
@@ -200,6 +203,18 @@ pub fn to_hdta(
     if options.flat { translate::flatten(&hdta, diagnostics) } else { Ok(hdta) }
 }
 
+/// The model multiplied out to one explicit automaton, without its queries.
+pub fn flattened(model: &Model, diagnostics: &mut Diagnostics) -> Result<Model, Refused> {
+    match model.clone().with_queries(Vec::new()) {
+        Model::Timed(timed) => {
+            let options = ConvertOptions { flat: true, ..ConvertOptions::default() };
+            Ok(Model::Timed(Timed::Hdta(to_hdta(&timed, Format::Hdta, options, diagnostics)?)))
+        }
+        Model::Hybrid(hdha) => hybrid::flatten(&hdha, diagnostics).map(Model::Hybrid),
+    }
+}
+
+/// The model as a network: itself, or else its HDTA split or fused.
 pub fn to_network(
     model: &Timed,
     options: ConvertOptions,

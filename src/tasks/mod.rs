@@ -1,8 +1,14 @@
 //! The jobs that users ask for, each put together from formats, engines and translations. Nothing here prints.
 
+#[cfg(feature = "cli")]
 pub mod batch;
 pub mod check;
 pub mod compare;
 pub mod convert;
+pub mod info;
+#[cfg(any(feature = "cli", test))]
 pub mod random;
+#[cfg(feature = "cli")]
 pub mod save;
+pub mod simulate;
+pub mod tensor;

@@ -1,4 +1,6 @@
 //! What people look at: pictures as SVG and DOT, and reports as HTML.
 
 pub mod draw;
+pub mod pictures;
+#[cfg(feature = "cli")]
 pub mod report;

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::Arguments;
+use super::arguments::Arguments;
 use crate::cli::output;
 use crate::tasks::save::misnamed;
 

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::engine::hybrid::Report;
+use crate::engine::finding::{Extremum, Range};
+use crate::engine::hybrid::{Report, Run};
 use crate::engine::trace::Trace;
 use crate::lang::model::Query;
 
@@ -39,6 +40,9 @@ pub struct Answer {
     /// For `sup` and `inf`: each is `<= n`, `< n`, `>= n`, `> n` or `unbounded`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<String>,
+    /// What `values` spell out. An answer that was read from a file has none.
+    #[serde(skip)]
+    pub bounds: Vec<MeasuredBound>,
     /// What may make the verdict mean less than it seems to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -54,13 +58,48 @@ pub struct Answer {
     /// If a trace was asked for: the simulated run that the answer speaks of.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) run: Option<Report>,
+    /// That run as the simulator left it, from which it can be plotted.
+    #[serde(skip)]
+    pub simulated: Option<Run>,
+}
+
+/// What a `sup`, `inf` or `bounds` query has found out about one expression.
+#[derive(Clone, Debug)]
+pub enum MeasuredBound {
+    Upper(Extremum),
+    Lower(Extremum),
+    Values(Range),
+}
+
+impl std::fmt::Display for MeasuredBound {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Upper(Extremum::At { value, strict: true }) => write!(f, "< {value}"),
+            Self::Upper(Extremum::At { value, strict: false }) => write!(f, "<= {value}"),
+            Self::Lower(Extremum::At { value, strict: true }) => write!(f, "> {value}"),
+            Self::Lower(Extremum::At { value, strict: false }) => write!(f, ">= {value}"),
+            Self::Upper(Extremum::Unbounded) | Self::Lower(Extremum::Unbounded) => write!(f, "unbounded"),
+            Self::Values(range) => write!(f, "{range}"),
+        }
+    }
 }
 
 impl Answer {
     pub(crate) fn new(index: usize, query: &Query, verdict: Verdict, reason: Option<String>) -> Self {
-        let formula = query.formula.to_string();
-        let (values, warnings, caveats, trace, numerical, run) = Default::default();
-        Self { index, formula, verdict, reason, values, warnings, caveats, trace, numerical, run }
+        Self {
+            index,
+            formula: query.formula.to_string(),
+            verdict,
+            reason,
+            values: Vec::new(),
+            bounds: Vec::new(),
+            warnings: Vec::new(),
+            caveats: Vec::new(),
+            trace: None,
+            numerical: false,
+            run: None,
+            simulated: None,
+        }
     }
 }
 

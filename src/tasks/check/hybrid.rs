@@ -16,13 +16,19 @@ use crate::translate::hybrid::{Purpose, split};
 const RUNS: u64 = 200;
 /// No further run starts after this much [work](Run::work). Unlike a time limit, this gives the same answer everywhere.
 const WORK: usize = 40_000;
-/// The moves of each.
+/// The moves of each run: enough for many rounds of a small model, and few enough to leave work for other runs.
 const MOVES: usize = 500;
+/// The lengths of successive runs. Nothing tells a model's scale of time, so several are tried, and short ones most often.
+const RUN_LENGTHS: [f64; 10] = [10.0, 10.0, 100.0, 10.0, 1000.0, 10.0, 10.0, 100.0, 10.0, 10.0];
+/// The length of a run is divided by one of these for the time that it may wait, so that some runs move soon and often.
+const HASTE: [f64; 3] = [1.0, 10.0, 100.0];
+/// Half of the runs also draw values from the very ends of their intervals, where many witnesses lie.
+const EXTREMES: [bool; 4] = [false, false, true, true];
 /// The part of a time limit that the exact check may take. Simulation has the rest.
 const ZONES_SHARE: f64 = 0.9;
 
 /// What comes of an exact check.
-enum Exact {
+enum ExactCheck {
     Answers(Vec<Answer>),
     /// Why the model is no timed one. Simulation may still find a witness.
     NotTimed(String),
@@ -38,6 +44,7 @@ pub fn check_any(document: &Loaded, options: &CheckOptions, diagnostics: &mut Di
     }
 }
 
+/// Takes each verdict that the exact check decides, and simulates for the other queries.
 fn answers(document: &Document<Hdha>, options: &CheckOptions, diagnostics: &mut Diagnostics) -> Vec<Answer> {
     let frame = &document.model.frame;
     let sources = &document.sources;
@@ -60,9 +67,9 @@ fn answers(document: &Document<Hdha>, options: &CheckOptions, diagnostics: &mut 
                 Answer::new(index, query, Verdict::Error, own.first_error().map(|error| error.brief(sources)))
             }
             (Ok(Meaning::Other(kind)), _) => undecided(Verdict::Unsupported, format!("this is {kind}")),
-            (_, Exact::Hopeless(verdict, reason)) => undecided(*verdict, reason.clone()),
-            (Ok(Meaning::Symbolic(property)), Exact::NotTimed(why)) => simulated(property, why.clone()),
-            (Ok(Meaning::Symbolic(property)), Exact::Answers(exact)) => {
+            (_, ExactCheck::Hopeless(verdict, reason)) => undecided(*verdict, reason.clone()),
+            (Ok(Meaning::Symbolic(property)), ExactCheck::NotTimed(why)) => simulated(property, why.clone()),
+            (Ok(Meaning::Symbolic(property)), ExactCheck::Answers(exact)) => {
                 match exact.iter().find(|answer| answer.index == index) {
                     Some(answer) if answer.verdict.is_decided() => {
                         Answer { formula: query.formula.to_string(), ..answer.clone() }
@@ -92,35 +99,36 @@ fn verdict_of(fault: &Fault) -> Verdict {
 }
 
 /// Answers so many `queries` on the split network, which has the same transition system.
-fn by_zones(document: &Document<Hdha>, queries: u32, options: &CheckOptions) -> Exact {
+fn by_zones(document: &Document<Hdha>, queries: u32, options: &CheckOptions) -> ExactCheck {
     let budget = Budget::start(Terms { queries, ..options.terms() });
     let network = match budget.run(|| as_network(document)) {
         Ok(Ok(network)) => network,
         Ok(Err(obstacle)) => return obstacle,
-        Err(spent) => return Exact::Hopeless(Verdict::Unknown, budget.with_culprit(spent, &document.sources).0),
+        Err(spent) => return ExactCheck::Hopeless(Verdict::Unknown, budget.with_culprit(spent, &document.sources).0),
     };
     let deadline = options.deadline.as_ref().map(|deadline| deadline.share(ZONES_SHARE));
     let options = CheckOptions { deadline, ..options.clone() };
-    Exact::Answers(check(&document.holding(network), &options, &mut Diagnostics::default()))
+    ExactCheck::Answers(check(&document.holding(network), &options, &mut Diagnostics::default()))
 }
 
-fn as_network(document: &Document<Hdha>) -> Result<Timed, Exact> {
+/// The model as a network of timed automata, which it is only if each variable has the rate 0 or 1.
+fn as_network(document: &Document<Hdha>) -> Result<Timed, ExactCheck> {
     let hdha = &document.model;
     let sources = &document.sources;
     // Without an initial state, the zone engine would find everything true of no run.
     if let Err(fault) = simulate(hdha, Plan::new(0, 0.0, 0)) {
-        return Err(Exact::Hopeless(verdict_of(&fault), sources.placed(&fault.message, fault.span)));
+        return Err(ExactCheck::Hopeless(verdict_of(&fault), sources.placed(&fault.message, fault.span)));
     }
     let mut rates = hdha.factors.iter().flat_map(|factor| factor.cubes.iter()).flat_map(|cube| &cube.flow.bounds);
     let clock_rates = [0.0, 1.0].map(|rate| Some(Maths::double(rate)));
     if let Some(rate) = rates.find(|b| b.relation != Relation::Equal || !clock_rates.contains(&b.value.expr.constant()))
     {
-        return Err(Exact::NotTimed(sources.placed(&format!("`{}` is not a clock", rate.name), rate.name.span())));
+        return Err(ExactCheck::NotTimed(sources.placed(&format!("`{}` is not a clock", rate.name), rate.name.span())));
     }
     let mut own = Diagnostics::default();
     split(hdha, Purpose::Symbolic, &mut own).map(Timed::Network).map_err(|_| match own.first_fault() {
-        Some(fault) => Exact::Hopeless(Verdict::Error, fault.brief(sources)),
-        None => Exact::NotTimed(own.first_error().map(|error| error.brief(sources)).unwrap_or_default()),
+        Some(fault) => ExactCheck::Hopeless(Verdict::Error, fault.brief(sources)),
+        None => ExactCheck::NotTimed(own.first_error().map(|error| error.brief(sources)).unwrap_or_default()),
     })
 }
 
@@ -171,7 +179,10 @@ fn by_runs(
             )
         }
     };
-    Answer { run: options.trace.then(|| Report::new(&document.model, &run, &document.sources)), ..answer }
+    if !options.trace {
+        return answer;
+    }
+    Answer { run: Some(Report::new(&document.model, &run, &document.sources)), simulated: Some(run), ..answer }
 }
 
 /// The first run that meets `goal` or an error; otherwise, what was tried.
@@ -181,10 +192,7 @@ fn witness(hdha: &Hdha, goal: &Expr, budget: &Budget) -> Result<Run, String> {
         if work > WORK {
             return Err(format!("{seed} simulated runs ended"));
         }
-        // Nothing tells the model's scale of time, so several are tried, and the short runs most often.
-        let until = 10f64.powi(1 + i32::from(seed % 5 == 2) + 2 * i32::from(seed % 10 == 4));
-        let patience = until / 10f64.powi((seed % 3) as i32);
-        let plan = Plan { patience, extremes: seed % 4 >= 2, goal: Some(goal), ..Plan::new(seed, until, MOVES) };
+        let plan = Plan { goal: Some(goal), ..varied_plan(seed) };
         let run = budget.spend(0).and_then(|()| budget.run(|| simulate(hdha, plan)));
         match run.map_err(|Spent(why)| format!("{why}, so the search was cut short after {seed} simulated runs"))? {
             Ok(run) if matches!(run.ending.kind, End::Goal | End::Error | End::Refused) => return Ok(run),
@@ -192,4 +200,12 @@ fn witness(hdha: &Hdha, goal: &Expr, budget: &Budget) -> Result<Run, String> {
         }
     }
     Err(format!("{RUNS} simulated runs ended"))
+}
+
+/// The plan for the run with this seed. The three tables differ in length, so their entries meet in many combinations.
+fn varied_plan(seed: u64) -> Plan<'static> {
+    let turn = seed as usize;
+    let until = RUN_LENGTHS[turn % RUN_LENGTHS.len()];
+    let patience = until / HASTE[turn % HASTE.len()];
+    Plan { patience, extremes: EXTREMES[turn % EXTREMES.len()], ..Plan::new(seed, until, MOVES) }
 }

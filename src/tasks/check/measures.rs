@@ -17,7 +17,8 @@ const DOUBLINGS: usize = 6;
 /// A search that ended without an answer is an error here.
 type Measured<T> = Result<T, Finding>;
 
-pub struct Gauge<'a> {
+/// Runs the searches for one `sup`, `inf` or `bounds` query.
+pub struct BoundFinder<'a> {
     semantics: &'a dyn Semantics,
     engine: Engine,
     budget: &'a Budget,
@@ -26,13 +27,13 @@ pub struct Gauge<'a> {
 }
 
 /// Where `condition` holds, a measure is `clock + offset`.
-struct Case {
+struct MeasureCase {
     condition: Formula,
     clock: ClockId,
     offset: Value,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> BoundFinder<'a> {
     pub fn new(semantics: &'a dyn Semantics, engine: Engine, budget: &'a Budget) -> Self {
         Self { semantics, engine, budget, approximate: false }
     }
@@ -86,7 +87,7 @@ impl<'a> Gauge<'a> {
         Ok(Range::Reals(values))
     }
 
-    fn cases(&mut self, condition: &Formula, clock: &ClockRef, measure: &Measure) -> Measured<Vec<Case>> {
+    fn cases(&mut self, condition: &Formula, clock: &ClockRef, measure: &Measure) -> Measured<Vec<MeasureCase>> {
         let program = &self.semantics.compiled().program;
         let address = match clock {
             ClockRef::Fixed(clock) => Expr::Const(program.clocks[*clock].0.into()),
@@ -98,7 +99,7 @@ impl<'a> Gauge<'a> {
                 return Err(Finding::Faulted(Fault::unsupported(measure.span, "this is a hybrid clock"), Vec::new()));
             };
             let by_offset = self.by_value(&at_clock, &measure.offset)?;
-            cases.extend(by_offset.into_iter().map(|(condition, offset)| Case { condition, clock, offset }));
+            cases.extend(by_offset.into_iter().map(|(condition, offset)| MeasureCase { condition, clock, offset }));
         }
         Ok(cases)
     }

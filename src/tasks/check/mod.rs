@@ -1,30 +1,27 @@
 //! Answers a model's queries: plans the searches, runs them, and words what they find.
 
 mod answer;
+mod attempts;
+mod count;
 mod engines;
 mod hybrid;
 mod measures;
 mod options;
 mod plan;
 mod rounds;
-mod task;
 mod tracing;
 mod violation;
 mod wording;
 
-pub use answer::{Answer, Verdict, caveats, tally};
+pub use answer::{Answer, MeasuredBound, Verdict, caveats, tally};
+pub use count::{Uncounted, count_states, count_within};
 pub use hybrid::check_any;
 pub use options::{CheckOptions, Engine};
 
 use std::time::Duration;
 
-use self::plan::Asked;
-use crate::engine::finding::Finding;
-use crate::engine::regions;
-use crate::engine::search;
-use crate::engine::semantics::{self, Depth};
+use self::plan::CompiledQuery;
 use crate::formats::document::Document;
-use crate::lang::ir::Cells;
 use crate::lang::model::Query;
 use crate::lang::valid::Meaning;
 use crate::limits::budget::{Budget, Spent, Terms};
@@ -66,34 +63,17 @@ fn compile(
     index: usize,
     query: &Query,
     diagnostics: &mut Diagnostics,
-) -> Result<Asked, (Verdict, Option<String>)> {
+) -> Result<CompiledQuery, (Verdict, Option<String>)> {
     let Ok(question) = document.model.checked().question(query, diagnostics) else {
         return Err((Verdict::Error, diagnostics.first_error().map(|error| error.brief(&document.sources))));
     };
     match question.meaning.clone() {
         Meaning::Other(kind) => Err((Verdict::Unsupported, Some(format!("this is {kind}")))),
-        Meaning::Symbolic(property) => {
-            Ok(Asked::new(&document.model, &question, property, Answer::new(index, query, Verdict::Unknown, None)))
-        }
-    }
-}
-
-/// The number of reachable discrete states that queries see, or the verdict and reason that stand in its place.
-pub fn count_states(document: &Document, options: &CheckOptions) -> Result<u64, (Verdict, String)> {
-    let budget = &options.budget();
-    let count = || {
-        let semantics = semantics::of(&document.model, Depth::States, &Cells::default());
-        let semantics = semantics.map_err(|fault| Finding::Faulted(fault, Vec::new()))?;
-        match options.engine {
-            Engine::Zones => search::count_states(&*semantics, &options.reductions, budget).map_err(Finding::from),
-            Engine::Regions => regions::discrete_states(&*semantics, budget).map(|states| (states.len() as u64, false)),
-        }
-    };
-    let counted = budget.run(count).unwrap_or_else(|spent| Err(Finding::CutShort(spent)));
-    match counted {
-        Ok((count, false)) => Ok(count),
-        Ok((count, true)) => Err((Verdict::Unknown, format!("{}: there are at most {count}", wording::STOPWATCHES))),
-        Err(Finding::CutShort(spent)) => Err((Verdict::Unknown, budget.with_culprit(spent, &document.sources).0)),
-        Err(finding) => Err(wording::undecided(&finding, &document.sources)),
+        Meaning::Symbolic(property) => Ok(CompiledQuery::new(
+            &document.model,
+            &question,
+            property,
+            Answer::new(index, query, Verdict::Unknown, None),
+        )),
     }
 }

@@ -7,7 +7,8 @@ use crate::engine::search::Reductions;
 use crate::limits::budget::{Budget, Deadline, Monitor, Terms};
 
 /// How sets of clock values are represented.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Engine {
     /// The fast one

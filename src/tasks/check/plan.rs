@@ -12,7 +12,7 @@ use crate::source::Diagnostics;
 
 /// A symbolic query, with its answer still to be filled in.
 #[derive(Clone)]
-pub struct Asked {
+pub struct CompiledQuery {
     pub property: Property,
     /// For `A[] p imply q`: p, which makes the query trivial if it never holds.
     pub premise: Option<Formula>,
@@ -20,7 +20,7 @@ pub struct Asked {
     /// The time that has been spent on it.
     pub used: Duration,
     needs: Needs,
-    kind: Option<Kind>,
+    kind: Option<SearchKind>,
 }
 
 /// What a successor relation must keep for some queries.
@@ -33,7 +33,7 @@ pub struct Needs {
 
 /// Reachability queries of one kind share a search, since none makes it much finer than the others need.
 #[derive(Clone, PartialEq)]
-struct Kind {
+struct SearchKind {
     depth: Depth,
     has_deadlock: bool,
     has_clocks: bool,
@@ -43,12 +43,12 @@ struct Kind {
 
 impl Needs {
     /// Those of a group, which is not empty.
-    pub fn of(group: &[&Asked]) -> Self {
+    pub fn of(group: &[&CompiledQuery]) -> Self {
         Self { depth: group[0].needs.depth, observed: Cells::union(group.iter().map(|asked| &asked.needs.observed)) }
     }
 }
 
-impl Asked {
+impl CompiledQuery {
     pub fn new(model: &Timed, question: &Question, property: Property, answer: Answer) -> Self {
         let depth = match (question.names_cubes, property.needs_runs()) {
             (true, _) => Depth::Cubes(u32::MAX),
@@ -66,7 +66,7 @@ impl Asked {
 }
 
 /// None for a query that needs a search of its own.
-fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<Kind> {
+fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<SearchKind> {
     let Property::Reach { goal, .. } = property else { return None };
     let program = &model.system().program;
     // With stopwatches or clock copies, one diagonal constraint can make a search undecidable for all its queries.
@@ -74,9 +74,10 @@ fn kind(model: &Timed, property: &Property, needs: &Needs) -> Option<Kind> {
         return None;
     }
     let meta = needs.observed.retained(|cell| program.variable(cell).is_some_and(|variable| variable.meta));
-    Some(Kind { depth: needs.depth, has_deadlock: goal.has_deadlock(), has_clocks: goal.has_clocks(), meta })
+    Some(SearchKind { depth: needs.depth, has_deadlock: goal.has_deadlock(), has_clocks: goal.has_clocks(), meta })
 }
 
+/// For `A[] forall (i : T) p imply q`, with any number of quantifiers: the formula `exists (i : T) p`.
 fn premise(model: &Timed, question: &Question) -> Option<Formula> {
     let ast::Query::Invariantly(body) = question.code.tree() else { return None };
     let mut text = crate::source::Text::invented("E<> ", question.code.span());
@@ -94,9 +95,9 @@ fn premise(model: &Timed, question: &Question) -> Option<Formula> {
 }
 
 /// The queries that each search answers. Only reachability queries come in groups of more than one.
-pub fn groups(all: Vec<Asked>) -> Vec<Vec<Asked>> {
-    let mut groups: Vec<Vec<Asked>> = Vec::new();
-    let mut shared: Vec<(Kind, usize)> = Vec::new();
+pub fn groups(all: Vec<CompiledQuery>) -> Vec<Vec<CompiledQuery>> {
+    let mut groups: Vec<Vec<CompiledQuery>> = Vec::new();
+    let mut shared: Vec<(SearchKind, usize)> = Vec::new();
     for asked in all {
         let kind = asked.kind.clone();
         match shared.iter().find(|(known, _)| Some(known) == kind.as_ref()) {

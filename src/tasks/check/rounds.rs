@@ -9,8 +9,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::plan::Asked;
-use super::task::{Desk, Open, Try};
+use super::attempts::{Answerer, Attempt, OpenQuery};
+use super::plan::CompiledQuery;
 use super::{Answer, CheckOptions};
 use crate::formats::document::Document;
 use crate::limits::budget::{Cause, Deadline, Terms};
@@ -28,7 +28,8 @@ const WORTHWHILE_GAIN: f64 = 1.25;
 /// The most time for the traces of what has been found when the searches end, after Ctrl-C or at the total limit.
 const GRACE: Duration = Duration::from_secs(1);
 
-struct Task {
+/// A search or a trace that waits for its turn.
+struct ScheduledWork {
     work: Work,
     /// The longest turn that was not enough.
     longest: Duration,
@@ -36,43 +37,48 @@ struct Task {
 
 enum Work {
     /// For one query, or for several that share it.
-    Search(Vec<Open>),
+    Search(Vec<OpenQuery>),
     /// The run that shows or confirms a finding.
-    Trace(Box<Open>),
+    Trace(Box<OpenQuery>),
 }
 
+/// How much time an attempt gets.
 #[derive(Clone, Copy)]
 enum Turn {
+    /// A quick try, of about [`FIRST_TRY`].
     First,
-    /// The most time that a total limit allows it.
+    /// All the time that its queries have left, but no more than this share of the total limit, if there is one.
     Full(Option<Duration>),
 }
 
+/// The queue in which the searches and traces of one model take turns.
 struct Rounds<'a> {
-    desk: Desk<'a>,
+    answerer: Answerer<'a>,
     /// The tasks that still get a turn in this round.
-    waiting: VecDeque<Task>,
+    waiting: VecDeque<ScheduledWork>,
     /// Those that have had it, and could use more time.
-    unfinished: VecDeque<Task>,
+    unfinished: VecDeque<ScheduledWork>,
 }
 
 /// One answer for each query of the groups.
-pub fn answer(document: &Document, groups: Vec<Vec<Asked>>, options: &CheckOptions) -> Vec<Answer> {
-    let search = |group: Vec<Asked>| Task::new(Work::Search(group.into_iter().map(Open::new).collect()));
+pub fn answer(document: &Document, groups: Vec<Vec<CompiledQuery>>, options: &CheckOptions) -> Vec<Answer> {
+    let search =
+        |group: Vec<CompiledQuery>| ScheduledWork::new(Work::Search(group.into_iter().map(OpenQuery::new).collect()));
     let waiting = groups.into_iter().map(search).collect();
-    let mut rounds = Rounds { desk: Desk::new(document, options.clone()), waiting, unfinished: VecDeque::new() };
+    let mut rounds =
+        Rounds { answerer: Answerer::new(document, options.clone()), waiting, unfinished: VecDeque::new() };
     rounds.first_tries();
     rounds.full_turns();
     rounds.late_traces();
-    rounds.desk.into_answers().collect()
+    rounds.answerer.into_answers().collect()
 }
 
-impl Task {
+impl ScheduledWork {
     fn new(work: Work) -> Self {
         Self { work, longest: Duration::ZERO }
     }
 
-    fn queries(&self) -> &[Open] {
+    fn queries(&self) -> &[OpenQuery] {
         match &self.work {
             Work::Search(group) => group,
             Work::Trace(open) => std::slice::from_ref(open),
@@ -111,7 +117,7 @@ impl Rounds<'_> {
             self.waiting.append(&mut self.unfinished);
             while let Some(task) = self.waiting.pop_front() {
                 let share = self.share();
-                let offer = share.into_iter().chain(pool(&task.terms(&self.desk.options))).min();
+                let offer = share.into_iter().chain(pool(&task.terms(&self.answerer.options))).min();
                 let is_worthwhile = offer.is_none_or(|offer| offer > task.longest.mul_f64(WORTHWHILE_GAIN));
                 // The first round is for all: even a turn without time gives a query the reason why it stays open.
                 if is_first_round || task.longest.is_zero() || (is_worthwhile && !self.is_over()) {
@@ -139,7 +145,7 @@ impl Rounds<'_> {
             }
         }
         let grace = self.grace();
-        let options = &mut self.desk.options;
+        let options = &mut self.answerer.options;
         if is_interrupted {
             options.monitor = Arc::default();
             options.deadline = Some(Deadline::named(grace, "the time limit for traces after an interruption"));
@@ -152,30 +158,31 @@ impl Rounds<'_> {
     }
 
     fn grace(&self) -> Duration {
-        self.desk.options.deadline.as_ref().map_or(GRACE, |deadline| GRACE.min(deadline.length() / MINOR_PART))
+        self.answerer.options.deadline.as_ref().map_or(GRACE, |deadline| GRACE.min(deadline.length() / MINOR_PART))
     }
 
     fn is_interrupted(&self) -> bool {
-        self.desk.options.monitor.interrupted.load(Relaxed)
+        self.answerer.options.monitor.interrupted.load(Relaxed)
     }
 
     fn is_over(&self) -> bool {
-        self.is_interrupted() || self.desk.options.deadline.as_ref().is_some_and(|deadline| deadline.left().is_zero())
+        self.is_interrupted()
+            || self.answerer.options.deadline.as_ref().is_some_and(|deadline| deadline.left().is_zero())
     }
 
     /// The part of the total limit that is due to the task whose turn it is.
     fn share(&self) -> Option<Duration> {
-        let left = self.desk.options.deadline.as_ref()?.left();
+        let left = self.answerer.options.deadline.as_ref()?.left();
         Some((left / (self.waiting.len() as u32 + 1)).max(SHORTEST_TURN))
     }
 
-    fn take_turn(&mut self, mut task: Task, turn: Turn) {
-        let terms = task.terms(&self.desk.options);
+    fn take_turn(&mut self, mut task: ScheduledWork, turn: Turn) {
+        let terms = task.terms(&self.answerer.options);
         let end = self.end_of(turn, &terms);
         let attempt = match &mut task.work {
             Work::Search(group) => self.search(group, terms, turn, end),
             Work::Trace(open) => {
-                let attempt = self.desk.trace(open, terms, end);
+                let attempt = self.answerer.trace(open, terms, end);
                 open.asked.used += attempt.time;
                 attempt
             }
@@ -219,14 +226,14 @@ impl Rounds<'_> {
 
     fn search(
         &mut self,
-        group: &mut Vec<Open>,
+        group: &mut Vec<OpenQuery>,
         terms: Terms,
         turn: Turn,
         end: impl FnOnce(Duration) -> Option<Deadline>,
-    ) -> Try {
+    ) -> Attempt {
         let was_shared = group.len() > 1;
         let each_has = terms.timeout.map_or(Duration::MAX, |timeout| timeout.saturating_sub(terms.used));
-        let (mut settled, attempt) = self.desk.search(group, terms, end);
+        let (mut settled, attempt) = self.answerer.search(group, terms, end);
         // The queries that are still open have kept the search going, so they pay first.
         let for_each_open = attempt.time.checked_div(group.len() as u32).unwrap_or_default().min(each_has);
         let rest = attempt.time.saturating_sub(for_each_open * group.len() as u32);
@@ -243,15 +250,16 @@ impl Rounds<'_> {
     /// Gives the queries of a shared search that has failed a short try each, and takes out those that it settles.
     ///
     /// One query may be slow to evaluate, or rule out a reduction that makes the others easy.
-    fn search_alone(&mut self, group: &mut Vec<Open>, time: Duration) -> Vec<Open> {
-        let end = Deadline::earlier(self.desk.options.deadline.clone(), Some(Deadline::after(time)));
+    fn search_alone(&mut self, group: &mut Vec<OpenQuery>, time: Duration) -> Vec<OpenQuery> {
+        let end = Deadline::earlier(self.answerer.options.deadline.clone(), Some(Deadline::after(time)));
         let Some(end) = end else { return Vec::new() };
-        let (blank, known): (Vec<_>, Vec<_>) = std::mem::take(group).into_iter().partition(Open::is_blank);
+        let (blank, known): (Vec<_>, Vec<_>) = std::mem::take(group).into_iter().partition(OpenQuery::is_blank);
         *group = known;
         let mut settled = Vec::new();
         for (waiting, open) in (1..=blank.len() as u32).rev().zip(blank) {
             let deadline = end.within((end.left() / waiting).max(SHORTEST_TURN));
-            match self.desk.search_alone(open, Terms { deadline: Some(deadline), ..self.desk.options.terms() }) {
+            match self.answerer.search_alone(open, Terms { deadline: Some(deadline), ..self.answerer.options.terms() })
+            {
                 Ok(open) => settled.push(open),
                 Err(open) => group.push(*open),
             }
@@ -260,14 +268,14 @@ impl Rounds<'_> {
     }
 
     /// Ends the search for these queries. The traces that they need come next.
-    fn close(&mut self, queries: Vec<Open>) {
+    fn close(&mut self, queries: Vec<OpenQuery>) {
         for open in queries.into_iter().rev() {
-            let Some(mut open) = self.desk.close(open) else { continue };
-            if let Some(timeout) = self.desk.options.timeout {
+            let Some(mut open) = self.answerer.close(open) else { continue };
+            if let Some(timeout) = self.answerer.options.timeout {
                 // A witness that was found at the last moment still gets its trace.
                 open.asked.used = open.asked.used.min(timeout - timeout / MINOR_PART);
             }
-            self.waiting.push_front(Task::new(Work::Trace(Box::new(open))));
+            self.waiting.push_front(ScheduledWork::new(Work::Trace(Box::new(open))));
         }
     }
 }

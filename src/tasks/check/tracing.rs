@@ -1,6 +1,6 @@
 //! Adds to an answer the run that shows it, and has concrete runs vouch for what stopwatches leave in doubt.
 
-use super::plan::Asked;
+use super::plan::CompiledQuery;
 use super::{Answer, CheckOptions, Verdict, wording};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::search::Halt;
@@ -12,7 +12,7 @@ use crate::limits::budget::{Budget, Spent};
 
 /// All that is needed to find runs.
 #[derive(Clone, Copy)]
-pub struct Bench<'a> {
+pub struct TraceSearch<'a> {
     pub document: &'a Document,
     /// The successor relation that was searched, or why it could not be set up again.
     pub semantics: Result<&'a dyn Semantics, &'a Spent>,
@@ -35,30 +35,30 @@ fn has_stopwatches(document: &Document) -> bool {
 }
 
 /// Words a finding. An approximate one counts once a concrete run confirms it, whether or not a trace is asked for.
-pub fn answer(asked: Asked, mut finding: Finding, bench: Bench<'_>) -> Answer {
-    let Bench { document, options, .. } = bench;
+pub fn answer(asked: CompiledQuery, mut finding: Finding, search: TraceSearch<'_>) -> Answer {
+    let TraceSearch { document, options, .. } = search;
     let sources = &document.sources;
     let wanted = match &mut finding {
         Finding::Found(witness) => Aim::witness_of(&asked.property).map(|aim| (aim, witness.clone())),
         // Without an initial state there is no run to show.
-        Finding::Faulted(fault, path) if fault.kind == FaultKind::Error && bench.may_start() => {
+        Finding::Faulted(fault, path) if fault.kind == FaultKind::Error && search.may_start() => {
             let approximate = has_stopwatches(document);
             let witness = Witness { path: path.clone(), premise: 0, ending: Ending::Goal, approximate };
             Some((Aim::error_in(&asked.property), witness))
         }
         Finding::Extrema { values, approximate: approximate @ true } => {
             let aims = Aim::attaining(&asked.property, values);
-            let is_reached = |aim| bench.find(aim, |tracer| tracer.shortest()).is_ok();
+            let is_reached = |aim| search.find(aim, |tracer| tracer.shortest()).is_ok();
             *approximate = !aims.as_ref().is_some_and(|aims| aims.iter().all(is_reached));
             None
         }
         _ => None,
     };
     let Some((aim, witness)) = wanted.filter(|(_, witness)| options.trace || witness.approximate) else {
-        return bench.with_limit(wording::answer(asked, finding, sources));
+        return search.with_limit(wording::answer(asked, finding, sources));
     };
     let mut warnings = Vec::new();
-    let traced = bench.trace(&aim, &witness, &mut warnings);
+    let traced = search.trace(&aim, &witness, &mut warnings);
     if let Finding::Found(witness) = &mut finding {
         witness.approximate &= traced.is_err();
     }
@@ -79,10 +79,10 @@ pub fn answer(asked: Asked, mut finding: Finding, bench: Bench<'_>) -> Answer {
         Err(why) => warnings.push(format!("there is no trace: {why}")),
     }
     answer.warnings.extend(warnings);
-    bench.with_limit(answer)
+    search.with_limit(answer)
 }
 
-impl Bench<'_> {
+impl TraceSearch<'_> {
     /// False if the model is known to have no initial state.
     fn may_start(self) -> bool {
         self.semantics.map_or(true, |semantics| self.budget.run(|| Runner::new(semantics).is_ok()).unwrap_or(true))

@@ -1,8 +1,8 @@
 //! From what a search found to the answer that a user reads.
 
-use super::plan::Asked;
-use super::{Answer, Verdict};
-use crate::engine::finding::{Extremum, Finding};
+use super::plan::CompiledQuery;
+use super::{Answer, MeasuredBound, Verdict};
+use crate::engine::finding::Finding;
 use crate::formats::document::Document;
 use crate::lang::ir::{CellId, FaultKind, LateRead, Property};
 use crate::lang::syntax::ast::Sought;
@@ -10,8 +10,8 @@ use crate::source::{Sources, Span};
 
 pub const STOPWATCHES: &str = "stopwatches are over-approximated";
 
-pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
-    let Asked { property, mut answer, .. } = asked;
+pub fn answer(asked: CompiledQuery, finding: Finding, sources: &Sources) -> Answer {
+    let CompiledQuery { property, mut answer, .. } = asked;
     // Whether finding something means that the query fails.
     let negated = matches!(
         property,
@@ -33,16 +33,13 @@ pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
             answer.warnings.extend(reasons.map(|(_, why)| format!("this holds for a trivial reason: {why}")));
         }
         Finding::Extrema { values, approximate } => {
-            let side = if matches!(property, Property::Bound { sought: Sought::Supremum, .. }) { "<" } else { ">" };
-            let spelled = values.into_iter().map(|extremum| match extremum {
-                Extremum::At { value, strict } => format!("{side}{} {value}", if strict { "" } else { "=" }),
-                Extremum::Unbounded => "unbounded".into(),
-            });
-            give_bounds(&mut answer, spelled.collect(), approximate);
+            let is_upper = matches!(property, Property::Bound { sought: Sought::Supremum, .. });
+            let bound = if is_upper { MeasuredBound::Upper } else { MeasuredBound::Lower };
+            give_bounds(&mut answer, values.into_iter().map(bound).collect(), approximate);
         }
         Finding::Ranges { ranges, approximate } => {
-            let spelled = ranges.iter().filter(|range| !range.is_empty()).map(ToString::to_string);
-            give_bounds(&mut answer, spelled.collect(), approximate);
+            let bounds = ranges.into_iter().filter(|range| !range.is_empty()).map(MeasuredBound::Values);
+            give_bounds(&mut answer, bounds.collect(), approximate);
         }
         finding => {
             let (verdict, reason) = undecided(&finding, sources);
@@ -53,14 +50,17 @@ pub fn answer(asked: Asked, finding: Finding, sources: &Sources) -> Answer {
 }
 
 /// `bounds` is empty if no state satisfies the query's condition.
-fn give_bounds(answer: &mut Answer, bounds: Vec<String>, approximate: bool) {
+fn give_bounds(answer: &mut Answer, bounds: Vec<MeasuredBound>, approximate: bool) {
+    let spelled: Vec<_> = bounds.iter().map(ToString::to_string).collect();
     if bounds.is_empty() {
         answer.verdict = Verdict::NotSatisfied;
         answer.warnings.push("no reachable state satisfies the condition, so there is no bound".into());
     } else if approximate {
-        answer.reason = Some(format!("{STOPWATCHES}: the bounds {} hold, but may not be tight", bounds.join(", ")));
+        answer.reason = Some(format!("{STOPWATCHES}: the bounds {} hold, but may not be tight", spelled.join(", ")));
     } else {
-        (answer.verdict, answer.values) = (Verdict::Satisfied, bounds);
+        answer.verdict = Verdict::Satisfied;
+        answer.values = spelled;
+        answer.bounds = bounds;
     }
 }
 

@@ -6,6 +6,7 @@ use super::dice::Dice;
 use super::queries::queries;
 use super::scope::{Labels, Scope, clause, joined};
 
+/// So few that two factors often share one.
 const LABELS: [&str; 4] = ["a", "b", "c", "d"];
 
 /// One event. All edges that run it have the same label and data.
@@ -23,7 +24,8 @@ struct Axis {
 /// One coordinate for each axis: even between its events, and odd during one.
 type Cell = Vec<usize>;
 
-struct Builder<'a> {
+/// The text of a random tensor so far, and the names that it has declared.
+struct TensorWriter<'a> {
     dice: &'a Dice,
     text: String,
     asked: Scope<'a>,
@@ -47,7 +49,7 @@ pub fn tensor(dice: &Dice) -> String {
     }
     let asked = global.clone();
     let names_cubes = dice.chance(40);
-    let mut builder = Builder { dice, text, asked, plain, names_cubes, labels: BTreeSet::new() };
+    let mut builder = TensorWriter { dice, text, asked, plain, names_cubes, labels: BTreeSet::new() };
     let names = &["A", "B", "C"][..factors];
     for (index, name) in names.iter().enumerate() {
         let dim = if index == 0 { dice.between(1, 4 - factors) } else { dice.one([1, 1, 1, 2]) };
@@ -75,7 +77,7 @@ fn faces(cell: &Cell, axes: &[Axis]) -> Vec<[Cell; 2]> {
     running(cell).into_iter().map(|axis| [moved(axis, cell[axis] - 1), moved(axis, cell[axis] + 1)]).collect()
 }
 
-impl<'a> Builder<'a> {
+impl<'a> TensorWriter<'a> {
     fn event(&mut self, scope: &Scope<'_>, may_select: bool) -> Event {
         let drawn = std::iter::repeat_with(|| scope.labels(15)).find(|labels| may_select || labels.select.is_empty());
         let labels = drawn.filter(|_| !self.plain).unwrap_or_default();

@@ -16,7 +16,8 @@ pub use shrink::shrink;
 use self::dice::Dice;
 use crate::tasks::convert::Format;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum ModelKind {
     /// A network of timed automata, as XTA
     #[default]

@@ -7,7 +7,8 @@ use super::scope::{Channel, Labels, Scope, VARIABLE, clause, joined};
 /// The clocks of one network, but for those of identical processes.
 const CLOCKS: usize = 3;
 
-struct Builder<'a> {
+/// The text of a random network so far, and the names that it has declared.
+struct NetworkWriter<'a> {
     dice: &'a Dice,
     text: String,
     global: Scope<'a>,
@@ -35,7 +36,7 @@ pub fn network(dice: &Dice) -> String {
     let asked = global.clone();
     let processes = Vec::new();
     let mut builder =
-        Builder { dice, text, global, asked, processes, clocks_left: CLOCKS, committed, urgent, branching };
+        NetworkWriter { dice, text, global, asked, processes, clocks_left: CLOCKS, committed, urgent, branching };
     match dice.below(10) {
         0..4 => builder.tangled(),
         4..7 => builder.loose(),
@@ -45,7 +46,7 @@ pub fn network(dice: &Dice) -> String {
     builder.finish()
 }
 
-impl<'a> Builder<'a> {
+impl<'a> NetworkWriter<'a> {
     /// Processes that share whatever can be shared.
     fn tangled(&mut self) {
         self.share();

@@ -13,6 +13,7 @@ use crate::source::decode;
 /// Only models have these extensions. Reports may end in `.xml` and `.json` too.
 const MODEL_EXTENSIONS: [&str; 4] = ["xta", "ta", "hdta", "tck"];
 
+/// What an output is. That decides which files it may replace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// It may replace another model, as it does when a conversion is run again.

@@ -38,6 +38,7 @@ pub fn write_keeping(path: &Path, content: &[u8], is_ours: impl FnOnce(&[u8]) ->
     Ok(backup)
 }
 
+/// Writes `path`, whatever is there.
 fn replace(path: &Path, content: &[u8]) -> Result<()> {
     let written = match fs::metadata(path).ok() {
         // A pipe or a device is written to, not replaced. So is `/dev/stdout`, where that leads to a file.
@@ -48,6 +49,7 @@ fn replace(path: &Path, content: &[u8]) -> Result<()> {
     written.with_context(|| format!("cannot write {}", path.display()))
 }
 
+/// Writes a temporary file beside `path` and renames it, so that a failure leaves the old file whole.
 fn swap_in(path: &Path, content: &[u8], existing: Option<fs::Metadata>) -> io::Result<()> {
     let create = |name: &Path| fs::File::create_new(name);
     let mut file = tempfile::Builder::new().prefix(".hdta-").make_in(path.parent().unwrap_or(path), create)?;

@@ -24,7 +24,7 @@ mod zone_plot;
 pub use dot::dot;
 pub use figure::Figure;
 pub use paint::{picture, sheet};
-pub use product::{product, product_figure};
+pub use product::product_figure;
 pub use reached::Reached;
 pub use run_plot::run_plot;
 pub use svg::STYLE;

@@ -30,11 +30,6 @@ pub fn product_figure(model: &Timed, diagnostics: &mut Diagnostics) -> Result<Op
     Ok(automaton.map(|automaton| Figure { title: factors.join(" ⊗ "), ..automaton::figure(automaton) }))
 }
 
-/// [`product_figure`], for a caller that cannot report a fault.
-pub fn product(model: &Timed) -> Option<Figure> {
-    product_figure(model, &mut Diagnostics::default()).ok()?
-}
-
 /// Runs a step that the user did not ask for. Its refusals and warnings are dropped, but a fault of hdta is recorded.
 fn optional<T>(
     diagnostics: &mut Diagnostics,

@@ -3,7 +3,8 @@
 //! Data changes only on edges that lead forward, and a process starts again at most once. So a network has few
 //! states, however wide its variables are.
 
-use super::scope::{Access, Scope};
+use super::scope::Scope;
+use super::signature::Access;
 use super::types::{Range, Type};
 use super::value::Value;
 use crate::tasks::random::scope::{Labels, clause, joined};

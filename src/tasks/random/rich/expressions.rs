@@ -1,6 +1,7 @@
 //! Expressions over data. Each takes a `depth`, which bounds how far it nests.
 
-use super::scope::{Access, Scope};
+use super::scope::Scope;
+use super::signature::Access;
 use super::types::{Range, Shape, Type};
 use super::value::{Value, result_range};
 

@@ -1,6 +1,7 @@
 //! Functions, their statements, and calls of them.
 
-use super::scope::{Access, Scope};
+use super::scope::Scope;
+use super::signature::{Access, Function, Parameter, Passing};
 use super::types::{Range, Shape, Type};
 use super::value::Value;
 use crate::tasks::random::scope::joined;
@@ -13,47 +14,9 @@ const ROUNDS: Range = Range::new(0, 3);
 /// The local that has the type of its function's result.
 const RESULT: &str = "r";
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Passing {
-    Value,
-    ConstValue,
-    Reference,
-    ConstReference,
-}
-
-#[derive(Clone)]
-pub struct Parameter {
-    pub ty: Type,
-    pub passing: Passing,
-}
-
-#[derive(Clone)]
-pub struct Function {
-    name: String,
-    parameters: Vec<Parameter>,
-    result: Option<Type>,
-    /// The most that it does to the variables outside it, but for those that it gets by reference.
-    pub access: Access,
-}
-
 pub struct Call {
     pub text: String,
     pub result: Option<Type>,
-}
-
-impl Parameter {
-    pub fn declaring(&self, name: &str) -> String {
-        match self.passing {
-            Passing::Value => self.ty.declaring(name),
-            Passing::ConstValue => format!("const {}", self.ty.declaring(name)),
-            Passing::Reference => self.ty.declaring(&format!("&{name}")),
-            Passing::ConstReference => format!("const {}", self.ty.declaring(&format!("&{name}"))),
-        }
-    }
-
-    pub fn access(&self) -> Access {
-        if matches!(self.passing, Passing::Value | Passing::Reference) { Access::Write } else { Access::Read }
-    }
 }
 
 impl Scope<'_> {

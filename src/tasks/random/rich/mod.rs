@@ -5,17 +5,20 @@
 
 mod automata;
 mod expressions;
+mod features;
 mod functions;
 mod queries;
 mod scope;
+mod signature;
 mod types;
 mod updates;
 mod value;
 
 use self::automata::{Automaton, Channel};
-use self::functions::{Parameter, Passing};
+use self::features::Features;
 use self::queries::{Process, queries};
-use self::scope::{Access, Scope};
+use self::scope::Scope;
+use self::signature::{Access, Parameter, Passing};
 use self::types::{Range, Shape, Type};
 use super::dice::Dice;
 
@@ -24,60 +27,8 @@ const CLOCKS: usize = 2;
 /// It makes a set of two processes.
 const FREE_PARAMETER: &str = "const int[1,2] id";
 
-#[derive(Clone, Copy)]
-struct Features {
-    /// Shifts, `&`, `|` and `^`.
-    bits: bool,
-    /// A result may leave 32 bits.
-    overflow: bool,
-    /// An operand may change a variable.
-    effects: bool,
-    /// `c ? a : b` is assigned to, or passed by reference.
-    conditional_places: bool,
-    quantifiers: bool,
-    loops: bool,
-    select: bool,
-    branchpoints: bool,
-    priorities: bool,
-    /// `before_update` and `after_update`.
-    hooks: bool,
-    /// Urgent and committed locations.
-    urgency: bool,
-    timed: bool,
-    /// A clock may be set from another, or from itself.
-    clock_copies: bool,
-    /// The receivers of a broadcast may have clock guards.
-    timed_receivers: bool,
-    /// A value may leave its range, and an `assert` may fail.
-    faults: bool,
-    /// The code is part of a query.
-    in_query: bool,
-}
-
-impl Features {
-    fn draw(dice: &Dice) -> Self {
-        Self {
-            bits: dice.chance(45),
-            overflow: dice.chance(15),
-            effects: dice.chance(40),
-            conditional_places: dice.chance(45),
-            quantifiers: dice.chance(40),
-            loops: dice.chance(60),
-            select: dice.chance(55),
-            branchpoints: dice.chance(30),
-            priorities: dice.chance(30),
-            hooks: dice.chance(8),
-            urgency: dice.chance(30),
-            timed: dice.chance(55),
-            clock_copies: dice.chance(30),
-            timed_receivers: dice.chance(25),
-            faults: dice.chance(10),
-            in_query: false,
-        }
-    }
-}
-
-struct Builder<'a> {
+/// The text of a network so far, and the names that it has declared.
+struct RichNetworkWriter<'a> {
     dice: &'a Dice,
     text: String,
     global: Scope<'a>,
@@ -95,7 +46,7 @@ pub fn network(dice: &Dice) -> String {
     let features = Features::draw(dice);
     let types = types::declare(dice, &mut text);
     let global = Scope { dice, features, types: &types, variables: Vec::new(), functions: Vec::new() };
-    let mut builder = Builder {
+    let mut builder = RichNetworkWriter {
         dice,
         text,
         asked: global.clone(),
@@ -115,7 +66,7 @@ pub fn network(dice: &Dice) -> String {
     builder.finish()
 }
 
-impl<'a> Builder<'a> {
+impl<'a> RichNetworkWriter<'a> {
     fn line(&mut self, line: &str) {
         self.text += &format!("{line}\n");
     }

@@ -1,7 +1,8 @@
 //! Queries whose answers depend on the values that a network computes.
 
 use super::automata::CLOCK_BOUNDS;
-use super::scope::{Access, Scope};
+use super::scope::Scope;
+use super::signature::Access;
 use super::types::Type;
 
 /// Each of these queries tells about one bit of the values in a few states.

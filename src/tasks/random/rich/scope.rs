@@ -1,18 +1,9 @@
 //! The names that a piece of code can see, and the places that it can reach through them.
 
-use super::Features;
-use super::functions::Function;
+use super::features::Features;
+use super::signature::{Access, Function};
 use super::types::{Shape, Type};
 use crate::tasks::random::dice::Dice;
-
-/// The order is that of growing rights.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Access {
-    /// The value is known when the model is read.
-    Constant,
-    Read,
-    Write,
-}
 
 #[derive(Clone)]
 pub struct Variable {

@@ -1,6 +1,7 @@
 //! Expressions that change something.
 
-use super::scope::{Access, Scope};
+use super::scope::Scope;
+use super::signature::Access;
 use super::types::{Range, Type};
 use super::value::{Value, result_range};
 

@@ -1,11 +1,11 @@
-//! One try at a search or at a trace. When, and for how long, is for `rounds` to say.
+//! Makes one attempt at a search or at a trace. When, and for how long, is for `rounds` to say.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::plan::{Asked, Needs};
-use super::tracing::{self, Bench};
+use super::plan::{CompiledQuery, Needs};
+use super::tracing::{self, TraceSearch};
 use super::{Answer, CheckOptions, Verdict, engines, wording};
 use crate::engine::finding::Finding;
 use crate::engine::semantics::{self, Evaluated, Semantics};
@@ -14,14 +14,14 @@ use crate::lang::valid::Timed;
 use crate::limits::budget::{Budget, Cause, Deadline, Spent, Terms};
 
 /// A query without its final answer.
-pub struct Open {
-    pub asked: Asked,
+pub struct OpenQuery {
+    pub asked: CompiledQuery,
     /// The best that a search has found so far, and what the successor relation of that search kept.
     found: Option<(Finding, Rc<Needs>)>,
 }
 
-/// Makes the tries, and gathers the answers.
-pub struct Desk<'a> {
+/// Makes the attempts, and gathers the answers.
+pub struct Answerer<'a> {
     document: &'a Document,
     pub options: CheckOptions,
     /// The successor relation that was last set up. Most tries can use it again.
@@ -30,6 +30,7 @@ pub struct Desk<'a> {
     answers: BTreeMap<usize, Answer>,
 }
 
+/// A successor relation that has been set up for queries with these `needs`.
 struct Prepared<'a> {
     needs: Rc<Needs>,
     semantics: Evaluated<Box<dyn Semantics + 'a>>,
@@ -39,15 +40,15 @@ struct Prepared<'a> {
     time: Duration,
 }
 
-/// How a try went.
-pub struct Try {
+/// How an attempt went.
+pub struct Attempt {
     /// The limit that has cut it short.
     pub cause: Option<Cause>,
     pub time: Duration,
 }
 
-impl Open {
-    pub fn new(asked: Asked) -> Self {
+impl OpenQuery {
+    pub fn new(asked: CompiledQuery) -> Self {
         Self { asked, found: None }
     }
 
@@ -70,7 +71,7 @@ impl Open {
     }
 }
 
-impl<'a> Desk<'a> {
+impl<'a> Answerer<'a> {
     pub fn new(document: &'a Document, options: CheckOptions) -> Self {
         Self { document, options, prepared: None, answers: BTreeMap::new() }
     }
@@ -130,10 +131,10 @@ impl<'a> Desk<'a> {
     /// `turn` is given the time that it took to set up the model.
     pub fn search(
         &mut self,
-        group: &mut Vec<Open>,
+        group: &mut Vec<OpenQuery>,
         terms: Terms,
         turn: impl FnOnce(Duration) -> Option<Deadline>,
-    ) -> (Vec<Open>, Try) {
+    ) -> (Vec<OpenQuery>, Attempt) {
         let asked: Vec<_> = group.iter().map(|open| &open.asked).collect();
         let needs = Rc::new(Needs::of(&asked));
         let (budget, setting_up) = self.begin(&needs, terms, turn);
@@ -142,7 +143,7 @@ impl<'a> Desk<'a> {
             Ok(Err(fault)) => vec![Finding::Faulted(fault.clone(), Vec::new()); asked.len()],
             Err(spent) => vec![Finding::CutShort(spent); asked.len()],
         };
-        let attempt = Try { cause: budget.stopped_by(), time: setting_up + budget.elapsed() };
+        let attempt = Attempt { cause: budget.stopped_by(), time: setting_up + budget.elapsed() };
         let mut settled = Vec::new();
         for (mut open, finding) in std::mem::take(group).into_iter().zip(findings) {
             let is_settled = attempt.cause.is_none() || self.is_conclusive(&finding);
@@ -167,8 +168,8 @@ impl<'a> Desk<'a> {
     }
 
     /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.
-    pub fn search_alone(&mut self, open: Open, terms: Terms) -> Result<Open, Box<Open>> {
-        let (mut settled, _) = self.search(&mut vec![Open::new(open.asked.clone())], terms, |_| None);
+    pub fn search_alone(&mut self, open: OpenQuery, terms: Terms) -> Result<OpenQuery, Box<OpenQuery>> {
+        let (mut settled, _) = self.search(&mut vec![OpenQuery::new(open.asked.clone())], terms, |_| None);
         settled.pop().ok_or_else(|| Box::new(open))
     }
 
@@ -183,7 +184,7 @@ impl<'a> Desk<'a> {
     }
 
     /// Words what the searches have found. A query that first needs a concrete run is handed back.
-    pub fn close(&mut self, open: Open) -> Option<Open> {
+    pub fn close(&mut self, open: OpenQuery) -> Option<OpenQuery> {
         let (finding, _) = open.found.as_ref()?;
         // A model that cannot be set up has no runs.
         let has_runs = self.prepared.as_ref().is_none_or(|prepared| prepared.semantics.is_ok());
@@ -195,18 +196,23 @@ impl<'a> Desk<'a> {
     }
 
     /// Looks for the run that shows or confirms what has been found. However that ends, the query has an answer then.
-    pub fn trace(&mut self, open: &Open, terms: Terms, turn: impl FnOnce(Duration) -> Option<Deadline>) -> Try {
-        let Some((finding, needs)) = &open.found else { return Try { cause: None, time: Duration::ZERO } };
+    pub fn trace(
+        &mut self,
+        open: &OpenQuery,
+        terms: Terms,
+        turn: impl FnOnce(Duration) -> Option<Deadline>,
+    ) -> Attempt {
+        let Some((finding, needs)) = &open.found else { return Attempt { cause: None, time: Duration::ZERO } };
         let (budget, setting_up) = self.begin(needs, terms, turn);
         let semantics = self.semantics(&budget).and_then(|semantics| match semantics {
             Ok(semantics) => Ok(&**semantics as &dyn Semantics),
             Err(fault) => Err(Spent(fault.message.clone())),
         });
         let semantics = semantics.as_ref().copied();
-        let bench = Bench { document: self.document, semantics, options: &self.options, budget: &budget };
-        let answer = tracing::answer(open.asked.clone(), finding.clone(), bench);
+        let search = TraceSearch { document: self.document, semantics, options: &self.options, budget: &budget };
+        let answer = tracing::answer(open.asked.clone(), finding.clone(), search);
         self.record(answer);
-        Try { cause: budget.stopped_by(), time: setting_up + budget.elapsed() }
+        Attempt { cause: budget.stopped_by(), time: setting_up + budget.elapsed() }
     }
 
     /// Keeps `answer`, unless an earlier try came further.

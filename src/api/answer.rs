@@ -1,0 +1,91 @@
+//! What checking gives.
+
+use super::runs::{HybridRun, Trace};
+use super::{Bound, json};
+use crate::lang::valid;
+use crate::tasks::check::{self, Verdict};
+
+/// The answer to one query.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    answer: check::Answer,
+    hybrid_run: Option<HybridRun>,
+}
+
+impl Answer {
+    pub(super) fn new(mut answer: check::Answer, model: &valid::Model) -> Self {
+        let hybrid_run = match (model, &answer.run, answer.simulated.take()) {
+            (valid::Model::Hybrid(hdha), Some(report), Some(run)) => Some(HybridRun::new(hdha, run, report.clone())),
+            _ => None,
+        };
+        Self { answer, hybrid_run }
+    }
+
+    /// The query's place among all, from 0. Empty ones are counted, but get no answer.
+    pub fn index(&self) -> usize {
+        self.answer.index
+    }
+
+    /// The query's text.
+    pub fn formula(&self) -> &str {
+        &self.answer.formula
+    }
+
+    /// How it came out.
+    pub fn verdict(&self) -> Verdict {
+        self.answer.verdict
+    }
+
+    /// Why the verdict is neither true nor false.
+    pub fn reason(&self) -> Option<&str> {
+        self.answer.reason.as_deref()
+    }
+
+    /// The [`bounds`](Self::bounds) as text. For `sup` and `inf`, each is `<= n`, `< n`, `>= n`, `> n` or `unbounded`.
+    pub fn values(&self) -> &[String] {
+        &self.answer.values
+    }
+
+    /// For `sup`, `inf` and `bounds`: one for each expression. Empty unless the verdict is `Satisfied`.
+    ///
+    /// ```
+    /// use hdta::{Bound, Model, SearchOptions};
+    ///
+    /// let model = Model::load("fixtures/fischer.xml")?.with_queries(["sup{P(1).write}: P(1).x"]);
+    /// assert_eq!(model.check(&SearchOptions::default())?[0].bounds(), [Bound::AtMost(2)]);
+    /// # Ok::<(), hdta::Error>(())
+    /// ```
+    pub fn bounds(&self) -> Vec<Bound> {
+        self.answer.bounds.iter().map(Bound::new).collect()
+    }
+
+    /// What may make the verdict mean less than it seems to.
+    pub fn warnings(&self) -> &[String] {
+        &self.answer.warnings
+    }
+
+    /// Whether the verdict rests on a simulated run of a hybrid model, and so holds only up to rounding.
+    pub fn is_numerical(&self) -> bool {
+        self.answer.numerical
+    }
+
+    /// The witness, counterexample or run to an error as text, if [`trace`](super::SearchOptions::trace) asked for it.
+    pub fn trace(&self) -> Option<String> {
+        self.answer.trace.as_ref().map(ToString::to_string)
+    }
+
+    /// The run that [`trace`](Self::trace) spells out, as a value.
+    pub fn timed_run(&self) -> Option<Trace> {
+        self.answer.trace.clone().map(Trace::new)
+    }
+
+    /// The simulated run that the answer on a hybrid model speaks of, if a trace was asked for.
+    pub fn hybrid_run(&self) -> Option<HybridRun> {
+        self.hybrid_run.clone()
+    }
+
+    /// All of it, as one entry of `queries` in `hdta check --json`.
+    pub fn to_json(&self) -> String {
+        json::pretty(&self.answer)
+    }
+}

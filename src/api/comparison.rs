@@ -1,0 +1,266 @@
+//! The details of a [`Comparison`]. docs/compare.md explains what is compared, and how.
+//!
+//! ```
+//! use hdta::{Model, SearchOptions};
+//!
+//! let sound = Model::load("fixtures/fischer.xml")?;
+//! let faulty = Model::load("fixtures/fischer-faulty.xml")?;
+//! for difference in sound.compare_with(&faulty, &SearchOptions::default())?.differences() {
+//!     println!("{:?}: {}", difference.aspect, difference.message);
+//!     if let Some(witness) = difference.witness {
+//!         println!("a run of {}:\n{}", witness.side, witness.trace);
+//!     }
+//! }
+//! # Ok::<(), hdta::Error>(())
+//! ```
+
+use std::fmt;
+
+use super::json;
+use super::runs::Trace;
+use super::wording::without_flags;
+use crate::tasks::check::Verdict;
+use crate::tasks::compare::{self, Outcome};
+
+/// The result of a comparison. It displays as the table of `hdta compare`.
+#[derive(Clone, Debug)]
+pub struct Comparison(compare::Comparison);
+
+/// One of the models that are compared: a given one, or a translation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Side {
+    /// What the other records call it.
+    pub name: String,
+    /// What it is, in a few words.
+    pub description: String,
+    /// Why the side does not exist, if a translation was refused.
+    pub refused: Option<String>,
+}
+
+/// What two sides are compared on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Aspect {
+    /// Whether a side could be written and read back. A difference here is a fault of hdta.
+    Text,
+    /// The names of processes, locations and variables.
+    Names,
+    /// The reachable locations and values of variables.
+    DiscreteStates,
+    /// The answers to the queries.
+    Verdicts,
+    /// The values that the clocks have in each discrete state.
+    ClockValues,
+    /// Whether each side can follow random runs of the other.
+    RandomRuns,
+}
+
+/// One comparison of one side with the first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Check {
+    /// What was compared.
+    pub aspect: Aspect,
+    /// The name of the side.
+    pub side: String,
+    /// How it came out.
+    pub result: CheckResult,
+    /// The discrete states, queries or steps that were compared.
+    pub count: u64,
+    /// How far the comparison went, where the count does not say it all.
+    pub detail: Option<String>,
+}
+
+/// How a [`Check`] came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CheckResult {
+    /// It went to the end, and found no difference.
+    Equal,
+    /// It found a difference.
+    Different,
+    /// It was cut short, which rules out an agreement.
+    Unfinished,
+    /// Random runs showed no difference, which proves nothing.
+    Sampled,
+}
+
+/// One query on all sides.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ComparedQuery {
+    /// The query's place among all, from 0.
+    pub index: usize,
+    /// The query's text.
+    pub formula: String,
+    /// The first is that of the first side. A side that was not asked is missing.
+    pub answers: Vec<SideAnswer>,
+}
+
+/// What one side answers to a query.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SideAnswer {
+    /// The name of the side.
+    pub side: String,
+    /// How the query came out there.
+    pub verdict: Verdict,
+    /// Its bounds as text, as in [`Answer::values`](crate::Answer::values).
+    pub values: Vec<String>,
+    /// Why the verdict is neither true nor false.
+    pub reason: Option<String>,
+    /// Whether it contradicts the first side's answer.
+    pub differs: bool,
+}
+
+/// A way in which a side differs from the first.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// What differs.
+    pub aspect: Aspect,
+    /// The name of the side.
+    pub side: String,
+    /// The difference in words.
+    pub message: String,
+    /// A run that shows it, if one was found.
+    pub witness: Option<Witness>,
+}
+
+/// A run that shows a [`Difference`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The name of the side that has this run.
+    pub side: String,
+    /// The run, in that side's names.
+    pub trace: Trace,
+}
+
+/// Something that was not compared. It has no bearing on the outcome.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// What was left out.
+    pub aspect: Aspect,
+    /// The name of the side, or none for all sides.
+    pub side: Option<String>,
+    /// The index of the query, if it is about one.
+    pub query: Option<usize>,
+    /// Why it was left out.
+    pub reason: String,
+}
+
+impl Comparison {
+    pub(super) fn new(mut comparison: compare::Comparison) -> Self {
+        for refusal in comparison.sides.iter_mut().filter_map(|side| side.refused.as_mut()) {
+            *refusal = without_flags(refusal);
+        }
+        Self(comparison)
+    }
+
+    /// An unfinished comparison is never an agreement.
+    pub fn outcome(&self) -> Outcome {
+        self.0.outcome
+    }
+
+    /// One line that starts with the outcome, and says how far it reaches.
+    pub fn summary(&self) -> &str {
+        &self.0.summary
+    }
+
+    /// Whether the reachable discrete states were compared in full, on every side that has them.
+    pub fn is_exhaustive(&self) -> bool {
+        self.0.exhaustive
+    }
+
+    /// The first is the one that all others are compared with.
+    pub fn sides(&self) -> Vec<Side> {
+        let sides = self.0.sides.iter().cloned();
+        sides.map(|side| Side { name: side.name, description: side.description, refused: side.refused }).collect()
+    }
+
+    /// Each query with the answers of the sides.
+    pub fn queries(&self) -> Vec<ComparedQuery> {
+        let rows = self.0.queries.iter().cloned().map(|row| {
+            let answers = row.answers.into_iter().map(|answer| SideAnswer {
+                side: answer.side,
+                verdict: answer.verdict,
+                values: answer.values,
+                reason: answer.reason,
+                differs: answer.differs,
+            });
+            ComparedQuery { index: row.index, formula: row.formula, answers: answers.collect() }
+        });
+        rows.collect()
+    }
+
+    /// All that was compared.
+    pub fn checks(&self) -> Vec<Check> {
+        let checks = self.0.checks.iter().cloned().map(|check| Check {
+            aspect: Aspect::new(check.aspect),
+            side: check.side,
+            result: match check.result {
+                compare::CheckResult::Equal => CheckResult::Equal,
+                compare::CheckResult::Different => CheckResult::Different,
+                compare::CheckResult::Unfinished => CheckResult::Unfinished,
+                compare::CheckResult::Sampled => CheckResult::Sampled,
+            },
+            count: check.count,
+            detail: check.detail,
+        });
+        checks.collect()
+    }
+
+    /// Empty unless the outcome is [`Differ`](Outcome::Differ).
+    pub fn differences(&self) -> Vec<Difference> {
+        let differences = self.0.differences.iter().cloned().map(|difference| Difference {
+            aspect: Aspect::new(difference.aspect),
+            side: difference.side,
+            message: difference.message,
+            witness: difference.run.map(|run| Witness { side: run.side, trace: Trace::new(run.trace) }),
+        });
+        differences.collect()
+    }
+
+    /// All that was not compared, and why.
+    pub fn skipped(&self) -> Vec<Skipped> {
+        let skipped = self.0.skipped.iter().cloned().map(|skipped| Skipped {
+            aspect: Aspect::new(skipped.aspect),
+            side: skipped.side,
+            query: skipped.query,
+            reason: skipped.reason,
+        });
+        skipped.collect()
+    }
+
+    /// What may make the outcome mean less than it seems to.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// All of it, as `hdta compare --json` prints it.
+    pub fn to_json(&self) -> String {
+        json::pretty(&self.0)
+    }
+}
+
+impl Aspect {
+    fn new(aspect: compare::Aspect) -> Self {
+        match aspect {
+            compare::Aspect::Text => Self::Text,
+            compare::Aspect::Names => Self::Names,
+            compare::Aspect::DiscreteStates => Self::DiscreteStates,
+            compare::Aspect::Verdicts => Self::Verdicts,
+            compare::Aspect::ClockValues => Self::ClockValues,
+            compare::Aspect::RandomRuns => Self::RandomRuns,
+        }
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

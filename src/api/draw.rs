@@ -1,0 +1,147 @@
+//! Pictures of a model, of its zone graph and of a trace. docs/pictures.md shows them.
+//!
+//! ```
+//! use hdta::draw::DrawOptions;
+//! use hdta::{Model, SearchOptions};
+//!
+//! let mut options = DrawOptions::default();
+//! options.unreachable = true;
+//! let picture = Model::load("fixtures/example3.hdta")?.draw(&options, &SearchOptions::default())?;
+//! assert!(picture.text.contains("<svg"));
+//! # Ok::<(), hdta::Error>(())
+//! ```
+
+use std::ops::Range;
+
+use super::runs::Trace;
+use super::work::run_within;
+use super::{Error, ErrorKind, Message, Model, SearchOptions};
+use crate::limits::DRAWN;
+use crate::limits::budget::Budget;
+use crate::source::Sources;
+pub use crate::view::pictures::PictureFormat;
+use crate::view::pictures::{self, Selection, Undrawn};
+
+/// A picture as the text of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Picture {
+    /// SVG or DOT.
+    pub text: String,
+    /// What may make the picture mislead.
+    pub warnings: Vec<Message>,
+}
+
+/// What [`Model::draw`] shows. The default is every template or automaton, as SVG.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DrawOptions {
+    /// The language to write.
+    pub format: PictureFormat,
+    /// Only these templates or automata; all of them if this is empty.
+    pub only: Vec<String>,
+    /// Only what is near the location or cube of this name.
+    pub around: Option<String>,
+    /// Only so many locations or states: those nearest to the initial one, or to that of `around`.
+    pub nodes: Option<usize>,
+    /// Grey the locations and cubes that no run reaches. That takes a search, and a timed model.
+    pub unreachable: bool,
+}
+
+/// What [`Model::draw_zones`] shows. The default is the whole zone graph over the first two clocks, as SVG.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ZoneOptions {
+    /// The language to write.
+    pub format: PictureFormat,
+    /// The one or two clocks over which the zones are plotted, named as in a query.
+    pub clocks: Vec<String>,
+    /// Only so many zones: those nearest to the initial one.
+    pub nodes: Option<usize>,
+}
+
+/// What [`Model::draw_trace`] shows. The default is the whole trace.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TimelineOptions {
+    /// Only these processes; all of them if this is empty.
+    pub only: Vec<String>,
+    /// Only these steps, counted from 0.
+    pub steps: Option<Range<usize>>,
+}
+
+impl Model {
+    /// Draws the templates of a network as Uppaal shows them, or the automata of an HDTA with their squares filled.
+    ///
+    /// For the tensor multiplied out, draw what [`to_hdta`](Self::to_hdta) makes with the option `flat`.
+    pub fn draw(&self, options: &DrawOptions, limits: &SearchOptions) -> Result<Picture, Error> {
+        let DrawOptions { format, ref only, ref around, nodes, unreachable } = *options;
+        check_nodes(nodes)?;
+        if unreachable {
+            self.timed()?;
+        }
+        let selection = Selection { only, around: around.as_deref(), nodes, unreachable };
+        let sources = &self.document.sources;
+        run_within(limits, sources, || {
+            let text = pictures::automata(&self.document.model, selection, format);
+            Ok(Picture { text: text.map_err(|why| undrawn(why, sources))?, warnings: Vec::new() })
+        })
+    }
+
+    /// Draws the zone graph of a timed model.
+    pub fn draw_zones(&self, options: &ZoneOptions, limits: &SearchOptions) -> Result<Picture, Error> {
+        check_nodes(options.nodes)?;
+        let document = self.timed()?;
+        run_within(limits, &document.sources, || {
+            let zones = pictures::zones(&document.model, &options.clocks, options.nodes, options.format);
+            let zones = zones.map_err(|why| undrawn(why, &document.sources))?;
+            let warning = zones.is_approximate.then(|| Message::warning(pictures::APPROXIMATE_ZONES));
+            Ok(Picture { text: zones.text, warnings: warning.into_iter().collect() })
+        })
+    }
+
+    /// Draws a trace as an SVG timeline. It is [replayed](Self::replay) first, so that only a true run is drawn.
+    pub fn draw_trace(
+        &self,
+        trace: &Trace,
+        options: &TimelineOptions,
+        limits: &SearchOptions,
+    ) -> Result<Picture, Error> {
+        if options.steps.as_ref().is_some_and(Range::is_empty) {
+            return Err(Error::saying(ErrorKind::Options, "the range of steps is empty"));
+        }
+        let replay = self.replay(trace, limits)?;
+        if let Some(why) = replay.failure {
+            let kind = if replay.is_exhaustive { ErrorKind::Invalid } else { ErrorKind::SizeLimit };
+            return Err(Error::saying(kind, format!("the trace does not replay on this model: {why}")));
+        }
+        let sources = &self.document.sources;
+        run_within(limits, sources, || {
+            let text = pictures::timeline(replay.trace.inner(), &options.only, options.steps.clone());
+            Ok(Picture { text: text.map_err(|why| undrawn(why, sources))?, warnings: replay.warnings })
+        })
+    }
+}
+
+fn check_nodes(nodes: Option<usize>) -> Result<(), Error> {
+    if nodes.is_some_and(|count| !(1..=DRAWN).contains(&count)) {
+        return Err(Error::saying(ErrorKind::Options, format!("`nodes` must be from 1 to {DRAWN}")));
+    }
+    Ok(())
+}
+
+/// It must be called under the budget of the drawing, which knows what has cut a search short.
+fn undrawn(why: Undrawn, sources: &Sources) -> Error {
+    let too_large = |advice| Error::saying(ErrorKind::SizeLimit, format!("{why}; pick a part with {advice}"));
+    match &why {
+        Undrawn::Faulted(fault) => Error::faulted(fault, sources),
+        Undrawn::CutShort(spent) => Error::cut_short(spent.clone(), &Budget::current()),
+        Undrawn::LargeAutomaton(_) => too_large("`nodes`, `around` or `only`"),
+        Undrawn::LongTrace(_) => too_large("`steps` or `only`"),
+        Undrawn::Internal(faults) => Error::new(ErrorKind::Internal, faults, sources),
+        Undrawn::ManyZones => too_large("`nodes`"),
+        Undrawn::UnknownName { .. } | Undrawn::WrongClocks | Undrawn::FewerSteps(_) => {
+            Error::saying(ErrorKind::Options, why.to_string())
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! How to search, and how to watch and stop a search.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use crate::limits::budget;
+use crate::tasks::check::{self, CheckOptions};
+use crate::tasks::compare::CompareOptions;
+
+/// How to search. The default has no time limit, and uses all cores and most of the free memory.
+///
+/// A method that takes these as `limits` heeds only `timeout`, `max_memory`, `threads` and `monitor`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// The time for each query, or else for the whole call. A comparison takes a minute at most without it.
+    pub timeout: Option<Duration>,
+    /// The bytes that the whole process may hold.
+    pub max_memory: Option<u64>,
+    /// The threads of one search.
+    pub threads: Option<usize>,
+    /// Spend what it takes to give each witness, counterexample and run-time error a trace.
+    pub trace: bool,
+    /// As `trace`, with the fewest steps. That takes a second, slower search.
+    pub shortest: bool,
+    /// The engine that searches.
+    pub engine: Engine,
+    /// Lets another thread watch the work and cancel it.
+    pub monitor: Option<Monitor>,
+}
+
+/// How sets of clock values are represented. Both engines give the same verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fast one.
+    #[default]
+    Zones,
+    /// The region graph: slow, but simple, and independent of the other.
+    Regions,
+}
+
+/// Watches and cancels work from another thread. A clone is a handle on the same monitor.
+///
+/// ```
+/// use hdta::{ErrorKind, Model, Monitor, SearchOptions};
+///
+/// let monitor = Monitor::new();
+/// let mut options = SearchOptions::default();
+/// options.monitor = Some(monitor.clone());
+///
+/// monitor.cancel();
+/// let error = Model::load("fixtures/fischer.xml")?.count_states(&options).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Cancelled);
+/// # Ok::<(), hdta::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<budget::Monitor>);
+
+impl Monitor {
+    /// A monitor that has not been cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The symbolic states that the current search has seen. Each search starts again from 0.
+    pub fn states(&self) -> u64 {
+        self.0.states.load(Relaxed)
+    }
+
+    /// Ends all work under this monitor, now and later.
+    ///
+    /// Open queries get the verdict [`Unknown`](crate::Verdict::Unknown), an unfinished comparison is inconclusive, and
+    /// other calls fail as [`Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn cancel(&self) {
+        self.0.interrupted.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.interrupted.load(Relaxed)
+    }
+}
+
+impl SearchOptions {
+    pub(super) fn checking(&self) -> CheckOptions {
+        CheckOptions {
+            engine: match self.engine {
+                Engine::Zones => check::Engine::Zones,
+                Engine::Regions => check::Engine::Regions,
+            },
+            timeout: self.timeout,
+            max_memory: self.max_memory,
+            threads: self.threads,
+            trace: self.trace || self.shortest,
+            shortest: self.shortest,
+            monitor: self.monitor.clone().unwrap_or_default().0,
+            ..CheckOptions::default()
+        }
+    }
+
+    pub(super) fn comparing(&self) -> CompareOptions {
+        let time_limit = self.timeout.unwrap_or(CompareOptions::TIME_LIMIT);
+        CompareOptions { check: self.checking(), time_limit, ..CompareOptions::default() }
+    }
+}

@@ -1,0 +1,30 @@
+//! Runs of a model: a [`Trace`] with exact delays for a timed one, and a numerical [`HybridRun`] for a hybrid one.
+//!
+//! They come from [`Model::simulate`](crate::Model::simulate), from an [`Answer`](crate::Answer), or from JSON.
+//!
+//! ```
+//! use hdta::runs::SimulateOptions;
+//! use hdta::{Model, SearchOptions};
+//!
+//! let mut options = SimulateOptions::default();
+//! options.until = Some(20.into());
+//! let trace = Model::load("fixtures/fischer.xml")?.simulate(&options, &SearchOptions::default())?;
+//! for step in trace.steps() {
+//!     let mover = &step.participants[0];
+//!     println!("at {}, {} goes to {}", step.time, mover.process, mover.to);
+//! }
+//! assert_eq!(trace.end().time, 20.into());
+//! # Ok::<(), hdta::Error>(())
+//! ```
+
+mod hybrid;
+mod simulate;
+mod step;
+mod time;
+mod trace;
+
+pub use hybrid::{HybridEnd, HybridEnding, HybridRun, HybridStep, Sample};
+pub use simulate::{Replay, SimulateOptions};
+pub use step::{Direction, Participant, Step, StepKind};
+pub use time::Time;
+pub use trace::{End, Ending, Start, Trace};

@@ -1,0 +1,135 @@
+//! A run of a timed model.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::{Step, Time};
+use crate::api::{Error, ErrorKind, json};
+use crate::engine::trace;
+
+/// A run of a timed model with exact delays, in the user's own names. It displays as `hdta simulate` prints it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trace(trace::Trace);
+
+/// The state in which a trace starts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Start {
+    /// Each process with its location or cube, in the order of the `system` line.
+    pub locations: Vec<(String, String)>,
+    /// The variables that can change, element by element.
+    pub variables: BTreeMap<String, i64>,
+    /// The clocks, which all start at 0.
+    pub clocks: Vec<String>,
+    /// Those of them that stand still.
+    pub stopped: Vec<String>,
+}
+
+/// The delay after the last step of a trace, and what comes of the run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct End {
+    /// The time that passes after the last step.
+    pub delay: Time,
+    /// The time of the whole trace.
+    pub time: Time,
+    /// Why it ends here.
+    pub ending: Ending,
+    /// For a counterexample of `A[] p`: the text of p, which is false in the last state.
+    pub violated: Option<String>,
+    /// The last value of each clock.
+    pub clocks: BTreeMap<String, Time>,
+}
+
+/// Why a trace ends where it does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The last state is the one that was looked for.
+    Goal,
+    /// The model has this run-time error.
+    Error(String),
+    /// The last steps repeat for ever.
+    #[non_exhaustive]
+    Loop {
+        /// The index of the first step that repeats.
+        step: usize,
+        /// Whether they repeat with the same delays.
+        exact: bool,
+    },
+    /// Time passes for ever.
+    Idle,
+    /// No move is possible, now or later.
+    Stuck,
+    /// The run could go on.
+    Cut,
+}
+
+impl Trace {
+    pub(in crate::api) fn new(trace: trace::Trace) -> Self {
+        Self(trace)
+    }
+
+    pub(in crate::api) fn inner(&self) -> &trace::Trace {
+        &self.0
+    }
+
+    /// Reads what [`to_json`](Self::to_json) or a command has written. Of the answers of `hdta check`, it takes the
+    /// first that has a trace. Only [`Model::replay`](crate::Model::replay) tells whether it is a run of a model.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        let trace = trace::Trace::read(json, None);
+        trace.map(Self).map_err(|why| Error::saying(ErrorKind::Invalid, format!("cannot read a trace: {why}")))
+    }
+
+    /// The JSON that docs/traces.md describes. Later versions still read it.
+    pub fn to_json(&self) -> String {
+        json::pretty(&self.0)
+    }
+
+    /// The first state.
+    pub fn start(&self) -> Start {
+        let initial = self.0.initial.clone();
+        Start {
+            locations: initial.processes.into_iter().map(|process| (process.name, process.location)).collect(),
+            variables: initial.variables,
+            clocks: initial.clocks,
+            stopped: initial.stopped,
+        }
+    }
+
+    /// The steps in their order.
+    pub fn steps(&self) -> Vec<Step> {
+        self.0.steps.iter().map(Step::new).collect()
+    }
+
+    /// For a counterexample of `p --> q`: the number of steps after which p holds, and the time at which it does.
+    /// From there on, q never holds.
+    pub fn premise(&self) -> Option<(usize, Time)> {
+        self.0.premise.as_ref().map(|moment| (moment.step, Time(moment.time.clone())))
+    }
+
+    /// What follows the last step.
+    pub fn end(&self) -> End {
+        let end = self.0.end.clone();
+        End {
+            delay: Time(end.delay),
+            time: Time(end.time),
+            ending: match end.ending {
+                trace::Ending::Goal => Ending::Goal,
+                trace::Ending::Error { message } => Ending::Error(message),
+                trace::Ending::Loop { step, exact } => Ending::Loop { step, exact },
+                trace::Ending::Idle => Ending::Idle,
+                trace::Ending::Stuck => Ending::Stuck,
+                trace::Ending::Cut => Ending::Cut,
+            },
+            violated: end.violated,
+            clocks: end.clocks.into_iter().map(|(name, value)| (name, Time(value))).collect(),
+        }
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.0, f)
+    }
+}

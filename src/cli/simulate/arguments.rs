@@ -1,0 +1,69 @@
+//! The flags of `hdta simulate`.
+
+use std::path::PathBuf;
+
+use crate::cli::limiting::LimitFlags;
+use crate::engine::trace::Time;
+use crate::limits;
+use crate::tasks::simulate::RunOptions;
+
+/// Make a random run of a model, or replay a saved trace on it
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  hdta simulate train-gate.xml --seed 7 --until 100 -o run.json
+  hdta simulate train-gate.hdta --replay run.json
+  hdta simulate ball.hdta --until 12 -o ball.svg")]
+pub struct Arguments {
+    /// The model, in any format; `-` is standard input
+    pub model: PathBuf,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Stop after so many steps [default: 100, or with --until or a hybrid model 100000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=limits::SIMULATED_STEPS))]
+    pub steps: Option<u32>,
+    /// Stop at this time, such as 20, 7/2 or 3.5 [default for a hybrid model: 10]
+    #[arg(long, value_name = "TIME")]
+    pub until: Option<Time>,
+    /// Follow a trace that `simulate --json` or `check --trace --json` wrote, for this model or a translation of it
+    #[arg(long, value_name = "TRACE", conflicts_with_all = ["seed", "steps", "until"])]
+    pub replay: Option<PathBuf>,
+    /// The query whose trace is replayed [default: the first that has one]
+    #[arg(long, value_name = "N", requires = "replay")]
+    pub index: Option<usize>,
+    /// Print one JSON object; the default if OUT ends in .json
+    #[arg(long)]
+    pub json: bool,
+    /// Write the run to this file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub hybrid: HybridFlags,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Hybrid models")]
+pub struct HybridFlags {
+    /// Print the samples as CSV; the default if OUT ends in .csv
+    #[arg(long, conflicts_with_all = ["json", "svg"])]
+    pub csv: bool,
+    /// Print a plot of the variables and events; the default if OUT ends in .svg
+    #[arg(long, conflicts_with = "json")]
+    pub svg: bool,
+    /// The time between two samples [default: a thousandth of --until]
+    #[arg(long, value_name = "TIME")]
+    pub every: Option<Time>,
+}
+
+impl Arguments {
+    pub fn options(&self) -> RunOptions {
+        RunOptions {
+            seed: self.seed,
+            steps: self.steps.map(|steps| steps as usize),
+            until: self.until.clone(),
+            every: self.hybrid.every.clone(),
+        }
+    }
+}

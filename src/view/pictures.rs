@@ -1,0 +1,193 @@
+//! Chooses the parts of a model or of a trace that the user has named, and makes one picture file of them.
+
+use std::ops::Range;
+
+use super::draw::{self, Figure, Reached, TooLarge};
+use crate::engine::finding::Finding;
+use crate::engine::search::Halt;
+use crate::engine::trace::{self, Trace};
+use crate::lang::ir::{ClockId, Fault};
+use crate::lang::valid::{Model, Structure, Timed, suggestion};
+use crate::limits;
+use crate::limits::budget::{Budget, Spent};
+use crate::source::{Diagnostic, Diagnostics};
+
+/// The locations around a named one, unless the user gives a number. So many can be taken in at a glance.
+const NEIGHBOURS: usize = 12;
+/// The names that a message offers in place of an unknown one. So many fit on a line or two.
+const NAMES_LISTED: usize = 12;
+/// A zone is plotted in the plane.
+const PLOTTED_CLOCKS: usize = 2;
+
+pub const APPROXIMATE_ZONES: &str = "the model has stopwatches, so the zones may hold valuations that no run reaches";
+
+/// The language that a picture is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PictureFormat {
+    /// A finished picture, which a browser shows.
+    #[default]
+    Svg,
+    /// A graph for Graphviz to lay out.
+    Dot,
+}
+
+/// The part of a model that is drawn.
+#[derive(Clone, Copy, Debug)]
+pub struct Selection<'a> {
+    /// The templates or automata; all of them if this is empty.
+    pub only: &'a [String],
+    /// The location or cube at the centre.
+    pub around: Option<&'a str>,
+    /// The number of locations or states.
+    pub nodes: Option<usize>,
+    /// Grey what no run reaches. This has no effect on a hybrid model.
+    pub unreachable: bool,
+}
+
+pub struct ZonePicture {
+    pub text: String,
+    /// Whether the user needs the warning [`APPROXIMATE_ZONES`].
+    pub is_approximate: bool,
+}
+
+/// Why there is no picture. The messages name no flag: a command adds its own advice.
+#[derive(Debug, thiserror::Error)]
+pub enum Undrawn {
+    #[error("no {what} is named `{name}`; {advice}")]
+    UnknownName { what: &'static str, name: String, advice: String },
+    #[error("{0}")]
+    LargeAutomaton(TooLarge),
+    #[error("{0}")]
+    LongTrace(TooLarge),
+    #[error("the zone graph has more than {} zones", limits::DRAWN_ZONES)]
+    ManyZones,
+    #[error("zones are plotted over one clock, or over two different ones")]
+    WrongClocks,
+    #[error("the trace has only {0} steps, counted from 0")]
+    FewerSteps(usize),
+    #[error("nothing was drawn: {}", .0.message)]
+    Faulted(Box<Fault>),
+    #[error("nothing was drawn: {}", .0.0)]
+    CutShort(Spent),
+    #[error("nothing was drawn, by a fault of hdta")]
+    Internal(Vec<Diagnostic>),
+}
+
+impl From<Halt> for Undrawn {
+    fn from(halt: Halt) -> Self {
+        match halt.into() {
+            Finding::Faulted(fault, _) => Self::Faulted(fault),
+            Finding::CutShort(spent) => Self::CutShort(spent),
+            _ => Self::CutShort(Spent("the search did not end".into())),
+        }
+    }
+}
+
+/// The templates of a network or the automata of an HDTA. A small tensor that is drawn whole also shows its product.
+pub fn automata(model: &Model, selection: Selection<'_>, format: PictureFormat) -> Result<String, Undrawn> {
+    let Selection { only, around, nodes, unreachable } = selection;
+    let timed = if let Model::Timed(timed) = model { Some(timed) } else { None };
+    let structure = &model.structure();
+    let shapes = &structure.system().shapes;
+    let is_network = matches!(structure, Structure::Network(_));
+    let names: Vec<_> = shapes.iter().map(|shape| shape.name.as_str()).collect();
+    check_names(if is_network { "template" } else { "automaton" }, only, &names)?;
+    let wanted = shapes.pairs().filter(|(_, shape)| is_wanted(&shape.name, only));
+    let mut figures = Vec::new();
+    for (id, shape) in wanted.clone() {
+        let figure = match (around, nodes) {
+            (Some(name), count) => {
+                let Some(&centre) = shape.by_name.get(name) else { continue };
+                draw::excerpt(structure, id, centre, count.unwrap_or(NEIGHBOURS))
+            }
+            (None, Some(count)) => draw::excerpt(structure, id, shape.initial, count),
+            (None, None) => draw::figure(structure, id).map_err(Undrawn::LargeAutomaton)?,
+        };
+        figures.push((id, figure));
+    }
+    if let Some(name) = around.filter(|_| figures.is_empty()) {
+        let known: Vec<_> = wanted.flat_map(|(_, shape)| shape.nodes.iter().map(|node| node.name.as_str())).collect();
+        return Err(unknown(if is_network { "location" } else { "cube" }, name, &known));
+    }
+    if let Some(timed) = timed.filter(|_| unreachable) {
+        let reached = Reached::search(timed, &Budget::current())?;
+        figures.iter_mut().for_each(|(id, figure)| reached.grey(*id, figure));
+    }
+    let is_whole = only.is_empty() && around.is_none() && nodes.is_none() && !unreachable;
+    let mut diagnostics = Diagnostics::default();
+    let product = timed.filter(|_| is_whole).map_or(Ok(None), |timed| draw::product_figure(timed, &mut diagnostics));
+    let product = product.map_err(|_| Undrawn::Internal(diagnostics.into_sorted()))?;
+    let figures: Vec<_> = figures.into_iter().map(|(_, figure)| figure).chain(product).collect();
+    Ok(written(&figures, format))
+}
+
+/// The zone graph, or its `first` so many zones, over the named `clocks`, or else over the first two.
+pub fn zones(
+    model: &Timed,
+    clocks: &[String],
+    first: Option<usize>,
+    format: PictureFormat,
+) -> Result<ZonePicture, Undrawn> {
+    let clocks = chosen_clocks(model, clocks)?;
+    let graph = draw::zone_graph(model, &clocks, first)?.ok_or(Undrawn::ManyZones)?;
+    Ok(ZonePicture { is_approximate: graph.is_approximate, text: written(&[graph.figure], format) })
+}
+
+/// A trace as SVG, or `only` some of its processes and `steps`. It must be a true run: replay a saved one first.
+pub fn timeline(trace: &Trace, only: &[String], steps: Option<Range<usize>>) -> Result<String, Undrawn> {
+    let processes: Vec<_> = trace.initial.processes.iter().map(|process| process.name.as_str()).collect();
+    check_names("process", only, &processes)?;
+    let steps = steps.unwrap_or(0..usize::MAX);
+    let count = trace.steps.len();
+    // A trace without steps still has a picture.
+    if steps.start >= count.max(1) {
+        return Err(Undrawn::FewerSteps(count));
+    }
+    let timeline = draw::timeline_of(trace, steps.start..steps.end.min(count), |process| is_wanted(process, only));
+    Ok(timeline.map_err(Undrawn::LongTrace)?.file())
+}
+
+fn written(figures: &[Figure], format: PictureFormat) -> String {
+    match format {
+        PictureFormat::Svg => draw::sheet(figures),
+        PictureFormat::Dot => draw::dot(figures),
+    }
+}
+
+fn chosen_clocks(model: &Timed, wanted: &[String]) -> Result<Vec<ClockId>, Undrawn> {
+    let names = trace::clock_names(model.system());
+    let (clocks, known): (Vec<_>, Vec<_>) =
+        names.pairs().filter_map(|(clock, name)| Some((clock, name.as_deref()?))).unzip();
+    if wanted.is_empty() {
+        return Ok(clocks.into_iter().take(PLOTTED_CLOCKS).collect());
+    }
+    let find = |name: &String| {
+        let place = known.iter().position(|known| known.replace(' ', "") == name.replace(' ', ""));
+        place.map(|place| clocks[place]).ok_or_else(|| unknown("clock", name, &known))
+    };
+    let chosen = wanted.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+    if chosen.len() > PLOTTED_CLOCKS || chosen.first() == chosen.get(1) {
+        return Err(Undrawn::WrongClocks);
+    }
+    Ok(chosen)
+}
+
+fn is_wanted(name: &str, only: &[String]) -> bool {
+    only.is_empty() || only.iter().any(|wanted| wanted == name)
+}
+
+fn check_names(what: &'static str, names: &[String], known: &[&str]) -> Result<(), Undrawn> {
+    let stranger = names.iter().find(|name| !known.contains(&name.as_str()));
+    stranger.map_or(Ok(()), |name| Err(unknown(what, name, known)))
+}
+
+/// Says that there is no `what` of this name, and which there are.
+fn unknown(what: &'static str, name: &str, known: &[&str]) -> Undrawn {
+    let advice = suggestion(name, known.iter().copied()).unwrap_or_else(|| match known.len() {
+        0 => "there is none".into(),
+        1..=NAMES_LISTED => format!("there are {}", known.join(", ")),
+        _ => format!("there are {}, ...", known[..NAMES_LISTED].join(", ")),
+    });
+    Undrawn::UnknownName { what, name: name.into(), advice }
+}

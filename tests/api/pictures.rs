@@ -1,0 +1,51 @@
+//! Pictures of models, zone graphs and traces.
+
+use hdta::ErrorKind;
+use hdta::draw::{DrawOptions, PictureFormat, TimelineOptions, ZoneOptions};
+
+use crate::fixtures::{LAMP, OVERFLOW, answer, fixture, parsed, unlimited};
+
+#[test]
+fn a_part_of_a_model_is_drawn() {
+    let model = fixture("train-gate.xml");
+    let mut options = DrawOptions::default();
+    assert!(model.draw(&options, &unlimited()).unwrap().text.contains("Cross"));
+    options.format = PictureFormat::Dot;
+    options.only = vec!["Gate".into()];
+    let gate = model.draw(&options, &unlimited()).unwrap().text;
+    assert!(gate.contains("digraph") && !gate.contains("Cross"));
+
+    options.only = vec!["Gat".into()];
+    let error = model.draw(&options, &unlimited()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Options);
+    assert!(error.to_string().contains("`Gate`"));
+    options.only.clear();
+    options.nodes = Some(0);
+    assert_eq!(model.draw(&options, &unlimited()).unwrap_err().kind(), ErrorKind::Options);
+}
+
+#[test]
+fn zones_are_drawn_over_chosen_clocks() {
+    let square = fixture("example1.hdta");
+    let mut options = ZoneOptions::default();
+    let both = square.draw_zones(&options, &unlimited()).unwrap();
+    assert_eq!(parsed(OVERFLOW).draw_zones(&options, &unlimited()).unwrap_err().kind(), ErrorKind::RunTime);
+    options.clocks = vec!["y".into()];
+    assert_ne!(square.draw_zones(&options, &unlimited()).unwrap(), both);
+    options.clocks.push("y".into());
+    assert_eq!(square.draw_zones(&options, &unlimited()).unwrap_err().kind(), ErrorKind::Options);
+}
+
+#[test]
+fn only_a_true_run_is_drawn() {
+    let lamp = parsed(LAMP);
+    let trace = answer(&lamp, "E<> n == 2").timed_run().unwrap();
+    let mut options = TimelineOptions::default();
+    let once = parsed(&LAMP.replace("n < 2", "n < 1"));
+    assert_eq!(once.draw_trace(&trace, &options, &unlimited()).unwrap_err().kind(), ErrorKind::Invalid);
+    options.steps = Some(1..2);
+    let timeline = lamp.draw_trace(&trace, &options, &unlimited()).unwrap().text;
+    assert!(timeline.contains(r#"data-step="1""#) && !timeline.contains(r#"data-step="2""#));
+    options.steps = Some(3..9);
+    assert_eq!(lamp.draw_trace(&trace, &options, &unlimited()).unwrap_err().kind(), ErrorKind::Options);
+}
