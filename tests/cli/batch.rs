@@ -292,7 +292,7 @@ fn files_with_a_false_query_are_named_and_stand_out() {
     let summary = folder.run(&["batch", "check", "in", "-o", "out", "--html", "r.html"]).success();
     assert!(summary.starts_with("not satisfied, in 1 file:\n  b.xta: query 1\n\n2 files: 2 ok\n"), "{summary}");
     let page = folder.read("r.html");
-    assert!(page.contains("<summary><span class=\"badge bad\">1 not satisfied</span> of 2</summary>"));
+    assert!(page.contains("<summary>query 1: <span class=\"badge bad\">not satisfied</span></summary>"));
     assert!(page.find("b.xta").unwrap() < page.find("a.xta").unwrap());
 }
 
