@@ -1,6 +1,7 @@
 //! Shares the time among the queries of a model.
 //!
-//! First every search gets a quick try. Then each one that is still open gets an equal part of the time that is left,
+//! First every search but the last gets a quick try, so a single query goes straight to its full turn.
+//! Then each one that is still open gets an equal part of the time that is left,
 //! so what one leaves goes to the next. A search that was cut short starts again only if it can have clearly more time
 //! than before. Traces take their turns like searches.
 

@@ -1,6 +1,7 @@
 //! Edge splitting where events take no time. docs/split.md gives the reasons.
 //!
-//! The HDTA is fused to a network, and each edge of that is cut in two at a committed location.
+//! The HDTA is fused to a network (`Instantaneous::fused`, in translate/fuse.rs), and `instant_edges` cuts each edge of
+//! that in two at a committed location.
 
 use rustc_hash::FxHashSet;
 
