@@ -1,7 +1,7 @@
 //! What `sup`, `inf` and `bounds` find, as numbers.
 
 use crate::engine::finding::{Extremum, Range};
-use crate::lang::ir::Point;
+use crate::lang::ir::ValuePoint;
 use crate::tasks::check::MeasuredBound;
 
 /// What a `sup`, `inf` or `bounds` query has found out about one expression. Every bound is tight.
@@ -49,8 +49,8 @@ impl Bound {
             Upper(Extremum::Unbounded) | Lower(Extremum::Unbounded) => Self::Unbounded,
             Values(Range::Integers(ref values)) => {
                 // The last point of a run of integers is the gap after the last integer.
-                let closed = |&(first, last): &(Point, Point)| {
-                    Interval::new(first, if last == Point::INFINITY { last } else { Point::at(last.floor()) })
+                let closed = |&(first, last): &(ValuePoint, ValuePoint)| {
+                    Interval::new(first, if last == ValuePoint::INFINITY { last } else { ValuePoint::at(last.floor()) })
                 };
                 Self::Integers(values.intervals().iter().map(closed).collect())
             }
@@ -62,8 +62,8 @@ impl Bound {
 }
 
 impl Interval {
-    fn new(first: Point, last: Point) -> Self {
-        let high = (last != Point::INFINITY).then(|| last.ceiling());
+    fn new(first: ValuePoint, last: ValuePoint) -> Self {
+        let high = (last != ValuePoint::INFINITY).then(|| last.ceiling());
         Self {
             low: first.floor(),
             includes_low: first.is_whole(),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::wording::without_flags;
 use crate::lang::ir::{Fault, FaultKind};
-use crate::limits::budget::{Budget, Cause, Spent};
+use crate::limits::budget::{Budget, Spent, StopCause};
 use crate::source::{Diagnostic, Severity, Sources, Span};
 
 /// An error or a warning, with its place in the user's file.
@@ -128,9 +128,9 @@ impl Error {
     /// For work that was cut short while it ran under `budget`.
     pub(super) fn cut_short(spent: Spent, budget: &Budget) -> Self {
         let kind = match budget.stopped_by() {
-            Some(Cause::Time) => ErrorKind::TimeLimit,
-            Some(Cause::Memory) => ErrorKind::MemoryLimit,
-            Some(Cause::Interrupt) => ErrorKind::Cancelled,
+            Some(StopCause::Time) => ErrorKind::TimeLimit,
+            Some(StopCause::Memory) => ErrorKind::MemoryLimit,
+            Some(StopCause::Interrupt) => ErrorKind::Cancelled,
             None => ErrorKind::SizeLimit,
         };
         Self::saying(kind, spent.0)

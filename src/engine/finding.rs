@@ -1,7 +1,7 @@
 //! What an engine finds out about one property.
 
 use crate::engine::semantics::Key;
-use crate::lang::ir::{Fault, Point, Value, Values};
+use crate::lang::ir::{Fault, Value, ValuePoint, Values};
 use crate::limits::budget::Spent;
 
 #[derive(Clone, Debug)]
@@ -79,17 +79,17 @@ impl Extremum {
     }
 
     /// The last value that is taken if this is an `upper` bound, and else the first.
-    pub fn point(self, upper: bool) -> Point {
+    pub fn point(self, upper: bool) -> ValuePoint {
         match self {
-            Self::At { value, strict } if upper => Point::until(value, strict),
-            Self::At { value, strict } => Point::from(value, strict),
-            Self::Unbounded => Point::INFINITY,
+            Self::At { value, strict } if upper => ValuePoint::until(value, strict),
+            Self::At { value, strict } => ValuePoint::from(value, strict),
+            Self::Unbounded => ValuePoint::INFINITY,
         }
     }
 }
 
 /// The values that one search has seen an integer or a clock take.
-pub struct Sighted {
+pub struct SeenValues {
     pub values: Values,
     /// Stopwatches were over-approximated, so no run may take some of them.
     pub approximate: bool,
@@ -116,7 +116,7 @@ impl std::fmt::Display for Range {
             let opening = if first.is_whole() { '[' } else { '(' };
             write!(f, "{}{opening}{}, ", if index == 0 { "" } else { " and " }, first.floor())?;
             match self {
-                _ if last == Point::INFINITY => write!(f, "infinity)"),
+                _ if last == ValuePoint::INFINITY => write!(f, "infinity)"),
                 Self::Reals(_) if !last.is_whole() => write!(f, "{})", last.ceiling()),
                 _ => write!(f, "{}]", last.floor()),
             }?;

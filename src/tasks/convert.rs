@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::formats::writers::review::Spelling;
+use crate::formats::writers::review::UppaalFormat;
 use crate::formats::{layout, writers};
 use crate::lang::model::{Hdta, Network, Template};
 use crate::lang::valid::{Hdha, Model, Structure, Timed, Valid};
@@ -163,12 +163,12 @@ fn for_uppaal(
     options: ConvertOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Written, Refused> {
-    let spelling = if format == Format::Xta { Spelling::Xta } else { Spelling::Xml };
+    let spelling = if format == Format::Xta { UppaalFormat::Xta } else { UppaalFormat::Xml };
     if options.fuse && format == Format::Uppaal {
         // Fusing gives back the XML that was imported, with its names.
         translate::warn_of_keywords(&network, diagnostics);
     } else {
-        network = translate::for_uppaal(&network, format == Format::Xta, diagnostics)?;
+        network = translate::rename_keywords(&network, format == Format::Xta, diagnostics)?;
     }
     writers::review::warn(&network, spelling, diagnostics);
     Ok(if format == Format::Xta {

@@ -1,7 +1,7 @@
 //! Random runs, and how long they are unless the user says otherwise.
 
-use crate::engine::hybrid::Plan;
-use crate::engine::trace::{self, Dice, Ending, Time, Trace};
+use crate::engine::hybrid::SimulationPlan;
+use crate::engine::trace::{self, Ending, RandomChoices, Time, Trace};
 use crate::formats::document::Document;
 use crate::lang::ir::Fault;
 
@@ -27,7 +27,7 @@ pub struct RunOptions {
 impl RunOptions {
     /// A random run of a timed model. A run-time error of the model ends it; other faults are returned.
     pub fn timed_run(&self, document: &Document) -> Result<Trace, Box<Fault>> {
-        let mut dice = Dice::new(self.seed);
+        let mut dice = RandomChoices::new(self.seed);
         dice.until.clone_from(&self.until);
         trace::simulate(&document.model, &document.sources, dice, self.timed_steps())
     }
@@ -44,10 +44,11 @@ impl RunOptions {
     }
 
     /// What the simulator of hybrid models is to do. None unless `until` is finite and `every` is positive.
-    pub fn hybrid_plan(&self) -> Option<Plan<'static>> {
+    pub fn hybrid_plan(&self) -> Option<SimulationPlan<'static>> {
         let until = self.until.as_ref().map_or(HYBRID_TIME, Time::to_f64);
         let interval = self.every.as_ref().map_or((until / SAMPLES).max(f64::MIN_POSITIVE), Time::to_f64);
-        let plan = Plan { interval, ..Plan::new(self.seed, until, self.steps.unwrap_or(MANY_STEPS)) };
+        let plan =
+            SimulationPlan { interval, ..SimulationPlan::new(self.seed, until, self.steps.unwrap_or(MANY_STEPS)) };
         (until.is_finite() && until >= 0.0 && interval > 0.0).then_some(plan)
     }
 }

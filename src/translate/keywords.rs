@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, Diagnostics, Edit, Refused, Span, Text};
 type Words<'a> = FxHashSet<&'a str>;
 
 /// `as_text` is for XTA, where the names of locations are read like code.
-pub fn for_uppaal(
+pub fn rename_keywords(
     network: &Valid<Network>,
     as_text: bool,
     diagnostics: &mut Diagnostics,
@@ -32,7 +32,7 @@ pub fn for_uppaal(
     renamed
 }
 
-/// Warns of each name that [`for_uppaal`] would change on the way to XML, for a network that keeps its names.
+/// Warns of each name that [`rename_keywords`] would change on the way to XML, for a network that keeps its names.
 pub fn warn_of_keywords(network: &Valid<Network>, diagnostics: &mut Diagnostics) {
     let mut renamer = Renamer::new(network, false);
     if renamer.is_idle() {

@@ -46,7 +46,7 @@ const SAMPLE_OVERHEAD: usize = 4;
 
 /// How long a run is, and how its choices are made.
 #[derive(Clone, Copy)]
-pub struct Plan<'p> {
+pub struct SimulationPlan<'p> {
     pub seed: u64,
     pub until: f64,
     /// The most moves.
@@ -61,14 +61,14 @@ pub struct Plan<'p> {
     pub goal: Option<&'p Expr>,
 }
 
-impl Plan<'_> {
+impl SimulationPlan<'_> {
     pub fn new(seed: u64, until: f64, steps: usize) -> Self {
         Self { seed, until, steps, interval: f64::INFINITY, patience: DEFAULT_PATIENCE, extremes: false, goal: None }
     }
 }
 
 /// Fails if the model has no run to show: a predicate determines nothing, or no initial state was found.
-pub fn simulate(hdha: &Hdha, plan: Plan) -> Evaluated<Run> {
+pub fn simulate(hdha: &Hdha, plan: SimulationPlan) -> Evaluated<Run> {
     let cases = hdha.factors.iter().flat_map(|factor| factor.cubes.iter()).flat_map(Predicates::cases);
     if let Some((span, reason)) = cases.flat_map(|case| &case.implicit).next() {
         return Err(Fault::unsupported(*span, reason));
@@ -134,7 +134,7 @@ fn start<'a>(tensor: &HybridTensor<'a>, rng: &mut Rng, extremes: bool) -> Evalua
 /// A run that is under way.
 struct Simulator<'a, 'p> {
     tensor: HybridTensor<'a>,
-    plan: Plan<'p>,
+    plan: SimulationPlan<'p>,
     rng: Rng,
     cubes: Cubes,
     values: Variables<'a>,

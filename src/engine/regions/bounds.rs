@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::equivalence::Measured;
 use super::graph::{Graph, GraphRequest};
 use super::stepper::RegionStepper;
-use crate::engine::finding::{Extremum, Finding, Sighted};
+use crate::engine::finding::{Extremum, Finding, SeenValues};
 use crate::engine::semantics::Semantics;
-use crate::lang::ir::{ClockId, Expr, Fault, Formula, Point, Quantity, Value, Values};
+use crate::lang::ir::{ClockId, Expr, Fault, Formula, Quantity, Value, ValuePoint, Values};
 use crate::limits::budget::Budget;
 
 /// The place of the condition among the formulas of the graph.
@@ -51,7 +51,7 @@ pub fn values(
     quantity: &Quantity,
     horizon: Value,
     budget: &Budget,
-) -> Result<Sighted, Finding> {
+) -> Result<SeenValues, Finding> {
     let query = BoundQuery { semantics, upper: true, condition, budget };
     let mut values = Values::default();
     match *quantity {
@@ -61,12 +61,12 @@ pub fn values(
             // Each node has a valuation that a run reaches, also beyond the ceiling.
             for node in graph.satisfying(CONDITION) {
                 let reading = graph.nodes[node].valuation.0[clock];
-                let point = Point::from(reading.whole, reading.rank > 0);
+                let point = ValuePoint::from(reading.whole, reading.rank > 0);
                 values.insert(point, point);
             }
         }
     }
-    Ok(Sighted { values, approximate: false })
+    Ok(SeenValues { values, approximate: false })
 }
 
 impl BoundQuery<'_> {

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 use super::valuation::{Reading, Valuation, close_gaps};
 use crate::engine::semantics::Evaluated;
-use crate::lang::ir::{ClockId, Compiled, Constraint, FootprintBuilder, Formula, Seen, diagonals_before};
+use crate::lang::ir::{ClockId, Compiled, Constraint, FootprintBuilder, Formula, SeenConstants, diagonals_before};
 use crate::lang::model::{Id, List};
 
 /// A clock whose value is asked for. It is exact up to `ceiling`, and keeps its fraction beyond.
@@ -42,7 +42,7 @@ impl Equivalence {
         compiled: &Compiled<'_>,
         queries: &[&Formula],
         measured: Option<Measured>,
-        seen: &Seen,
+        seen: &SeenConstants,
     ) -> Evaluated<Self> {
         let program = &compiled.program;
         let mut ceilings: List<ClockId, i64> = (0..program.clocks.len().max(1)).map(|_| -1).collect();

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::semantics::Control;
 use crate::engine::zone::NO_BOUND;
-use crate::lang::ir::{ClockId, ClockRef, ClockSetting, FootprintBuilder, Formula, NodeId, Program, Seen};
+use crate::lang::ir::{ClockId, ClockRef, ClockSetting, FootprintBuilder, Formula, NodeId, Program, SeenConstants};
 use crate::lang::model::{Id, List};
 use crate::limits::budget;
 
@@ -23,7 +23,7 @@ pub struct ClockBound {
 /// Finds the bounds of the clocks in formulas and processes.
 pub struct BoundAnalysis<'a> {
     pub program: &'a Program,
-    pub seen: &'a Seen,
+    pub seen: &'a SeenConstants,
     /// Lower and upper bounds are not told apart, as deadlock and negated guards require.
     pub symmetric: bool,
 }

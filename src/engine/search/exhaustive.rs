@@ -8,10 +8,10 @@ use super::observer::{History, Provenance};
 use super::queue::Queue;
 use super::reduce::{LocalTime, Mode, PartialRun, Representative, retrace};
 use super::store::{Discrete, Store, Taken, Visit};
-use super::{Explorer, Frame, Halt, Observer, Sight, Space};
+use super::{Explorer, Frame, Halt, Observer, ReachedZone, Space};
 use crate::engine::semantics::{Key, State};
 use crate::engine::zone::Zone;
-use crate::lang::ir::{Fault, FaultKind, Formula, Seen};
+use crate::lang::ir::{Fault, FaultKind, Formula, SeenConstants};
 use crate::limits;
 use crate::limits::budget::{self, Budget, Holdings, Spent};
 
@@ -50,7 +50,7 @@ pub struct Search<'a> {
     /// The search was halted, so some states may have left the queue without being expanded.
     is_halted: AtomicBool,
     /// The clock constants met so far, if some are beyond what the abstraction covers.
-    seen: Mutex<Option<Seen>>,
+    seen: Mutex<Option<SeenConstants>>,
     approximate: AtomicBool,
     widened: AtomicBool,
     moved: AtomicBool,
@@ -350,7 +350,7 @@ impl<'a> Search<'a> {
                         let Explorer { state, key, frame, .. } = &mut *explorer;
                         let provenance = Provenance::Stored(self, visit);
                         let live = live.as_deref().unwrap_or(std::slice::from_ref(zone));
-                        self.show(observer, Sight { state, key, frame, zone, live, provenance });
+                        self.show(observer, ReachedZone { state, key, frame, zone, live, provenance });
                     }
                     Err(fault) => self.fail(fault, visit),
                 }
@@ -396,7 +396,7 @@ impl<'a> Search<'a> {
         at.frame.sign(self.space, zone, &mut worker.signature);
         let inserted = self.store.insert(at.key, &worker.signature, at.parent, |bytes| {
             let mut magnitude = worker.local.as_ref().map_or(&*zone, |local| &local.zone).magnitude();
-            if at.frame.tame(zone, magnitude) {
+            if at.frame.extrapolate_if_large(zone, magnitude) {
                 self.widened.store(true, Relaxed);
                 worker.local.iter_mut().for_each(|local| local.begin(at.frame, zone));
                 magnitude = worker.local.as_ref().map_or(&*zone, |local| &local.zone).magnitude();
@@ -407,11 +407,14 @@ impl<'a> Search<'a> {
         worker.found.extend(waiting.map(|state| (at.cost, state)));
         if !observer.needs_deadlock() {
             let provenance = Provenance::Stored(self, visit);
-            self.show(observer, Sight { state: at.state, key: at.key, frame: at.frame, zone, live: &[], provenance });
+            self.show(
+                observer,
+                ReachedZone { state: at.state, key: at.key, frame: at.frame, zone, live: &[], provenance },
+            );
         }
     }
 
-    fn show(&self, observer: &dyn Observer, mut sight: Sight<'_, 'a>) {
+    fn show(&self, observer: &dyn Observer, mut sight: ReachedZone<'_, 'a>) {
         // A zone that came from a too coarse abstraction is still reachable: zones were only dropped.
         if self.space.semantics.is_observed(sight.state)
             && let Err(halt) = observer.look(&mut sight)

@@ -3,7 +3,7 @@
 use super::{Frame, Halt, Space};
 use crate::engine::semantics::{Evaluated, Feasible, Key, Move, Moves, Part, State};
 use crate::engine::zone::{Difference, Origin, Zone};
-use crate::lang::ir::{CellId, Constraint, Fault, ProcessId, Seen};
+use crate::lang::ir::{CellId, Constraint, Fault, ProcessId, SeenConstants};
 use crate::lang::model::Id;
 use crate::limits::budget;
 use crate::source::Span;
@@ -141,7 +141,7 @@ impl<'a> Explorer<'a> {
         if self.seen().grew { Err(Halt::Grew(self.seen().clone().into())) } else { Ok(()) }
     }
 
-    pub fn seen(&self) -> &Seen {
+    pub fn seen(&self) -> &SeenConstants {
         &self.state.machine.seen
     }
 

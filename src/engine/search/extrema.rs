@@ -7,7 +7,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::growth::grows_for_ever;
-use super::{Halt, Observer, Precision, Search, Sight, Space};
+use super::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::finding::{Extremum, Finding};
 use crate::engine::semantics::Semantics;
 use crate::engine::zone::{Bound, NO_BOUND};
@@ -32,7 +32,7 @@ struct ExtremumObserver<'a> {
 }
 
 impl Observer for ExtremumObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.condition).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
             best.resize(self.measures.len(), Score::MIN);

@@ -195,7 +195,7 @@ impl Frame {
     }
 
     /// Zones stay exact as long as their numbers are far from overflow. This widens one that is not, and says so.
-    pub fn tame(&self, zone: &mut Zone, magnitude: i64) -> bool {
+    pub fn extrapolate_if_large(&self, zone: &mut Zone, magnitude: i64) -> bool {
         let is_too_large = magnitude > self.exact_up_to;
         if is_too_large {
             let sides: Vec<_> =

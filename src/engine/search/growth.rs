@@ -90,7 +90,7 @@ impl TickGraph<'_> {
             let mut signature = Vec::new();
             frame.sign(self.space, &piece, &mut signature);
             let magnitude = piece.magnitude();
-            frame.tame(&mut piece, magnitude);
+            frame.extrapolate_if_large(&mut piece, magnitude);
             budget::reserve_growth(&self.known);
             let node = *self.known.entry((key.to_vec(), signature)).or_insert_with(|| {
                 let node = self.graph.add_node(());

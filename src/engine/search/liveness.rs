@@ -4,7 +4,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::persistence::MaximalRunSearch;
 use super::reduce::{Mode, Symmetry};
-use super::{Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
+use super::{Halt, Observer, Precision, ReachedZone, Reduction, Reductions, Search, Space};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::semantics::{Key, Semantics, Ties};
 use crate::lang::ir::Formula;
@@ -58,7 +58,7 @@ struct PremiseObserver<'a> {
 }
 
 impl Observer for PremiseObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.premise).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             _ = self.met.set(());
             let mut persistence = self.persistence.lock().unwrap_or_else(PoisonError::into_inner);

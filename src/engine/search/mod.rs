@@ -33,7 +33,7 @@ pub use extrema::extrema;
 pub use frame::Frame;
 pub use goal::Goal;
 pub use liveness::{leads_to, persists};
-pub use observer::{Observer, Sight};
+pub use observer::{Observer, ReachedZone};
 pub use predicate::satisfying;
 pub use reachability::{count_states, reach_goals};
 pub use reduce::{DeadVariables, Reduction, Reductions};

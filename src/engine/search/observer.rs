@@ -12,7 +12,7 @@ use crate::lang::ir::Formula;
 /// What one kind of query does with the zones of a search. All threads of the search call it.
 pub trait Observer: Sync {
     /// Is shown zones that together simulate all reachable, observed states.
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt>;
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt>;
 
     /// Whether its formulas mention `deadlock`.
     fn needs_deadlock(&self) -> bool {
@@ -26,7 +26,7 @@ pub trait Observer: Sync {
 }
 
 /// A reachable zone, closed under delay.
-pub struct Sight<'v, 'a> {
+pub struct ReachedZone<'v, 'a> {
     pub state: &'v mut State<'a>,
     pub key: &'v [u64],
     pub frame: &'v Frame,
@@ -44,7 +44,7 @@ pub(super) enum Provenance<'v> {
     Walked { keys: &'v [u64], approximate: bool },
 }
 
-/// What a search can tell of the way to a zone that it has stored. The methods of [`Sight`] say what each means.
+/// What a search can tell of the way to a zone that it has stored. The methods of [`ReachedZone`] say what each means.
 pub(super) trait History {
     fn path(&self, visit: Visit) -> Vec<Key>;
 
@@ -55,7 +55,7 @@ pub(super) trait History {
     fn is_approximate(&self) -> bool;
 }
 
-impl<'v> Sight<'v, '_> {
+impl<'v> ReachedZone<'v, '_> {
     /// The part of the zone in which `formula` holds. It is empty while the abstraction is known to be too coarse.
     pub fn satisfying(&mut self, formula: &Formula) -> Evaluated<Vec<Cow<'v, Zone>>> {
         let pieces = satisfying(formula, self.state, self.frame, self.zone, self.live)?;

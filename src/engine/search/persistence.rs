@@ -255,7 +255,7 @@ impl<'a> MaximalRunSearch<'a> {
 fn packed(frame: &Frame, zone: &mut Zone) -> Vec<u8> {
     budget::checkpoint();
     let mut magnitude = zone.magnitude();
-    if frame.tame(zone, magnitude) {
+    if frame.extrapolate_if_large(zone, magnitude) {
         magnitude = zone.magnitude();
     }
     let mut packed = Vec::new();

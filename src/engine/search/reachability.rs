@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use super::race::{PROBE, SearchPlan, explore};
 use super::reduce::{RandomWalker, interleave, slices};
-use super::{Goal, Halt, Observer, Precision, Reduction, Reductions, Search, Sight, Space};
+use super::{Goal, Halt, Observer, Precision, ReachedZone, Reduction, Reductions, Search, Space};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::semantics::{Semantics, Ties};
 use crate::limits::budget::{Budget, Spent};
@@ -55,7 +55,7 @@ impl<'a> GoalObserver<'a> {
 }
 
 impl Observer for GoalObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         for (goal, finding) in self.goals.iter().filter(|(_, finding)| finding.get().is_none()) {
             _ = finding.set(match sight.satisfying(&goal.formula) {
                 Ok(pieces) if pieces.is_empty() => continue,
@@ -213,7 +213,7 @@ fn probe<T>(
 struct CountingObserver;
 
 impl Observer for CountingObserver {
-    fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, _: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use super::order;
 use crate::engine::finding::Finding;
 use crate::engine::semantics::{ControlNode, Evaluated, Key, Layout, Semantics};
 use crate::engine::zone::{NARROW_MAGNITUDE, Scale, WIDE_MAGNITUDE, Width, Zone};
-use crate::lang::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, Seen, diagonals_before};
+use crate::lang::ir::{ClockId, Constraint, Fault, Formula, NodeId, ProcessId, SeenConstants, diagonals_before};
 use crate::lang::model::List;
 use crate::limits::budget::{self, Spent};
 
@@ -27,7 +27,7 @@ pub struct Precision<'a> {
 #[derive(Debug)]
 pub enum Halt {
     /// It has met clock constants that its abstraction does not cover. [`Space::search`] starts it again.
-    Grew(Box<Seen>),
+    Grew(Box<SeenConstants>),
     /// With the discrete states that lead to the fault, if they are known.
     Fault(Box<Fault>, Vec<Key>),
     Spent(Spent),
@@ -38,7 +38,7 @@ pub struct Space<'a> {
     pub semantics: &'a dyn Semantics,
     pub layout: Layout,
     /// The clock constants that depend on data, as far as the abstraction covers them.
-    pub(super) seen: Seen,
+    pub(super) seen: SeenConstants,
     pub(super) sites: List<ProcessId, List<NodeId, Site>>,
     /// The bounds of the clocks that are live in every state.
     pub(super) everywhere: Vec<ClockBound>,
@@ -67,7 +67,7 @@ impl<'a> Space<'a> {
         precision: &Precision<'_>,
         mut search: impl FnMut(&Self) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let mut seen = Seen::new(&semantics.compiled().program);
+        let mut seen = SeenConstants::new(&semantics.compiled().program);
         loop {
             match search(&Self::new(semantics, precision, seen)?) {
                 Err(Halt::Grew(more)) => seen = *more,
@@ -80,7 +80,7 @@ impl<'a> Space<'a> {
         Scale { width: self.width, greatest: self.greatest }
     }
 
-    fn new(semantics: &'a dyn Semantics, precision: &Precision<'_>, mut seen: Seen) -> Evaluated<Self> {
+    fn new(semantics: &'a dyn Semantics, precision: &Precision<'_>, mut seen: SeenConstants) -> Evaluated<Self> {
         let compiled = semantics.compiled();
         let controls: List<ProcessId, _> = compiled.processes.ids().map(|process| semantics.control(process)).collect();
         let invariants = controls.iter().flat_map(|control| control.nodes.iter().flat_map(|node| &node.invariants));

@@ -2,18 +2,22 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::{Halt, Observer, Precision, Search, Sight, Space};
-use crate::engine::finding::Sighted;
+use super::{Halt, Observer, Precision, ReachedZone, Search, Space};
+use crate::engine::finding::SeenValues;
 use crate::engine::semantics::Semantics;
 use crate::engine::zone::{Bound, Zone};
-use crate::lang::ir::{Formula, Point, Quantity, Value, Values};
+use crate::lang::ir::{Formula, Quantity, Value, ValuePoint, Values};
 use crate::limits::budget::Budget;
 
 /// The first and the last value of the clock at `place` in `zone`.
-pub fn clock_range(zone: &Zone, place: usize) -> (Point, Point) {
+pub fn clock_range(zone: &Zone, place: usize) -> (ValuePoint, ValuePoint) {
     let (lower, upper) = (zone.get(0, place), zone.get(place, 0));
-    let last = if upper == Bound::INFINITE { Point::INFINITY } else { Point::until(upper.value(), upper.is_strict()) };
-    (Point::from(-lower.value(), lower.is_strict()), last)
+    let last = if upper == Bound::INFINITE {
+        ValuePoint::INFINITY
+    } else {
+        ValuePoint::until(upper.value(), upper.is_strict())
+    };
+    (ValuePoint::from(-lower.value(), lower.is_strict()), last)
 }
 
 /// Collects the values of `quantity` in the states that satisfy `condition`.
@@ -24,7 +28,7 @@ struct ValueObserver<'a> {
 }
 
 impl Observer for ValueObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         for zone in sight.satisfying(self.condition).map_err(|fault| Halt::Fault(fault, sight.path()))? {
             let values = || self.values.lock().unwrap_or_else(PoisonError::into_inner);
             match self.quantity {
@@ -54,7 +58,7 @@ pub fn values(
     quantity: &Quantity,
     horizon: Value,
     budget: &Budget,
-) -> Result<Sighted, Halt> {
+) -> Result<SeenValues, Halt> {
     let mut precision = Precision { formulas: vec![condition], runs: condition.has_deadlock(), ..Precision::default() };
     if let Quantity::Clock(clock) = quantity {
         precision.clocks.push((*clock, horizon, horizon));
@@ -66,8 +70,8 @@ pub fn values(
         let mut values = observer.values.into_inner().unwrap_or_else(PoisonError::into_inner);
         // Beyond the horizon, an extrapolated zone holds values that no run reaches.
         if search.is_widened() && matches!(quantity, Quantity::Clock(_)) {
-            values = values.and(&Values::between(Point::at(0), Point::at(horizon)));
+            values = values.and(&Values::between(ValuePoint::at(0), ValuePoint::at(horizon)));
         }
-        Ok(Sighted { values, approximate: search.is_approximate() })
+        Ok(SeenValues { values, approximate: search.is_approximate() })
     })
 }

@@ -10,7 +10,7 @@ use super::{Control, Coupling, Evaluated, Feasible, Move, Moves, Semantics, Stat
 use crate::lang::ir::{Compiled, Conjunction, Constraint, Formula, Hazard, ProcessId};
 
 /// The successor relation `inner`, with the hazards of invariants judged.
-pub struct Wary<S> {
+pub struct WithHazards<S> {
     inner: S,
 }
 
@@ -43,7 +43,7 @@ fn guards_data(formula: &Formula) -> bool {
     found
 }
 
-impl<S: Deref<Target: Semantics> + Sync> Wary<S> {
+impl<S: Deref<Target: Semantics> + Sync> WithHazards<S> {
     /// Fails if the initial state has a hazard that it meets.
     pub fn new(inner: S) -> Evaluated<Self> {
         let wary = Self { inner };
@@ -79,7 +79,7 @@ impl<S: Deref<Target: Semantics> + Sync> Wary<S> {
     }
 }
 
-impl<S: Deref<Target: Semantics> + Sync> Semantics for Wary<S> {
+impl<S: Deref<Target: Semantics> + Sync> Semantics for WithHazards<S> {
     fn compiled(&self) -> &Compiled<'_> {
         self.inner.compiled()
     }

@@ -21,7 +21,7 @@ mod ties;
 pub use constraints::{before_resets, outside};
 pub use control::{Control, ControlArc, ControlNode};
 pub(crate) use delegate::delegate;
-pub use hazards::{Wary, has_hazards};
+pub use hazards::{WithHazards, has_hazards};
 pub use hdta::{Conflicts, Depth, Event, HdtaSemantics, idle};
 pub use layout::{Key, Layout};
 pub use moves::{Anywhere, Feasible, Move, MoveKind, Moves, Part};
@@ -43,5 +43,5 @@ pub fn of<'a>(model: &'a Timed, depth: Depth, observed: &Cells) -> Evaluated<Box
         Timed::Network(_) => Box::new(NetworkSemantics::new(compiled)),
         Timed::Hdta(hdta) => Box::new(HdtaSemantics::new(hdta, compiled, depth, observed)),
     });
-    Ok(if has_hazards(plain.compiled()) { Box::new(Wary::new(plain)?) } else { plain })
+    Ok(if has_hazards(plain.compiled()) { Box::new(WithHazards::new(plain)?) } else { plain })
 }

@@ -17,11 +17,11 @@ mod witness;
 
 pub use format::{Close, Direction, Ending, Initial, Moment, Participant, Placed, Step, StepKind, Trace};
 pub use names::{node_comment, plain_name};
-pub use random::{Dice, simulate};
+pub use random::{RandomChoices, simulate};
 pub use record::{Recorder, clock_names, shown};
 pub use replay::replay;
 pub use runner::{Action, Effect, Runner};
 pub use text::{described, violation};
 pub use time::Time;
 pub use valuation::{Valuation, Window};
-pub use witness::{Aim, Tracer};
+pub use witness::{TraceGoal, Tracer};

@@ -17,7 +17,7 @@ const ODDS_OF_AN_END: u32 = 4;
 const POINTS_IN_A_WINDOW: i32 = 1024;
 
 /// Picks delays and moves. The same seed gives the same choices.
-pub struct Dice {
+pub struct RandomChoices {
     rng: Rng,
     /// No step is taken after this time.
     pub until: Option<Time>,
@@ -25,7 +25,7 @@ pub struct Dice {
     must_finish: bool,
 }
 
-impl Dice {
+impl RandomChoices {
     pub fn new(seed: u64) -> Self {
         Self { rng: Rng::with_seed(seed), until: None, must_finish: false }
     }
@@ -76,7 +76,7 @@ impl Dice {
 }
 
 /// A random run of at most `steps` steps. A run-time error of the model ends it; other faults are returned.
-pub fn simulate(model: &Timed, sources: &Sources, mut dice: Dice, steps: usize) -> Result<Trace, Box<Fault>> {
+pub fn simulate(model: &Timed, sources: &Sources, mut dice: RandomChoices, steps: usize) -> Result<Trace, Box<Fault>> {
     let semantics = super::record::shown(model, u32::MAX)?;
     let mut runner = Runner::new(&*semantics)?;
     let mut recorder = Recorder::new(&runner);
@@ -99,7 +99,7 @@ pub fn simulate(model: &Timed, sources: &Sources, mut dice: Dice, steps: usize) 
 }
 
 /// Ends a run that has no move left before its time is up.
-fn wait_out(runner: &mut Runner<'_>, dice: &Dice) -> Ending {
+fn wait_out(runner: &mut Runner<'_>, dice: &RandomChoices) -> Ending {
     match &dice.until {
         Some(until) if !runner.is_stuck(dice.must_finish) => {
             _ = runner.delay(&(until - runner.now()));

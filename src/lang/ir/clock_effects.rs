@@ -46,7 +46,7 @@ impl Reset {
 /// A search abstracts with the constants seen so far, and starts again if it meets a greater one.
 /// That is exact, and far tighter than assuming the whole range of an `int`.
 #[derive(Clone, Debug, Default)]
-pub struct Seen {
+pub struct SeenConstants {
     /// The greatest magnitude of each bound, by its `WatchId`.
     pub peaks: Vec<i64>,
     /// Each constraint on two clocks, with the lesser clock on the left.
@@ -57,7 +57,7 @@ pub struct Seen {
     pub grew: bool,
 }
 
-impl Seen {
+impl SeenConstants {
     pub fn new(program: &Program) -> Self {
         Self { peaks: vec![0; program.watches + 1], ..Self::default() }
     }

@@ -10,7 +10,7 @@ id!(
     ClockId
 );
 id!(
-    /// Names the bound of an [`Atom`] in all processes of its template, for [`Seen`](super::Seen).
+    /// Names the bound of an [`Atom`] in all processes of its template, for [`SeenConstants`](super::SeenConstants).
     WatchId
 );
 

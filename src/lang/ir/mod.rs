@@ -26,7 +26,7 @@ mod types;
 mod values;
 
 pub use cells::{CellId, Cells};
-pub use clock_effects::{Conjunction, Hazard, Reset, Seen};
+pub use clock_effects::{Conjunction, Hazard, Reset, SeenConstants};
 pub use copies::{ClockSetting, diagonals_before};
 pub use data_flow::DataFlow;
 pub use expr::{Assign, Base, Call, ClockCopy, Copy, Expr, Function, FunctionId, Index, Place, Quantified, Statement};
@@ -44,4 +44,4 @@ pub use specialise::Specialiser;
 pub use system::{Edge, Node, NodeId, Process, Shape, ShapeNode, Sync, System};
 pub use transition::{Compiled, Transition, TransitionId};
 pub use types::{ArrayType, Field, Interval, Type, Value};
-pub use values::{Point, Values};
+pub use values::{ValuePoint, Values};

@@ -6,13 +6,13 @@ use super::Value;
 ///
 /// Clock constraints cannot tell the numbers of such an interval apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Point(i64);
+pub struct ValuePoint(i64);
 
-/// A union of intervals, each from its first to its last [`Point`]. They are ordered, and neither touch nor overlap.
+/// A union of intervals, each from its first to its last [`ValuePoint`]. They are ordered, and neither touch nor overlap.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Values(Vec<(Point, Point)>);
+pub struct Values(Vec<(ValuePoint, ValuePoint)>);
 
-impl Point {
+impl ValuePoint {
     /// The end of an interval that has no upper bound.
     pub const INFINITY: Self = Self(i64::MAX - 1);
 
@@ -48,29 +48,29 @@ impl Point {
 }
 
 impl Values {
-    pub fn between(first: Point, last: Point) -> Self {
+    pub fn between(first: ValuePoint, last: ValuePoint) -> Self {
         Self(if first <= last { vec![(first, last)] } else { Vec::new() })
     }
 
     /// All that a clock can show.
     pub fn not_negative() -> Self {
-        Self::between(Point::at(0), Point::INFINITY)
+        Self::between(ValuePoint::at(0), ValuePoint::INFINITY)
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn first(&self) -> Option<Point> {
+    pub fn first(&self) -> Option<ValuePoint> {
         self.0.first().map(|&(first, _)| first)
     }
 
-    pub fn intervals(&self) -> &[(Point, Point)] {
+    pub fn intervals(&self) -> &[(ValuePoint, ValuePoint)] {
         &self.0
     }
 
     /// Adds an interval, and tells whether any of it is new.
-    pub fn insert(&mut self, first: Point, last: Point) -> bool {
+    pub fn insert(&mut self, first: ValuePoint, last: ValuePoint) -> bool {
         let start = self.0.partition_point(|(_, own_last)| own_last.0 + 1 < first.0);
         let end = self.0.partition_point(|(own_first, _)| own_first.0 <= last.0 + 1);
         let touched = &self.0[start..end];
@@ -82,7 +82,7 @@ impl Values {
 
     /// Adds a value of an integer. It takes the gap up to the next one with it, so that neighbours join.
     pub fn insert_integer(&mut self, value: Value) {
-        self.insert(Point::at(value), Point::from(value, true));
+        self.insert(ValuePoint::at(value), ValuePoint::from(value, true));
     }
 
     /// The values that [`Self::insert_integer`] has added.

@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use super::memory::Demand;
-use super::{Budget, Culprit, Spent, Terms, ticks};
+use super::{Budget, BudgetLimits, Culprit, Spent, ticks};
 
 /// A smaller allocation is not worth a measurement of its own: the next tick sees it soon enough.
 const LARGE_BYTES: usize = 8 << 20;
@@ -35,7 +35,7 @@ impl Budget {
 
     /// The budget that this thread runs under. If there is none, one that only keeps the machine's memory from running out.
     pub fn current() -> Self {
-        CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| Self::start(Terms::default()))
+        CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| Self::start(BudgetLimits::default()))
     }
 
     /// If a limit of the [current](Self::current) budget has cut a search short, stops all work that runs under it.

@@ -33,7 +33,7 @@ pub struct Monitor {
 
 /// The limits of a budget. The default has no time limit, and allows all cores and most of the free memory.
 #[derive(Clone, Debug, Default)]
-pub struct Terms {
+pub struct BudgetLimits {
     /// The time for each query.
     pub timeout: Option<Duration>,
     /// The part of `timeout` that each query has used before.
@@ -58,7 +58,7 @@ pub struct Budget {
 /// What all clones of one budget share.
 #[derive(Debug)]
 struct Account {
-    terms: Terms,
+    terms: BudgetLimits,
     started: Instant,
     /// The queries that still depend on the work.
     open: AtomicU32,
@@ -76,7 +76,7 @@ pub struct Spent(pub String);
 
 /// The limit that has stopped some work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum StopCause {
     Time,
     Memory,
     Interrupt,
@@ -93,7 +93,7 @@ pub struct Culprit {
 /// What is known of the last time that a limit stopped some work.
 #[derive(Clone, Debug)]
 struct StopRecord {
-    cause: Cause,
+    cause: StopCause,
     spent: Spent,
     culprit: Option<Culprit>,
 }
@@ -103,7 +103,7 @@ static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallel
 
 impl Budget {
     /// Starts the clock.
-    pub fn start(mut terms: Terms) -> Self {
+    pub fn start(mut terms: BudgetLimits) -> Self {
         terms.queries = terms.queries.max(1);
         terms.monitor.states.store(0, Relaxed);
         let threads = terms.threads.unwrap_or(*CORES).max(1);
@@ -126,7 +126,7 @@ impl Budget {
         threads: Option<usize>,
         monitor: Arc<Monitor>,
     ) -> Self {
-        Self::start(Terms { timeout, max_memory, threads, monitor, ..Terms::default() })
+        Self::start(BudgetLimits { timeout, max_memory, threads, monitor, ..BudgetLimits::default() })
     }
 
     /// Records `states` more states, and tells whether the search may go on.
@@ -150,7 +150,7 @@ impl Budget {
     }
 
     /// The limit that has last cut some of the work short, if any has.
-    pub fn stopped_by(&self) -> Option<Cause> {
+    pub fn stopped_by(&self) -> Option<StopCause> {
         self.last_stop().as_ref().map(|stop| stop.cause)
     }
 
@@ -188,21 +188,21 @@ impl Budget {
 
 impl Account {
     /// The limit that keeps the work from going on, if any, and what to say of it.
-    fn obstacle(&self, demand: Demand) -> Option<(Cause, String)> {
+    fn obstacle(&self, demand: Demand) -> Option<(StopCause, String)> {
         let now = Instant::now();
         let elapsed = now.duration_since(self.started);
         let cleanup = self.cleanup(elapsed);
         if self.terms.monitor.interrupted.load(Relaxed) {
-            return Some((Cause::Interrupt, "interrupted".into()));
+            return Some((StopCause::Interrupt, "interrupted".into()));
         }
         if let Some(timeout) = self.terms.timeout.filter(|&timeout| elapsed + cleanup > self.pooled(timeout)) {
-            return Some((Cause::Time, Deadline::after(timeout).reason()));
+            return Some((StopCause::Time, Deadline::after(timeout).reason()));
         }
         if let Some(deadline) = self.terms.deadline.as_ref().filter(|deadline| deadline.is_before(now + cleanup)) {
-            return Some((Cause::Time, deadline.reason()));
+            return Some((StopCause::Time, deadline.reason()));
         }
         let limit = self.memory.limit_passed(elapsed, demand)?;
-        Some((Cause::Memory, format!("the memory limit of {} MiB was reached", limit >> 20)))
+        Some((StopCause::Memory, format!("the memory limit of {} MiB was reached", limit >> 20)))
     }
 
     /// The time that the open queries have together.

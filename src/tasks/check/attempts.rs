@@ -11,7 +11,7 @@ use crate::engine::finding::Finding;
 use crate::engine::semantics::{self, Evaluated, Semantics};
 use crate::formats::document::Document;
 use crate::lang::valid::Timed;
-use crate::limits::budget::{Budget, Cause, Deadline, Spent, Terms};
+use crate::limits::budget::{Budget, BudgetLimits, Deadline, Spent, StopCause};
 
 /// A query without its final answer.
 pub struct OpenQuery {
@@ -43,7 +43,7 @@ struct Prepared<'a> {
 /// How an attempt went.
 pub struct Attempt {
     /// The limit that has cut it short.
-    pub cause: Option<Cause>,
+    pub cause: Option<StopCause>,
     pub time: Duration,
 }
 
@@ -106,7 +106,7 @@ impl<'a> Answerer<'a> {
     fn begin(
         &mut self,
         needs: &Rc<Needs>,
-        terms: Terms,
+        terms: BudgetLimits,
         turn: impl FnOnce(Duration) -> Option<Deadline>,
     ) -> (Budget, Duration) {
         let setting_up = Budget::start(terms.clone());
@@ -114,7 +114,7 @@ impl<'a> Answerer<'a> {
         let time = setting_up.elapsed();
         let used = terms.used + time / terms.queries.max(1);
         let deadline = Deadline::earlier(terms.deadline.clone(), turn(effort));
-        (Budget::start(Terms { used, deadline, ..terms }), time)
+        (Budget::start(BudgetLimits { used, deadline, ..terms }), time)
     }
 
     /// The successor relation for a budget that [`Self::begin`] has given.
@@ -132,7 +132,7 @@ impl<'a> Answerer<'a> {
     pub fn search(
         &mut self,
         group: &mut Vec<OpenQuery>,
-        terms: Terms,
+        terms: BudgetLimits,
         turn: impl FnOnce(Duration) -> Option<Deadline>,
     ) -> (Vec<OpenQuery>, Attempt) {
         let asked: Vec<_> = group.iter().map(|open| &open.asked).collect();
@@ -168,7 +168,7 @@ impl<'a> Answerer<'a> {
     }
 
     /// Searches for one query of a group by itself. If that settles nothing, it keeps what the shared search has said.
-    pub fn search_alone(&mut self, open: OpenQuery, terms: Terms) -> Result<OpenQuery, Box<OpenQuery>> {
+    pub fn search_alone(&mut self, open: OpenQuery, terms: BudgetLimits) -> Result<OpenQuery, Box<OpenQuery>> {
         let (mut settled, _) = self.search(&mut vec![OpenQuery::new(open.asked.clone())], terms, |_| None);
         settled.pop().ok_or_else(|| Box::new(open))
     }
@@ -199,7 +199,7 @@ impl<'a> Answerer<'a> {
     pub fn trace(
         &mut self,
         open: &OpenQuery,
-        terms: Terms,
+        terms: BudgetLimits,
         turn: impl FnOnce(Duration) -> Option<Deadline>,
     ) -> Attempt {
         let Some((finding, needs)) = &open.found else { return Attempt { cause: None, time: Duration::ZERO } };

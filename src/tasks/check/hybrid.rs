@@ -3,14 +3,14 @@
 use std::time::{Duration, Instant};
 
 use super::{Answer, CheckOptions, Verdict, check};
-use crate::engine::hybrid::{End, Plan, Report, Run, rounded, simulate, unwatched};
+use crate::engine::hybrid::{End, Report, Run, SimulationPlan, rounded, simulate, unwatched};
 use crate::formats::document::{Document, Loaded};
 use crate::lang::ir::{Expr, Fault, FaultKind, Formula, Maths, Property};
 use crate::lang::syntax::ast::Relation;
 use crate::lang::valid::{Hdha, Meaning, Model, Timed};
-use crate::limits::budget::{Budget, Spent, Terms};
+use crate::limits::budget::{Budget, BudgetLimits, Spent};
 use crate::source::Diagnostics;
-use crate::translate::hybrid::{Purpose, split};
+use crate::translate::hybrid::{SplitPurpose, split};
 
 /// The most runs that look for one witness.
 const RUNS: u64 = 200;
@@ -91,7 +91,7 @@ fn answers(document: &Document<Hdha>, options: &CheckOptions, diagnostics: &mut 
 fn for_runs(options: &CheckOptions, used: Duration, waiting: usize) -> Budget {
     let deadline = options.deadline.as_ref().map(|deadline| deadline.share(1.0 / waiting as f64));
     let used = used.min(options.timeout.unwrap_or_default().mul_f64(ZONES_SHARE));
-    Budget::start(Terms { used, deadline, ..options.terms() })
+    Budget::start(BudgetLimits { used, deadline, ..options.terms() })
 }
 
 fn verdict_of(fault: &Fault) -> Verdict {
@@ -100,7 +100,7 @@ fn verdict_of(fault: &Fault) -> Verdict {
 
 /// Answers so many `queries` on the split network, which has the same transition system.
 fn by_zones(document: &Document<Hdha>, queries: u32, options: &CheckOptions) -> ExactCheck {
-    let budget = Budget::start(Terms { queries, ..options.terms() });
+    let budget = Budget::start(BudgetLimits { queries, ..options.terms() });
     let network = match budget.run(|| as_network(document)) {
         Ok(Ok(network)) => network,
         Ok(Err(obstacle)) => return obstacle,
@@ -116,7 +116,7 @@ fn as_network(document: &Document<Hdha>) -> Result<Timed, ExactCheck> {
     let hdha = &document.model;
     let sources = &document.sources;
     // Without an initial state, the zone engine would find everything true of no run.
-    if let Err(fault) = simulate(hdha, Plan::new(0, 0.0, 0)) {
+    if let Err(fault) = simulate(hdha, SimulationPlan::new(0, 0.0, 0)) {
         return Err(ExactCheck::Hopeless(verdict_of(&fault), sources.placed(&fault.message, fault.span)));
     }
     let mut rates = hdha.factors.iter().flat_map(|factor| factor.cubes.iter()).flat_map(|cube| &cube.flow.bounds);
@@ -126,7 +126,7 @@ fn as_network(document: &Document<Hdha>) -> Result<Timed, ExactCheck> {
         return Err(ExactCheck::NotTimed(sources.placed(&format!("`{}` is not a clock", rate.name), rate.name.span())));
     }
     let mut own = Diagnostics::default();
-    split(hdha, Purpose::Symbolic, &mut own).map(Timed::Network).map_err(|_| match own.first_fault() {
+    split(hdha, SplitPurpose::Symbolic, &mut own).map(Timed::Network).map_err(|_| match own.first_fault() {
         Some(fault) => ExactCheck::Hopeless(Verdict::Error, fault.brief(sources)),
         None => ExactCheck::NotTimed(own.first_error().map(|error| error.brief(sources)).unwrap_or_default()),
     })
@@ -192,7 +192,7 @@ fn witness(hdha: &Hdha, goal: &Expr, budget: &Budget) -> Result<Run, String> {
         if work > WORK {
             return Err(format!("{seed} simulated runs ended"));
         }
-        let plan = Plan { goal: Some(goal), ..varied_plan(seed) };
+        let plan = SimulationPlan { goal: Some(goal), ..varied_plan(seed) };
         let run = budget.spend(0).and_then(|()| budget.run(|| simulate(hdha, plan)));
         match run.map_err(|Spent(why)| format!("{why}, so the search was cut short after {seed} simulated runs"))? {
             Ok(run) if matches!(run.ending.kind, End::Goal | End::Error | End::Refused) => return Ok(run),
@@ -203,9 +203,9 @@ fn witness(hdha: &Hdha, goal: &Expr, budget: &Budget) -> Result<Run, String> {
 }
 
 /// The plan for the run with this seed. The three tables differ in length, so their entries meet in many combinations.
-fn varied_plan(seed: u64) -> Plan<'static> {
+fn varied_plan(seed: u64) -> SimulationPlan<'static> {
     let turn = seed as usize;
     let until = RUN_LENGTHS[turn % RUN_LENGTHS.len()];
     let patience = until / HASTE[turn % HASTE.len()];
-    Plan { patience, extremes: EXTREMES[turn % EXTREMES.len()], ..Plan::new(seed, until, MOVES) }
+    SimulationPlan { patience, extremes: EXTREMES[turn % EXTREMES.len()], ..SimulationPlan::new(seed, until, MOVES) }
 }

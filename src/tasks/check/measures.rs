@@ -4,10 +4,12 @@
 //! condition holds. The answer is put together from those of the cases.
 
 use super::Engine;
-use crate::engine::finding::{Extremum, Finding, Range, Sighted};
+use crate::engine::finding::{Extremum, Finding, Range, SeenValues};
 use crate::engine::semantics::Semantics;
 use crate::engine::{regions, search};
-use crate::lang::ir::{CellId, ClockId, ClockRef, Expr, Fault, Formula, Measure, Point, Quantity, Role, Value, Values};
+use crate::lang::ir::{
+    CellId, ClockId, ClockRef, Expr, Fault, Formula, Measure, Quantity, Role, Value, ValuePoint, Values,
+};
 use crate::lang::syntax::ast::{Relation, Sought};
 use crate::limits::budget::{Budget, Spent};
 
@@ -143,8 +145,8 @@ impl<'a> BoundFinder<'a> {
         for _ in 0..=DOUBLINGS {
             values.absorb(&self.search_values(condition, clock, horizon)?, 0);
             horizon = match values.intervals().last() {
-                Some(&(first, Point::INFINITY)) if first <= Point::from(horizon, true) => return Ok(values),
-                Some(&(first, Point::INFINITY)) => first.floor(),
+                Some(&(first, ValuePoint::INFINITY)) if first <= ValuePoint::from(horizon, true) => return Ok(values),
+                Some(&(first, ValuePoint::INFINITY)) => first.floor(),
                 last => 2 * last.map_or(0, |(_, last)| last.ceiling()).max(horizon).max(1),
             };
         }
@@ -169,7 +171,7 @@ impl<'a> BoundFinder<'a> {
     }
 
     fn search_values(&mut self, condition: &Formula, quantity: &Quantity, horizon: Value) -> Measured<Values> {
-        let Sighted { values, approximate } = match self.engine {
+        let SeenValues { values, approximate } = match self.engine {
             Engine::Zones => search::values(self.semantics, condition, quantity, horizon, self.budget)?,
             Engine::Regions => regions::values(self.semantics, condition, quantity, horizon, self.budget)?,
         };

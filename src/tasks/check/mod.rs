@@ -24,7 +24,7 @@ use self::plan::CompiledQuery;
 use crate::formats::document::Document;
 use crate::lang::model::Query;
 use crate::lang::valid::Meaning;
-use crate::limits::budget::{Budget, Spent, Terms};
+use crate::limits::budget::{Budget, BudgetLimits, Spent};
 use crate::source::Diagnostics;
 
 /// The part of a total time limit that compiling one query may take, so that it cannot starve the others.
@@ -39,7 +39,7 @@ pub fn check(document: &Document, options: &CheckOptions, diagnostics: &mut Diag
     for (index, query) in document.model.setting().queries.iter().enumerate().filter(|(_, query)| !query.is_blank()) {
         let deadline =
             options.deadline.as_ref().map(|deadline| deadline.share(COMPILING_SHARE).extended_to(COMPILING_TIME));
-        let budget = Budget::start(Terms { deadline, ..options.terms() });
+        let budget = Budget::start(BudgetLimits { deadline, ..options.terms() });
         let mut own = Diagnostics::default();
         match budget.run(|| compile(document, index, query, &mut own)) {
             Ok(Ok(asked)) => symbolic.push(asked.having_used(budget.elapsed())),

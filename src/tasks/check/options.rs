@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::engine::search::Reductions;
-use crate::limits::budget::{Budget, Deadline, Monitor, Terms};
+use crate::limits::budget::{Budget, BudgetLimits, Deadline, Monitor};
 
 /// How sets of clock values are represented.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,14 +47,14 @@ impl CheckOptions {
     }
 
     /// The limits for one query that has not used any time yet.
-    pub(crate) fn terms(&self) -> Terms {
-        Terms {
+    pub(crate) fn terms(&self) -> BudgetLimits {
+        BudgetLimits {
             timeout: self.timeout,
             deadline: self.deadline.clone(),
             max_memory: self.max_memory,
             threads: self.threads,
             monitor: self.monitor.clone(),
-            ..Terms::default()
+            ..BudgetLimits::default()
         }
     }
 }

@@ -14,7 +14,7 @@ use super::attempts::{Answerer, Attempt, OpenQuery};
 use super::plan::CompiledQuery;
 use super::{Answer, CheckOptions};
 use crate::formats::document::Document;
-use crate::limits::budget::{Cause, Deadline, Terms};
+use crate::limits::budget::{BudgetLimits, Deadline, StopCause};
 
 /// A first try answers most queries, and is all that a hard one loses by starting again.
 const FIRST_TRY: Duration = Duration::from_millis(20);
@@ -87,15 +87,15 @@ impl ScheduledWork {
     }
 
     /// The limits that its queries have left.
-    fn terms(&self, options: &CheckOptions) -> Terms {
+    fn terms(&self, options: &CheckOptions) -> BudgetLimits {
         let queries = self.queries().len() as u32;
         let used = self.queries().iter().map(|open| open.asked.used).sum::<Duration>() / queries;
-        Terms { queries, used, ..options.terms() }
+        BudgetLimits { queries, used, ..options.terms() }
     }
 }
 
 /// The time that the queries of `terms` have left together, if they have a limit of their own.
-fn pool(terms: &Terms) -> Option<Duration> {
+fn pool(terms: &BudgetLimits) -> Option<Duration> {
     terms.timeout.map(|timeout| timeout.saturating_sub(terms.used).saturating_mul(terms.queries))
 }
 
@@ -192,9 +192,9 @@ impl Rounds<'_> {
         task.longest = task.longest.max(attempt.time).max(given);
         let may_go_on = match (attempt.cause, turn) {
             (None, _) => false,
-            (Some(Cause::Interrupt), _) | (Some(_), Turn::First) => true,
-            (Some(Cause::Time), Turn::Full(share)) => share.is_some(),
-            (Some(Cause::Memory), Turn::Full(_)) => false,
+            (Some(StopCause::Interrupt), _) | (Some(_), Turn::First) => true,
+            (Some(StopCause::Time), Turn::Full(share)) => share.is_some(),
+            (Some(StopCause::Memory), Turn::Full(_)) => false,
         };
         match task.work {
             _ if may_go_on && !task.queries().is_empty() => self.unfinished.push_back(task),
@@ -204,10 +204,10 @@ impl Rounds<'_> {
     }
 
     /// When a turn ends, given the time that it took to set up the model.
-    fn end_of(&self, turn: Turn, terms: &Terms) -> impl FnOnce(Duration) -> Option<Deadline> + use<> {
+    fn end_of(&self, turn: Turn, terms: &BudgetLimits) -> impl FnOnce(Duration) -> Option<Deadline> + use<> {
         let share = self.share();
         let pool = pool(terms);
-        let Terms { timeout, deadline, queries, .. } = terms.clone();
+        let BudgetLimits { timeout, deadline, queries, .. } = terms.clone();
         move |setting_up| match turn {
             Turn::First => {
                 let wanted = FIRST_TRY.max(setting_up * FIRST_TRY_SETUPS);
@@ -228,7 +228,7 @@ impl Rounds<'_> {
     fn search(
         &mut self,
         group: &mut Vec<OpenQuery>,
-        terms: Terms,
+        terms: BudgetLimits,
         turn: Turn,
         end: impl FnOnce(Duration) -> Option<Deadline>,
     ) -> Attempt {
@@ -241,7 +241,7 @@ impl Rounds<'_> {
         let for_each_settled = rest.checked_div(settled.len() as u32).unwrap_or_default();
         group.iter_mut().for_each(|open| open.asked.used += for_each_open);
         settled.iter_mut().for_each(|open| open.asked.used += for_each_settled);
-        if was_shared && matches!((turn, attempt.cause), (Turn::Full(_), Some(Cause::Time | Cause::Memory))) {
+        if was_shared && matches!((turn, attempt.cause), (Turn::Full(_), Some(StopCause::Time | StopCause::Memory))) {
             settled.extend(self.search_alone(group, attempt.time / MINOR_PART));
         }
         self.close(settled);
@@ -259,7 +259,9 @@ impl Rounds<'_> {
         let mut settled = Vec::new();
         for (waiting, open) in (1..=blank.len() as u32).rev().zip(blank) {
             let deadline = end.within((end.left() / waiting).max(SHORTEST_TURN));
-            match self.answerer.search_alone(open, Terms { deadline: Some(deadline), ..self.answerer.options.terms() })
+            match self
+                .answerer
+                .search_alone(open, BudgetLimits { deadline: Some(deadline), ..self.answerer.options.terms() })
             {
                 Ok(open) => settled.push(open),
                 Err(open) => group.push(*open),

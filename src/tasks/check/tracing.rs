@@ -5,7 +5,7 @@ use super::{Answer, CheckOptions, Verdict, wording};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::search::Halt;
 use crate::engine::semantics::Semantics;
-use crate::engine::trace::{self, Aim, Runner, Trace, Tracer};
+use crate::engine::trace::{self, Runner, Trace, TraceGoal, Tracer};
 use crate::formats::document::Document;
 use crate::lang::ir::{FaultKind, Feature};
 use crate::limits::budget::{Budget, Spent};
@@ -39,15 +39,15 @@ pub fn answer(asked: CompiledQuery, mut finding: Finding, search: TraceSearch<'_
     let TraceSearch { document, options, .. } = search;
     let sources = &document.sources;
     let wanted = match &mut finding {
-        Finding::Found(witness) => Aim::witness_of(&asked.property).map(|aim| (aim, witness.clone())),
+        Finding::Found(witness) => TraceGoal::witness_of(&asked.property).map(|aim| (aim, witness.clone())),
         // Without an initial state there is no run to show.
         Finding::Faulted(fault, path) if fault.kind == FaultKind::Error && search.may_start() => {
             let approximate = has_stopwatches(document);
             let witness = Witness { path: path.clone(), premise: 0, ending: Ending::Goal, approximate };
-            Some((Aim::error_in(&asked.property), witness))
+            Some((TraceGoal::error_in(&asked.property), witness))
         }
         Finding::Extrema { values, approximate: approximate @ true } => {
-            let aims = Aim::attaining(&asked.property, values);
+            let aims = TraceGoal::attaining(&asked.property, values);
             let is_reached = |aim| search.find(aim, |tracer| tracer.shortest()).is_ok();
             *approximate = !aims.as_ref().is_some_and(|aims| aims.iter().all(is_reached));
             None
@@ -98,7 +98,11 @@ impl TraceSearch<'_> {
     }
 
     /// The trace that `search` finds within the budget, or why there is none.
-    fn find(self, aim: &Aim, search: impl FnOnce(Tracer<'_>) -> Result<Option<Trace>, Halt>) -> Result<Trace, String> {
+    fn find(
+        self,
+        aim: &TraceGoal,
+        search: impl FnOnce(Tracer<'_>) -> Result<Option<Trace>, Halt>,
+    ) -> Result<Trace, String> {
         let Self { document: Document { model, sources, .. }, budget, .. } = self;
         let semantics = self.semantics.map_err(|spent| spent.0.clone())?;
         let tracer = Tracer { model, sources, semantics, aim, budget };
@@ -108,10 +112,10 @@ impl TraceSearch<'_> {
         }
     }
 
-    fn trace(self, aim: &Aim, witness: &Witness, warnings: &mut Vec<String>) -> Result<Trace, String> {
+    fn trace(self, aim: &TraceGoal, witness: &Witness, warnings: &mut Vec<String>) -> Result<Trace, String> {
         let shortest = || self.find(aim, |tracer| tracer.shortest());
         // An error of the initial state has no path either.
-        if witness.path.is_empty() && !matches!(aim, Aim::Error(_)) {
+        if witness.path.is_empty() && !matches!(aim, TraceGoal::Error(_)) {
             return Err("the reduced search that found this keeps no run, and the plain one met a limit".into());
         }
         match self.find(aim, |tracer| tracer.along(witness)) {

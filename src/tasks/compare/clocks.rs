@@ -10,7 +10,7 @@ use super::projection::{Fingerprint, listed};
 use super::timetable::Timetable;
 use super::view::SideView;
 use super::witness::{self, ShownState};
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::zone::{Bound, Difference, Origin, Zone};
 use crate::lang::ir::{ClockId, Constraint, Formula};
 use crate::limits;
@@ -66,7 +66,7 @@ struct ZoneCollector<'a> {
 }
 
 impl Observer for ZoneCollector<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         let values = &mut *self.values.lock().unwrap_or_else(PoisonError::into_inner);
         values.zones += 1;
         values.entries += sight.zone.dim().pow(2);

@@ -10,7 +10,7 @@ use super::report::Run;
 use super::view::SideView;
 use crate::engine::semantics::{self, Depth, Evaluated, Move, MoveKind, Moves, Semantics};
 use crate::engine::trace::following::{Candidate, Candidates, SearchOrder, Setback, Standing, StrideRules};
-use crate::engine::trace::{Action, Dice, Effect, Ending, Recorder, Runner, Time};
+use crate::engine::trace::{Action, Effect, Ending, RandomChoices, Recorder, Runner, Time};
 use crate::lang::ir::{Cells, Fault, FaultKind};
 use crate::lang::model::LocationKind;
 use crate::lang::valid::Timed;
@@ -142,7 +142,7 @@ impl<'a> RunningSide<'a> {
     /// A random run of at most `length` steps. Before each step stands a stride that only tests a random delay.
     fn lead(&self, length: usize, rng: &mut Rng, budget: &Budget) -> Evaluated<Vec<Stride>> {
         let mut runner = Runner::new(&*self.semantics)?;
-        let mut dice = Dice::new(rng.u64(..));
+        let mut dice = RandomChoices::new(rng.u64(..));
         let start = shared_state(self.view.projection, &runner).map(StrideEnd::Reach);
         let mut run = Vec::from_iter(start.map(|end| Stride { delay: Time::ZERO, actions: Vec::new(), end }));
         for _ in (0..length).take_while(|_| budget.spend(1).is_ok()) {
@@ -161,7 +161,12 @@ impl<'a> RunningSide<'a> {
     }
 
     /// A random delay and random moves, up to the next state that both sides have. None if there is no way on.
-    fn stride<'r>(&self, mut runner: Runner<'r>, dice: &mut Dice, rng: &mut Rng) -> Option<(Stride, Runner<'r>)> {
+    fn stride<'r>(
+        &self,
+        mut runner: Runner<'r>,
+        dice: &mut RandomChoices,
+        rng: &mut Rng,
+    ) -> Option<(Stride, Runner<'r>)> {
         let before = runner.now().clone();
         let mut actions = Vec::<Action>::new();
         let mut taken = dice.step(&mut runner);

@@ -8,11 +8,11 @@ use super::report::{Aspect, CheckResult, Comparison, counted};
 use super::timetable::Timetable;
 use super::view::SideView;
 use super::witness::{self, ShownState};
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::semantics::{Key, State};
 use crate::lang::ir::{FaultKind, Formula};
 use crate::limits;
-use crate::limits::budget::{self, Budget, Cause, Terms};
+use crate::limits::budget::{self, Budget, BudgetLimits, StopCause};
 
 /// Collecting the states of a search that was cut short may take a twentieth of its time, which is hardly noticed.
 const PARTIAL_TIME_DIVISOR: u32 = 20;
@@ -64,7 +64,7 @@ struct ZoneCounter {
 }
 
 impl Observer for ZoneCounter {
-    fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, _: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         self.zones.fetch_add(1, Relaxed);
         Ok(())
     }
@@ -87,7 +87,7 @@ pub fn explore_up_to(most: u64, view: SideView<'_>, budget: &Budget) -> ReachedS
         Ok(()) | Err(Halt::Grew(_)) => {}
         Err(Halt::Spent(spent)) => {
             reached.cut = Some(budget.with_culprit(spent, &view.subject.document.sources).0);
-            reached.stopped_after = (budget.stopped_by() == Some(Cause::Time)).then(|| budget.elapsed());
+            reached.stopped_after = (budget.stopped_by() == Some(StopCause::Time)).then(|| budget.elapsed());
         }
         Err(Halt::Fault(fault, path)) => {
             let message = view.subject.document.sources.placed(&fault.message, fault.span);
@@ -132,7 +132,8 @@ fn search(most: u64, view: SideView<'_>, budget: &Budget, reached: &mut ReachedS
         };
         if matches!(result, Err(Halt::Spent(_))) {
             // The budget is spent, but a few of the states are worth a moment more: they may show a difference.
-            let terms = Terms { timeout: Some(budget.elapsed() / PARTIAL_TIME_DIVISOR), ..Terms::default() };
+            let terms =
+                BudgetLimits { timeout: Some(budget.elapsed() / PARTIAL_TIME_DIVISOR), ..BudgetLimits::default() };
             _ = Budget::start(terms).run(|| take_fingerprints(limits::COMPARED_PARTIAL_STATES));
         } else {
             take_fingerprints(usize::MAX);

@@ -7,9 +7,9 @@ use super::report::Run;
 use super::timetable::Timetable;
 use super::view::SideView;
 use crate::engine::finding::{Ending, Witness};
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::semantics::{Key, Semantics};
-use crate::engine::trace::{Aim, Runner, Tracer};
+use crate::engine::trace::{Runner, TraceGoal, Tracer};
 use crate::formats::document::Document;
 use crate::lang::ir::Formula;
 
@@ -28,7 +28,7 @@ struct WantedStateObserver<'a> {
 }
 
 impl Observer for WantedStateObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         let SideView { subject, projection, .. } = self.view;
         if projection
             .fingerprint(sight.state)
@@ -58,20 +58,20 @@ pub fn seek(
     let budget = timetable.for_trace().budget_alone();
     _ = budget.run(|| Space::search(semantics, precision, |space| Search::new(space, &budget).run(&observer)));
     let (state, path) = observer.found.into_inner()?;
-    Some(ShownState { state, trace: along(view, semantics, path, &Aim::Goal(goal.clone()), timetable) })
+    Some(ShownState { state, trace: along(view, semantics, path, &TraceGoal::Goal(goal.clone()), timetable) })
 }
 
 /// The run along `path` to a run-time error.
 pub fn to_error(view: SideView<'_>, path: &[Key], timetable: &Timetable<'_>) -> Option<Run> {
     let semantics = timetable.for_trace().budget().run(|| view.semantics()).ok()?.ok()?;
-    along(view, &*semantics, path.to_vec(), &Aim::Error(Vec::new()), timetable)
+    along(view, &*semantics, path.to_vec(), &TraceGoal::Error(Vec::new()), timetable)
 }
 
 fn along(
     view: SideView<'_>,
     semantics: &dyn Semantics,
     path: Vec<Key>,
-    aim: &Aim,
+    aim: &TraceGoal,
     timetable: &Timetable<'_>,
 ) -> Option<Run> {
     let Document { model, sources, .. } = &view.subject.document;

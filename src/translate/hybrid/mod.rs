@@ -12,7 +12,7 @@ mod split;
 mod tensor;
 
 pub use flatten::flatten;
-pub use split::{Purpose, export, split};
+pub use split::{SplitPurpose, export, split};
 pub use tensor::tensor;
 
 use crate::lang::valid::{Hdha, Model, Timed};

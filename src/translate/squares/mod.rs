@@ -6,7 +6,7 @@ use self::shells::shells;
 pub use self::shells::unfilled;
 use super::names::Names;
 use super::split::queries::outline;
-use crate::engine::semantics::idle::{Safety, all_are_idle, clauses, idle_cubes, is_safe};
+use crate::engine::semantics::idle::{SquareSafety, all_are_idle, clauses, idle_cubes, is_safe};
 use crate::lang::ir::Compiled;
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, List, Name};
 use crate::lang::syntax::Code;
@@ -17,7 +17,7 @@ use crate::source::{Diagnostics, Refused, Text};
 pub fn squares(hdta: &Valid<Hdta>, diagnostics: &mut Diagnostics) -> Result<Valid<Hdta>, Refused> {
     let compiled = Compiled::new(hdta.system())
         .map_err(|fault| diagnostics.error(fault.span, format!("no square can be shown safe: {}", fault.message)))?;
-    let safety = Safety::new(hdta, &compiled);
+    let safety = SquareSafety::new(hdta, &compiled);
     let names = Names::of_hdta(hdta);
     let mut filled = Hdta::clone(hdta);
     let highest = hdta.restrictions.max_dim.map_or(usize::MAX, |bound| bound as usize);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::questions::observed;
 use super::{bounds, reach};
 use crate::engine::semantics::{
-    Depth, Evaluated, HdtaSemantics, Key, Layout, Moves, Part, Semantics, State, Wary, has_hazards,
+    Depth, Evaluated, HdtaSemantics, Key, Layout, Moves, Part, Semantics, State, WithHazards, has_hazards,
 };
 use crate::lang::ir::{
     CellId, Cells, ClockId, Compiled, Conjunction, Constraint, Fault, ProcessId, Reset, System, TransitionId,
@@ -102,7 +102,7 @@ impl<'a> Graph<'a> {
     fn within(semantics: &'a HdtaSemantics<'a>, budget: &Budget) -> Evaluated<Self> {
         let compiled = semantics.compiled();
         let reachable = if has_hazards(compiled) {
-            reach::keys(&Wary::new(semantics)?, budget)?
+            reach::keys(&WithHazards::new(semantics)?, budget)?
         } else {
             reach::keys(semantics, budget)?
         };

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use crate::engine::finding::Finding;
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::semantics::{Evaluated, Key, Semantics};
 use crate::lang::ir::Fault;
 use crate::limits;
@@ -22,7 +22,7 @@ fn weight(dim: usize) -> usize {
 }
 
 impl Observer for Census {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         let (keys, zones) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let weight = weight(sight.zone.dim());
         *zones = zones.saturating_add(weight);

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::figure::{Figure, Manner, NodeShape};
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::trace;
 use crate::lang::ir::{NodeId, System};
 use crate::lang::model::{Id, List, LocationKind, TemplateId};
@@ -19,7 +19,7 @@ pub struct Reached<'a> {
 }
 
 impl Observer for Reached<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         for (id, process) in self.system.processes.pairs() {
             let reached = &self.nodes[process.template][sight.state.node(id)];
             if !reached.load(Relaxed) && !reached.swap(true, Relaxed) {

@@ -125,7 +125,7 @@ impl ExploredZones {
             let identity = (key.to_vec(), signature);
             if !self.numbers.contains_key(&identity) && self.vertices.len() < self.room {
                 let magnitude = zone.magnitude();
-                frame.tame(&mut zone, magnitude);
+                frame.extrapolate_if_large(&mut zone, magnitude);
                 self.numbers.insert(identity.clone(), self.vertices.len());
                 self.vertices.push(ZoneVertex { key: key.to_vec(), zone, clocks: frame.clocks.clone(), is_cut: false });
             }

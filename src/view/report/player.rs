@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::html::{Tag, tag};
 use super::page::{self, choice, note, scrolling};
 use super::sides::{ShownSide, picture_id};
-use crate::engine::trace::{self, Dice, Step, StepKind, Time, Trace};
+use crate::engine::trace::{self, RandomChoices, Step, StepKind, Time, Trace};
 use crate::lang::ir::{Process, Value};
 use crate::limits;
 use crate::tasks::check::{Answer, Verdict};
@@ -50,7 +50,7 @@ impl ShownRun {
     /// A random run of one side, or why there is none.
     fn random(side: usize, sides: &[ShownSide]) -> Result<Self, String> {
         let document = sides[side].document.as_ref()?;
-        let trace = trace::simulate(&document.model, &document.sources, Dice::new(0), RANDOM_STEPS)
+        let trace = trace::simulate(&document.model, &document.sources, RandomChoices::new(0), RANDOM_STEPS)
             .map_err(|fault| document.sources.placed(&fault.message, fault.span))?;
         Ok(Self { id: "random".into(), title: "A random run".into(), side, trace })
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::plain;
-use crate::engine::search::{Halt, Observer, Precision, Search, Sight, Space};
+use crate::engine::search::{Halt, Observer, Precision, ReachedZone, Search, Space};
 use crate::engine::semantics::{self, Depth, State};
 use crate::formats::document::Document;
 use crate::lang::ir::{Cells, FaultKind, Role, System};
@@ -30,7 +30,7 @@ pub enum Reached {
 struct Bystander;
 
 impl Observer for Bystander {
-    fn look(&self, _: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, _: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         Ok(())
     }
 }

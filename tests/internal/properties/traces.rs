@@ -1,7 +1,7 @@
 //! Whatever a search finds is a run of the concrete semantics.
 
 use super::{Tried, answers, by_regions, for_random, plain, translated};
-use crate::engine::trace::{Dice, Ending, replay, simulate};
+use crate::engine::trace::{Ending, RandomChoices, replay, simulate};
 use crate::formats::document::Document;
 use crate::lang::valid::Timed;
 use crate::tasks::check::{Answer, CheckOptions, Verdict};
@@ -48,7 +48,7 @@ fn traces_replay_on_every_side(document: &Document) -> Tried {
     let others = [product, translated(&tensor, Format::Uppaal, plainly)];
     let flat = translated(document, Format::Hdta, ConvertOptions { flat: true, ..plainly });
     let witnesses = answers(document, &CheckOptions { trace: true, ..plain() }).into_iter();
-    let run = |side: &Document| simulate(&side.model, &side.sources, Dice::new(1), RANDOM_STEPS).ok();
+    let run = |side: &Document| simulate(&side.model, &side.sources, RandomChoices::new(1), RANDOM_STEPS).ok();
     let traces: Vec<_> = witnesses.filter_map(|answer| answer.trace).chain(run(document)).chain(run(&tensor)).collect();
     for side in [document, &tensor].into_iter().chain(others.iter().flatten()).chain(&flat) {
         for trace in &traces {

@@ -55,7 +55,7 @@ pub fn retrace<'a>(space: &'a Space<'a>, mode: Mode<'a>, path: &[Key], goal: &Fo
                 }
                 let frame = &mut *arrival.frame;
                 let zone = &mut *arrival.zone;
-                frame.tame(zone, zone.magnitude());
+                frame.extrapolate_if_large(zone, zone.magnitude());
                 let standing = (&*arrival.state, arrival.key, frame, &*zone);
                 let Some(signature) = signature(space, representative.as_mut(), standing, wanted) else { return };
                 let local = local.as_ref().map(|local| local.zone.clone());

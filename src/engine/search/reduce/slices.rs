@@ -14,10 +14,10 @@ use super::{PartialRun, interleave};
 use crate::engine::finding::{Ending, Finding, Witness};
 use crate::engine::search::race::{SearchPlan, explore};
 use crate::engine::search::values::clock_range;
-use crate::engine::search::{Goal, Halt, Observer, Precision, Sight};
+use crate::engine::search::{Goal, Halt, Observer, Precision, ReachedZone};
 use crate::engine::semantics::{Control, ControlNode, Evaluated, Key, Moves, Semantics, State, Ties, delegate};
 use crate::engine::zone::NO_BOUND;
-use crate::lang::ir::{ClockId, Compiled, Formula, Point, ProcessId, Values};
+use crate::lang::ir::{ClockId, Compiled, Formula, ProcessId, ValuePoint, Values};
 use crate::limits::budget::Spent;
 
 /// One component alone. The other processes are passive, and so never looked at.
@@ -77,7 +77,7 @@ struct TimesObserver<'a> {
 }
 
 impl Observer for TimesObserver<'_> {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         if sight.is_widened() {
             return Err(Spent("the times are too large to be exact".into()).into());
         }
@@ -169,7 +169,7 @@ struct RunObserver {
 }
 
 impl Observer for RunObserver {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         if !sight.satisfying(&self.goal)?.is_empty() {
             self.partial_run.get_or_init(|| sight.partial_run(&self.goal));
         }
@@ -186,7 +186,7 @@ fn path(
     semantics: &dyn Semantics,
     decomposition: &Decomposition,
     case: &GoalCase,
-    moment: Point,
+    moment: ValuePoint,
     plan: &SearchPlan<'_>,
 ) -> Option<Vec<Key>> {
     let time = time(semantics.compiled());
@@ -210,7 +210,7 @@ fn path(
 struct WaitingObserver(AtomicBool);
 
 impl Observer for WaitingObserver {
-    fn look(&self, sight: &mut Sight<'_, '_>) -> Result<(), Halt> {
+    fn look(&self, sight: &mut ReachedZone<'_, '_>) -> Result<(), Halt> {
         if sight.frame.urgent || !sight.frame.invariant.is_empty() {
             self.0.store(true, Relaxed);
         }

@@ -1,19 +1,19 @@
 //! Sets of times since the start.
 
-use crate::lang::ir::{ClockId, Constraint, Formula, Point, Values};
+use crate::lang::ir::{ClockId, Constraint, Formula, ValuePoint, Values};
 
 /// `times`, with all that an abstraction with the constant `horizon` lets stand for them.
 pub fn blurred(times: &Values, horizon: Option<i64>) -> Values {
-    let beyond = horizon.map_or(Point::at(0), |horizon| Point::from(horizon, true));
+    let beyond = horizon.map_or(ValuePoint::at(0), |horizon| ValuePoint::from(horizon, true));
     let mut blurred = times.clone();
     if times.intervals().last().is_some_and(|&(_, last)| last >= beyond) {
-        blurred.insert(beyond, Point::INFINITY);
+        blurred.insert(beyond, ValuePoint::INFINITY);
     }
     blurred
 }
 
 /// Holds when `clock` shows `moment`.
-pub fn showing(clock: ClockId, moment: Point) -> Formula {
+pub fn showing(clock: ClockId, moment: ValuePoint) -> Formula {
     let strict = !moment.is_whole();
     Formula::all([
         Formula::Fixed(Constraint { left: ClockId::ZERO, right: clock, value: -moment.floor(), strict }),

@@ -1,7 +1,7 @@
 //! Random runs through the zone graph. They remember nothing, so they go deep at once, and prove no absence.
 
 use crate::engine::search::observer::Provenance;
-use crate::engine::search::{Explorer, Observer, Sight, Space};
+use crate::engine::search::{Explorer, Observer, ReachedZone, Space};
 use crate::engine::semantics::Evaluated;
 use crate::engine::zone::Zone;
 use crate::limits::budget::Budget;
@@ -96,6 +96,6 @@ impl<'a> RandomWalker<'a> {
         let live = if observer.needs_deadlock() { self.explorer.live(&self.zone)? } else { Vec::new() };
         let Explorer { state, key, frame, .. } = &mut self.explorer;
         let provenance = Provenance::Walked { keys: &self.path, approximate: self.approximate };
-        Ok(observer.look(&mut Sight { state, key, frame, zone: &self.zone, live: &live, provenance }).is_ok())
+        Ok(observer.look(&mut ReachedZone { state, key, frame, zone: &self.zone, live: &live, provenance }).is_ok())
     }
 }

@@ -8,7 +8,7 @@ use crate::lang::model::{Cube, CubeId, Hdta, LocationKind, TemplateId};
 use crate::lang::syntax::Code;
 
 /// Judges the squares of one model.
-pub struct Safety<'a> {
+pub struct SquareSafety<'a> {
     hdta: &'a Hdta,
     compiled: &'a Compiled<'a>,
     conflicts: Conflicts,
@@ -16,7 +16,7 @@ pub struct Safety<'a> {
     transitions: FxHashMap<(ProcessId, CubeId), TransitionId>,
 }
 
-impl<'a> Safety<'a> {
+impl<'a> SquareSafety<'a> {
     pub fn new(hdta: &'a Hdta, compiled: &'a Compiled<'a>) -> Self {
         let mut transitions = FxHashMap::default();
         for (id, process) in compiled.system.processes.pairs() {

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-pub use super::diamonds::Safety;
+pub use super::diamonds::SquareSafety;
 use crate::lang::ir::Compiled;
 use crate::lang::model::{Automaton, Cube, CubeId, Hdta, TemplateId};
 use crate::lang::syntax::ast::Expr;
+use crate::lang::syntax::build::{Generated, Term};
 use crate::lang::syntax::{Code, tokens};
 use crate::source::Text;
 
@@ -13,13 +14,18 @@ use crate::source::Text;
 pub fn all_are_idle(hdta: &Hdta, compiled: &Compiled<'_>) -> bool {
     let mut safety = None;
     hdta.automata.pairs().filter(|(_, automaton)| automaton.dim() > 1).all(|(template, automaton)| {
-        let idle = idle_cubes(automaton, template, safety.get_or_insert_with(|| Safety::new(hdta, compiled)));
+        let idle = idle_cubes(automaton, template, safety.get_or_insert_with(|| SquareSafety::new(hdta, compiled)));
         automaton.cubes.pairs().all(|(id, cube)| cube.dim() < 2 || idle.contains(&id))
     })
 }
 
 /// Whether a cube may stand between `faces`, given the cubes that are `idle` so far.
-pub fn is_safe(template: TemplateId, faces: &[[CubeId; 2]], safety: &Safety<'_>, idle: &FxHashSet<CubeId>) -> bool {
+pub fn is_safe(
+    template: TemplateId,
+    faces: &[[CubeId; 2]],
+    safety: &SquareSafety<'_>,
+    idle: &FxHashSet<CubeId>,
+) -> bool {
     if faces.len() == 2 {
         safety.allows(template, faces)
     } else {
@@ -28,7 +34,7 @@ pub fn is_safe(template: TemplateId, faces: &[[CubeId; 2]], safety: &Safety<'_>,
 }
 
 /// The cubes above dimension 1 that are as `--squares` would make them, or harder to enter.
-pub fn idle_cubes(automaton: &Automaton, template: TemplateId, safety: &Safety<'_>) -> FxHashSet<CubeId> {
+pub fn idle_cubes(automaton: &Automaton, template: TemplateId, safety: &SquareSafety<'_>) -> FxHashSet<CubeId> {
     let mut higher: Vec<_> = automaton.cubes.pairs().filter(|(_, cube)| cube.dim() > 1).collect();
     higher.sort_by_key(|(_, cube)| cube.dim());
     let mut idle = FxHashSet::default();
@@ -51,10 +57,7 @@ fn words(text: &Text) -> Vec<String> {
 
 fn conjuncts(cube: &Cube) -> Vec<Text> {
     let of = |inv: &Code<Expr>| {
-        let each = |part: &Expr| match (inv.text().slice(part.at), part.binds_like_and()) {
-            (text, true) => text,
-            (text, false) => text.edited(vec![(text.whole().before(), "(".into()), (text.whole().after(), ")".into())]),
-        };
+        let each = |part: &Expr| Term::excerpt(inv.text(), part).grouped_as_conjunct().text(inv.text().span(part.at));
         inv.tree().conjuncts().into_iter().map(each).collect::<Vec<_>>()
     };
     cube.inv.iter().flat_map(of).collect()

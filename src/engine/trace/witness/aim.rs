@@ -7,7 +7,7 @@ use crate::lang::syntax::ast::{Operator, Relation, Sought};
 use crate::limits;
 
 /// What a trace is to show.
-pub enum Aim {
+pub enum TraceGoal {
     Goal(Formula),
     /// A run-time error of the model, or of one of these formulas.
     Error(Vec<Formula>),
@@ -18,7 +18,7 @@ pub enum Aim {
     },
 }
 
-impl Aim {
+impl TraceGoal {
     /// What makes an `E` query hold, or any other fail. A bound has no such run.
     pub fn witness_of(property: &Property) -> Option<Self> {
         Some(match property {

@@ -1,6 +1,6 @@
 //! Runs a timed course on the concrete semantics, checks that it shows what it should, and records it.
 
-use super::aim::Aim;
+use super::aim::TraceGoal;
 use super::course::{CourseEnd, Stage, StageEvent};
 use super::timing::TimedCourse;
 use super::tracer::Tracer;
@@ -30,7 +30,7 @@ struct CourseChecker<'a> {
 
 impl<'a> CourseChecker<'a> {
     fn new(tracer: Tracer<'a>) -> Option<Self> {
-        let keep = if let Aim::Lasting { premise: None, keep } = tracer.aim { Some(keep) } else { None };
+        let keep = if let TraceGoal::Lasting { premise: None, keep } = tracer.aim { Some(keep) } else { None };
         Some(Self { tracer, runner: Runner::new(tracer.semantics).ok()?, keep })
     }
 
@@ -56,7 +56,7 @@ impl<'a> CourseChecker<'a> {
         self.runner.delay(&delay).then_some(())?;
         match (&stage.event, self.tracer.aim) {
             (StageEvent::Move(action), _) => self.runner.take_again(action).ok()?.map(drop),
-            (StageEvent::Premise, Aim::Lasting { premise: Some(premise), keep }) => {
+            (StageEvent::Premise, TraceGoal::Lasting { premise: Some(premise), keep }) => {
                 self.keep = Some(keep);
                 self.sees(premise)
             }
@@ -73,8 +73,8 @@ impl<'a> CourseChecker<'a> {
         };
         run(&mut self, 0..start, &Time::ZERO)?;
         match (finish, self.tracer.aim) {
-            (CourseEnd::Goal, Aim::Goal(goal)) => self.sees(goal).map(|()| Ending::Goal),
-            (CourseEnd::Error, Aim::Error(formulas)) => {
+            (CourseEnd::Goal, TraceGoal::Goal(goal)) => self.sees(goal).map(|()| Ending::Goal),
+            (CourseEnd::Error, TraceGoal::Error(formulas)) => {
                 let fault = self.error(formulas)?;
                 Some(Ending::Error { message: self.tracer.sources.placed(&fault.message, fault.span) })
             }

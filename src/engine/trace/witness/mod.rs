@@ -15,7 +15,7 @@ mod stepper;
 mod timing;
 mod tracer;
 
-pub use aim::Aim;
+pub use aim::TraceGoal;
 pub use tracer::Tracer;
 
 use super::Trace;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::aim::Aim;
+use super::aim::TraceGoal;
 use super::course::{CourseEnd, Stage};
 use super::stepper::{ReachedZone, ZoneStepper};
 use super::tracer::Tracer;
@@ -37,8 +37,8 @@ pub fn trace_along<'a>(tracer: Tracer<'a>, space: &'a Space<'a>, witness: &Witne
     let mut stepper = ZoneStepper::new(space, tracer.aim);
     let mut course = Vec::<Stage>::new();
     let last = witness.path.len().saturating_sub(1);
-    let seeks_error = matches!(tracer.aim, Aim::Error(_));
-    let has_premise = matches!(tracer.aim, Aim::Lasting { premise: Some(_), .. });
+    let seeks_error = matches!(tracer.aim, TraceGoal::Error(_));
+    let has_premise = matches!(tracer.aim, TraceGoal::Lasting { premise: Some(_), .. });
     let loop_start = if let Ending::Loop(back) = witness.ending { Some(back) } else { None };
     let mut stack = vec![StackEntry {
         pending: stepper.start()?.into_iter().map(|reached| (0, reached)).collect(),

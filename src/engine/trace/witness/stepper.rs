@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::aim::Aim;
+use super::aim::TraceGoal;
 use super::course::{CourseEnd, Stage, StageEvent};
 use crate::engine::search::{Chain, Explorer, Space, chains, satisfying};
 use crate::engine::semantics::{Evaluated, Feasible, Key, Moves};
@@ -18,7 +18,7 @@ const GENERAL_PIECES: usize = 128;
 /// Valuations that a course reaches in one discrete state.
 pub struct ReachedZone {
     pub key: Key,
-    /// The formula of [`Aim::Lasting`] must hold from here on.
+    /// The formula of [`TraceGoal::Lasting`] must hold from here on.
     pub keeping: bool,
     /// What the course gains on the way from the zone before.
     pub stages: Vec<Stage>,
@@ -30,19 +30,19 @@ pub struct ReachedZone {
 /// Computes successors as a search does, and keeps the stages that lead to each.
 pub struct ZoneStepper<'a> {
     pub explorer: Explorer<'a>,
-    aim: &'a Aim,
+    aim: &'a TraceGoal,
     /// The formula has cut some invariant into too many pieces.
     shattered: bool,
 }
 
 impl<'a> ZoneStepper<'a> {
-    pub fn new(space: &'a Space<'a>, aim: &'a Aim) -> Self {
+    pub fn new(space: &'a Space<'a>, aim: &'a TraceGoal) -> Self {
         Self { explorer: Explorer::new(space), aim, shattered: false }
     }
 
     pub fn start(&mut self) -> Evaluated<Vec<ReachedZone>> {
         let zone = self.explorer.start()?;
-        let keeping = matches!(self.aim, Aim::Lasting { premise: None, .. });
+        let keeping = matches!(self.aim, TraceGoal::Lasting { premise: None, .. });
         self.enter(&self.explorer.key.clone(), keeping, zone, Stage::default())
     }
 
@@ -86,7 +86,7 @@ impl<'a> ZoneStepper<'a> {
     fn enter(&mut self, key: &[u64], keeping: bool, zone: Zone, mut first: Stage) -> Evaluated<Vec<ReachedZone>> {
         self.explorer.load(key)?;
         let waits = match self.aim {
-            Aim::Lasting { keep, .. } if keeping && self.is_observed() => self.waits(keep, zone)?,
+            TraceGoal::Lasting { keep, .. } if keeping && self.is_observed() => self.waits(keep, zone)?,
             _ => self.waits(&Formula::TRUE, zone)?,
         };
         let frame = &self.explorer.frame;
@@ -108,7 +108,7 @@ impl<'a> ZoneStepper<'a> {
             for mut zone in frame.split(zone) {
                 budget::checkpoint();
                 let magnitude = zone.magnitude();
-                frame.tame(&mut zone, magnitude);
+                frame.extrapolate_if_large(&mut zone, magnitude);
                 zones.push(ReachedZone {
                     key: key.to_vec(),
                     keeping,
@@ -153,7 +153,7 @@ impl<'a> ZoneStepper<'a> {
 
     /// The zones in the same state from which the formula is kept, because the premise has held.
     pub fn obligations(&mut self, reached: &ReachedZone) -> Evaluated<Vec<ReachedZone>> {
-        let Aim::Lasting { premise: Some(premise), .. } = self.aim else { return Ok(Vec::new()) };
+        let TraceGoal::Lasting { premise: Some(premise), .. } = self.aim else { return Ok(Vec::new()) };
         self.explorer.load(&reached.key)?;
         let parts =
             if self.is_observed() { self.pieces(premise, &reached.zone).unwrap_or_default() } else { Vec::new() };
@@ -168,14 +168,14 @@ impl<'a> ZoneStepper<'a> {
     pub fn endings(&mut self, reached: &ReachedZone) -> Evaluated<Vec<(Stage, CourseEnd)>> {
         self.explorer.load(&reached.key)?;
         let (parts, finish) = match self.aim {
-            Aim::Error(formulas) => {
+            TraceGoal::Error(formulas) => {
                 (Ok(self.faulty_part(formulas, &reached.zone).into_iter().collect()), CourseEnd::Error)
             }
             _ if !self.is_observed() => return Ok(Vec::new()),
-            Aim::Goal(goal) => (self.pieces(goal, &reached.zone), CourseEnd::Goal),
-            Aim::Lasting { .. } if !reached.keeping => return Ok(Vec::new()),
-            Aim::Lasting { .. } if self.can_idle(reached) => (Ok(vec![reached.zone.clone()]), CourseEnd::Idle),
-            Aim::Lasting { keep, .. } => (self.dead_ends(keep, &reached.zone), CourseEnd::Stuck),
+            TraceGoal::Goal(goal) => (self.pieces(goal, &reached.zone), CourseEnd::Goal),
+            TraceGoal::Lasting { .. } if !reached.keeping => return Ok(Vec::new()),
+            TraceGoal::Lasting { .. } if self.can_idle(reached) => (Ok(vec![reached.zone.clone()]), CourseEnd::Idle),
+            TraceGoal::Lasting { keep, .. } => (self.dead_ends(keep, &reached.zone), CourseEnd::Stuck),
         };
         Ok(parts.unwrap_or_default().iter().map(|part| (self.visit(reached, part, StageEvent::None), finish)).collect())
     }

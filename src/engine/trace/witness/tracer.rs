@@ -1,6 +1,6 @@
 //! What every step from a witness to a trace works on.
 
-use super::aim::Aim;
+use super::aim::TraceGoal;
 use crate::engine::semantics::Semantics;
 use crate::lang::valid::Timed;
 use crate::limits::budget::Budget;
@@ -12,6 +12,6 @@ pub struct Tracer<'a> {
     pub model: &'a Timed,
     pub sources: &'a Sources,
     pub semantics: &'a dyn Semantics,
-    pub aim: &'a Aim,
+    pub aim: &'a TraceGoal,
     pub budget: &'a Budget,
 }

@@ -28,7 +28,7 @@ use types::{SymbolId, Type};
 
 /// The format that a network is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spelling {
+pub enum UppaalFormat {
     Xml,
     Xta,
 }
@@ -60,7 +60,7 @@ pub struct Review {
 }
 
 /// Warns of each construct and each query that Uppaal will refuse.
-pub fn warn(network: &Valid<Network>, spelling: Spelling, diagnostics: &mut Diagnostics) {
+pub fn warn(network: &Valid<Network>, spelling: UppaalFormat, diagnostics: &mut Diagnostics) {
     let mut review = Review::new(network, spelling);
     // A query with an error has had a warning that says more.
     let is_sound = |query| network.checked().outline(query, &mut Diagnostics::default()).is_ok();
@@ -70,7 +70,7 @@ pub fn warn(network: &Valid<Network>, spelling: Spelling, diagnostics: &mut Diag
 }
 
 impl Review {
-    pub fn new(network: &Valid<Network>, spelling: Spelling) -> Self {
+    pub fn new(network: &Valid<Network>, spelling: UppaalFormat) -> Self {
         let mut review = Self { scopes: vec![Scope::default()], ..Self::default() };
         review.declare_uppaals_own();
         review.network(network, spelling);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::objection::{Construct, Objection};
 use super::symbol::{Parameter, Scope};
 use super::types::{Channel, Condition, Type};
-use super::{Review, Spelling, tokens};
+use super::{Review, UppaalFormat, tokens};
 use crate::lang::model::{Edge, Kept, Location, Network, Template};
 use crate::lang::syntax::ast::{Declaration, DeclarationKind, Expr, ExprKind, Instantiation, System};
 
@@ -19,7 +19,7 @@ struct Instantiable {
 type Instantiables<'a> = FxHashMap<&'a str, Instantiable>;
 
 impl Review {
-    pub(super) fn network(&mut self, network: &Network, spelling: Spelling) {
+    pub(super) fn network(&mut self, network: &Network, spelling: UppaalFormat) {
         let setting = &network.setting;
         self.code(&setting.globals, |this, declarations| {
             this.pending.extend(tokens::stray_semicolons(setting.globals.text(), declarations, None));
@@ -48,7 +48,7 @@ impl Review {
             self.within(setting.system.text(), |this| this.system_declaration(declaration, &mut instantiables));
         }
         self.system_line(system, &instantiables);
-        if spelling == Spelling::Xml {
+        if spelling == UppaalFormat::Xml {
             self.kept_elements(network);
         }
     }
@@ -74,7 +74,7 @@ impl Review {
         self.objections.extend(places.into_iter().map(|span| Objection { construct: Construct::StrayElement, span }));
     }
 
-    fn template(&mut self, template: &Template, spelling: Spelling) -> Vec<Parameter> {
+    fn template(&mut self, template: &Template, spelling: UppaalFormat) -> Vec<Parameter> {
         self.scopes.push(Scope::default());
         let parameters = self.code(&template.parameters, |this, list| this.parameters(list));
         self.code(&template.declarations, |this, declarations| {
@@ -82,7 +82,7 @@ impl Review {
             for declaration in declarations {
                 let needs_xml =
                     matches!(declaration.kind, DeclarationKind::Import(_) | DeclarationKind::ChannelPriorities(_));
-                if needs_xml && spelling == Spelling::Xta {
+                if needs_xml && spelling == UppaalFormat::Xta {
                     this.object(Construct::NotInXtaProcess, declaration.at);
                 }
                 this.declaration(declaration);

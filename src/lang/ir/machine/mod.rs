@@ -8,7 +8,7 @@ mod expression;
 mod fuel;
 mod statement;
 
-use super::{CellId, Evaluated, Expr, Function, FunctionId, Maths, Place, Program, Reset, Role, Seen, Value};
+use super::{CellId, Evaluated, Expr, Function, FunctionId, Maths, Place, Program, Reset, Role, SeenConstants, Value};
 use crate::lang::model::{Id, List};
 use crate::limits;
 use crate::source::Span;
@@ -27,7 +27,7 @@ pub struct Machine<'a> {
     pub journal: Vec<(CellId, Value)>,
     /// The clock assignments since the last commit or rollback, in order.
     pub resets: Vec<Reset>,
-    pub seen: Seen,
+    pub seen: SeenConstants,
     /// Loop rounds and calls left for the current label.
     pub fuel: u64,
     /// Of the loops that are running, the one with the most rounds, and their number.
@@ -37,7 +37,7 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// A machine in the initial state.
     pub fn new(program: &'a Program) -> Self {
-        Self { seen: Seen::new(program), ..Self::over(program, program.initial.clone()) }
+        Self { seen: SeenConstants::new(program), ..Self::over(program, program.initial.clone()) }
     }
 
     /// A machine in the state `cells`. It keeps no record of clock bounds, so it is for expressions without clocks.
@@ -50,7 +50,7 @@ impl<'a> Machine<'a> {
             frame: program.roles.len(),
             journal: Vec::new(),
             resets: Vec::new(),
-            seen: Seen::default(),
+            seen: SeenConstants::default(),
             fuel: limits::STEPS,
             suspect: None,
         }

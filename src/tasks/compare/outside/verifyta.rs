@@ -7,7 +7,7 @@ use super::program::{Executable, ProcessOutput, quoted};
 use super::reply::CheckerReply;
 use crate::formats::document::Document;
 use crate::formats::writers;
-use crate::formats::writers::review::{Review, Spelling};
+use crate::formats::writers::review::{Review, UppaalFormat};
 use crate::lang::model::Query;
 use crate::lang::valid::Timed;
 use crate::limits::budget::Deadline;
@@ -27,7 +27,7 @@ struct UppaalFiles {
 impl UppaalFiles {
     /// `document` is what `file` holds.
     fn new(file: PathBuf, document: &Document, folder: &Path) -> Self {
-        let spelling = if Format::of_path(&file) == Some(Format::Xta) { Spelling::Xta } else { Spelling::Xml };
+        let spelling = if Format::of_path(&file) == Some(Format::Xta) { UppaalFormat::Xta } else { UppaalFormat::Xml };
         let mut review = match &document.model {
             Timed::Network(network) => Some(Review::new(network, spelling)),
             Timed::Hdta(_) => None,

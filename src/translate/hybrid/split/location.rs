@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::purpose::Purpose;
+use super::purpose::SplitPurpose;
 use super::template::{FactorSplitter, conjunct, is_true};
 use crate::lang::ir::{self, Case, CellId, Predicates, Role, WrittenExpr};
 use crate::lang::model::{CubeId, Edge, Location, LocationId, LocationKind};
@@ -24,7 +24,7 @@ impl FactorSplitter<'_> {
             let moves = !is_urgent && test.reads(self.program).iter().any(|cell| moving.contains(&cell));
             is_bounded |= moves;
             // What is tested on entry and cannot change need not be an invariant, where Uppaal would refuse much.
-            if moves || self.purpose == Purpose::Symbolic || self.unguarded.contains(&(id, index)) {
+            if moves || self.purpose == SplitPurpose::Symbolic || self.unguarded.contains(&(id, index)) {
                 parts.push(without_equality(test));
             }
         }
@@ -34,7 +34,7 @@ impl FactorSplitter<'_> {
         let span = cube.name.span;
         let leaves = self.edges.iter().any(|edge| edge.source.0 == id.0);
         // Uppaal SMC cannot leave a location that has neither a bound nor a rate.
-        let needs_rate = self.purpose == Purpose::Statistical && leaves && !is_bounded && cube.rate.is_none();
+        let needs_rate = self.purpose == SplitPurpose::Statistical && leaves && !is_bounded && cube.rate.is_none();
         Ok(Location {
             name: cube.name.clone(),
             kind: if is_urgent { LocationKind::Urgent } else { LocationKind::Normal },
@@ -81,7 +81,7 @@ impl FactorSplitter<'_> {
         let span = test.code.span();
         let text = test.code.text();
         let at = LocationId(cube.0);
-        if self.purpose == Purpose::Symbolic {
+        if self.purpose == SplitPurpose::Symbolic {
             return Err(diagnostics.error(span, "a `flow` has a condition"));
         }
         let channel = self.urgent_channel.get_or_insert_with(|| {

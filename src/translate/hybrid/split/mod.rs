@@ -6,7 +6,7 @@ mod restrict;
 mod template;
 mod update;
 
-pub use self::purpose::Purpose;
+pub use self::purpose::SplitPurpose;
 use self::restrict::{Counter, restrict};
 use self::template::FactorSplitter;
 use super::flatten::{Exits, product};
@@ -21,10 +21,10 @@ use crate::translate::{Names, queries};
 
 /// A network for Uppaal SMC.
 pub fn export(hdha: &Hdha, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
-    split(hdha, Purpose::Statistical, diagnostics)
+    split(hdha, SplitPurpose::Statistical, diagnostics)
 }
 
-pub fn split(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
+pub fn split(hdha: &Hdha, purpose: SplitPurpose, diagnostics: &mut Diagnostics) -> Result<Valid<Network>, Refused> {
     let cases = hdha.factors.iter().flat_map(|factor| factor.cubes.iter()).flat_map(Predicates::cases);
     for (span, reason) in cases.flat_map(|case| &case.implicit) {
         diagnostics.error(*span, format!("Uppaal has no counterpart of this: {reason}"));
@@ -41,25 +41,26 @@ pub fn split(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Re
 }
 
 /// Whether each factor can be a process that knows nothing of the others.
-fn is_separable(hdha: &Hdha, purpose: Purpose) -> bool {
+fn is_separable(hdha: &Hdha, purpose: SplitPurpose) -> bool {
     let program = &hdha.frame.system().program;
     let is_local = |bound: &Bound| {
         bound.cells(program).iter().all(|cell| program.variable(cell).is_some_and(|v| v.owner.is_some()))
     };
     let keeps_to_itself = |cube: &Predicates| {
-        let exits = cube.exit.iter().filter(|_| purpose == Purpose::Statistical);
+        let exits = cube.exit.iter().filter(|_| purpose == SplitPurpose::Statistical);
         cube.init.iter().chain([&cube.flow]).chain(exits).flat_map(|case| &case.bounds).all(is_local)
     };
     let mut parameters = hdha.frame.automata.iter().flat_map(|automaton| automaton.parameters.tree());
     let mut cubes = hdha.frame.automata.iter().flat_map(|automaton| automaton.cubes.iter());
     // The factors could not agree on their initial cubes if the restrictions had a say in them.
     (hdha.frame.restrictions == Default::default() || cubes.all(|cube| cube.init.is_empty() || cube.dim() == 0))
-        && parameters.all(|parameter| parameter.ty.constant || (purpose == Purpose::Symbolic && hdha.factors.len() > 1))
+        && parameters
+            .all(|parameter| parameter.ty.constant || (purpose == SplitPurpose::Symbolic && hdha.factors.len() > 1))
         && (hdha.factors.len() == 1 || hdha.factors.iter().flat_map(|factor| factor.cubes.iter()).all(keeps_to_itself))
 }
 
 /// None if two factors of one automaton need different templates.
-fn network(hdha: &Hdha, purpose: Purpose, diagnostics: &mut Diagnostics) -> Result<Option<Network>, Refused> {
+fn network(hdha: &Hdha, purpose: SplitPurpose, diagnostics: &mut Diagnostics) -> Result<Option<Network>, Refused> {
     let system = hdha.frame.system();
     let mut setting = hdha.frame.setting.clone();
     let mut names = Names::of_hdta(&hdha.frame);

@@ -1,7 +1,7 @@
 //! Who is to read a split hybrid model.
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+pub enum SplitPurpose {
     /// For Uppaal SMC, which picks an edge by its guard and only then looks at the invariant of the target.
     Statistical,
     /// For our own checker, which takes invariants as they are. Nothing random or urgent may stand in.

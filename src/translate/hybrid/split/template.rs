@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::purpose::Purpose;
+use super::purpose::SplitPurpose;
 use super::update::{Setter, in_turn};
 use crate::lang::ir::{self, Case, CellId, Machine, Maths, Predicates, ProcessId, Program, Type, WrittenExpr};
 use crate::lang::model::{Automaton, CubeId, Edge, List, Location, LocationId, LocationKind, Name, Template};
@@ -22,7 +22,7 @@ pub struct FactorSplitter<'m> {
     pub automaton: &'m Automaton,
     pub cubes: &'m List<CubeId, Predicates>,
     pub program: &'m Program,
-    pub purpose: Purpose,
+    pub purpose: SplitPurpose,
     pub names: Names<'m>,
     /// The doubles that have become clocks, so that rate 0 must be spelled out.
     pub rated: Vec<CellId>,
@@ -52,7 +52,7 @@ fn sort(bound: &ir::Bound) -> Sort {
 }
 
 impl<'m> FactorSplitter<'m> {
-    pub fn new(hdha: &'m Hdha, factor: ProcessId, purpose: Purpose, names: Names<'m>, rated: Vec<CellId>) -> Self {
+    pub fn new(hdha: &'m Hdha, factor: ProcessId, purpose: SplitPurpose, names: Names<'m>, rated: Vec<CellId>) -> Self {
         let automaton = hdha.automaton(factor);
         let cubes = &hdha.factors[factor].cubes;
         let program = &hdha.frame.system().program;
@@ -196,7 +196,7 @@ impl<'m> FactorSplitter<'m> {
             match (self.settled(&setters, inv), self.before(&setters, inv, diagnostics)?) {
                 (Some(false), _) => return Ok(()),
                 (Some(true), _) => {}
-                (None, Some(test)) if self.purpose == Purpose::Statistical => {
+                (None, Some(test)) if self.purpose == SplitPurpose::Statistical => {
                     let is_known =
                         guard.contains(&test) || self.cubes[from].inv.iter().any(|own| conjunct(own) == test);
                     guard.extend((!is_known).then_some(test));

@@ -1,6 +1,6 @@
 //! The bounds of an `init` or `exit`, which hold at once, as Uppaal's updates, which run in turn.
 
-use super::purpose::Purpose;
+use super::purpose::SplitPurpose;
 use crate::lang::ir::{Bound, Cells, FootprintBuilder, Program};
 use crate::lang::syntax::ast::Relation;
 use crate::lang::syntax::build::Term;
@@ -17,7 +17,7 @@ pub struct Setter<'m> {
 impl<'m> Setter<'m> {
     pub fn all(
         bounds: &'m [Bound],
-        purpose: Purpose,
+        purpose: SplitPurpose,
         program: &Program,
         diagnostics: &mut Diagnostics,
     ) -> Result<Vec<Self>, Refused> {
@@ -30,7 +30,7 @@ impl<'m> Setter<'m> {
             let is_clear = same.iter().all(|other| other.name.spelling() == first.name.spelling());
             same.sort_by_key(|bound| matches!(bound.relation, Less | LessEqual));
             same.dedup_by(|a, b| a.relation == b.relation && a.value.code == b.value.code);
-            let is_real = purpose == Purpose::Statistical && !first.ty.is_integral();
+            let is_real = purpose == SplitPurpose::Statistical && !first.ty.is_integral();
             setters.push(match same[..] {
                 [bound] if is_clear && bound.relation == Equal => Self { bound, upper: None },
                 [
