@@ -59,7 +59,7 @@ struct Manual;
 #[cfg(any(fuzzing, test))]
 #[path = "../tests/internal/fuzzing.rs"]
 pub mod fuzzing;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 #[path = "../tests/internal/mod.rs"]
 mod internal_tests;
 
