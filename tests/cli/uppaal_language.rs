@@ -126,6 +126,18 @@ fn a_constant_that_overflows_is_warned_of_at_its_place() {
 }
 
 #[test]
+fn a_const_reference_follows_the_variable_that_is_chosen_over_a_constant() {
+    let declarations = "const int[0,5] K = 4; int[0,5] n = 1; bool pick = true; int chosen, constant, literal;
+        int read_after_increment(const int[0,5] &p) { n++; return p; }
+        int same(const int[0,5] &p) { return p; }";
+    let edge = "a -> b { guard same(pick ? K : n) == 4; assign chosen = read_after_increment(pick ? n : K),
+        constant = read_after_increment(pick ? (pick ? K : n) : n), literal = read_after_increment(pick ? n : 0); }";
+    // A literal is no variable, so the last choice is a value, and is copied before the call.
+    let expected = [("E<> P.b && chosen == 2 && constant == 4 && literal == 3", YES)];
+    assert_on_all_sides(&model(declarations, "a, b", edge), &expected);
+}
+
+#[test]
 fn a_choice_between_references_touches_only_what_is_passed() {
     let functions = "int greater(const int &p, const int &q) { return p > q ? p : q; }
         void clear(bool first, int &p, int &q) { (first ? p : q) = 0; }

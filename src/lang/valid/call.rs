@@ -129,9 +129,14 @@ impl TypeChecker<'_> {
         frame: u32,
         call: Extent,
     ) -> Lowered<(Option<u32>, Expr)> {
-        let term = self.term(argument)?;
         let at = argument.at;
         let Qualified { ty, constant, .. } = &parameter.ty;
+        let term = match &argument.bare().kind {
+            ExprKind::Conditional(parts) if parameter.reference && *constant => {
+                self.conditional(parts, at, Self::referent)?
+            }
+            _ => self.term(argument)?,
+        };
         if !parameter.reference && ty.is_aggregate() {
             let place = Place::local(frame + parameter.slot);
             let located = Located { place, ty: ty.clone(), root: Root::Constant, mutable: !constant };
@@ -156,6 +161,25 @@ impl TypeChecker<'_> {
             term => return Err(self.bad_reference(&parameter.name, ty, &term, at)),
         };
         Ok((Some(parameter.slot), value))
+    }
+
+    /// A result of a `?:` that is passed to a `const` reference.
+    ///
+    /// A named constant gets a place here. Otherwise `c ? n : K` would be a mere value, and the reference would see a
+    /// copy of the variable `n` instead of following its changes.
+    fn referent(&mut self, expr: &ast::Expr) -> Lowered<Term> {
+        let expr = expr.bare();
+        if let ExprKind::Conditional(parts) = &expr.kind {
+            return self.conditional(parts, expr.at, Self::referent);
+        }
+        let term = self.term(expr)?;
+        let ty = term.ty();
+        if expr.as_name().is_none() || !matches!(term, Term::Value(..)) || !ty.is_integral() {
+            return Ok(term);
+        }
+        let slot = self.slots(1, expr.at)?;
+        let address = Expr::sequence([self.spill(slot, term, &ty, expr.at)?, Expr::address(Place::local(slot))]);
+        Ok(Term::Place(Located { place: Place::via(address), ty, root: Root::Constant, mutable: false }))
     }
 
     /// Whether a reference of type `wanted` can be bound to `located`.

@@ -30,7 +30,7 @@ impl TypeChecker<'_> {
                 let (a, b) = (self.integer(a), self.integer(b));
                 Ok(Term::Value(Expr::compare(Relation::NotEqual, a?.truth(), b?.truth()), Type::Bool))
             }
-            ExprKind::Conditional(three) => self.conditional(three, at),
+            ExprKind::Conditional(three) => self.conditional(three, at, Self::term),
             ExprKind::Assign(operator, target, value) => self.assignment(*operator, target, value, at),
             ExprKind::Step { by, postfix, target } => self.step(*by, *postfix, target, at),
             ExprKind::Index(array, index) => self.element(array, index),

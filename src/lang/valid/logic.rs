@@ -61,10 +61,16 @@ impl TypeChecker<'_> {
         })
     }
 
-    pub fn conditional(&mut self, [test, a, b]: &[ast::Expr; 3], at: Extent) -> Lowered<Term> {
+    /// `test ? a : b`, where `lower_result` lowers `a` and `b`.
+    pub fn conditional(
+        &mut self,
+        [test, a, b]: &[ast::Expr; 3],
+        at: Extent,
+        lower_result: fn(&mut Self, &ast::Expr) -> Lowered<Term>,
+    ) -> Lowered<Term> {
         let condition = self.term(test);
-        let then = self.term(a);
-        let otherwise = self.term(b);
+        let then = lower_result(self, a);
+        let otherwise = lower_result(self, b);
         let condition = condition?;
         let then = then?;
         let otherwise = otherwise?;
