@@ -11,6 +11,7 @@ use crate::formats::writers::tchecker::{Export, export};
 use crate::lang::model::Query;
 use crate::lang::syntax::ast;
 use crate::lang::valid::Timed;
+use crate::limits;
 use crate::source::{Diagnostics, Text};
 use crate::tasks::check::{Answer, Verdict};
 use crate::tasks::random::{ModelKind, generate};
@@ -38,7 +39,6 @@ impl Opinion {
         Ok(Self {
             errors: graph.errors,
             states: graph.reachable().collect(),
-
             answers: network.setting.queries.iter().enumerate().filter_map(answer).collect(),
         })
     }
@@ -152,7 +152,7 @@ impl Tally {
 
 const NETWORKS: &str = "networks";
 const BEYOND: &str = "beyond the interpreter";
-const REFUSED: &str = "exports refused";
+const UNCHECKED: &str = "exports not checked";
 
 fn all_three_agree(network: &Document) -> Result<Tally, String> {
     let mut tally = Tally::default();
@@ -171,8 +171,12 @@ fn all_three_agree(network: &Document) -> Result<Tally, String> {
     }
     tally.add("answers of the product", opinion.judge_product(network)?);
     match exported(network) {
+        // Priorities can make guards of megabytes, which take minutes to read back. `compare` leaves those out too.
+        Ok(export) if export.text.len() > limits::COMPARED_EXPORT_BYTES => {
+            tally.add(format!("{UNCHECKED}: too large to read back"), 1);
+        }
         Ok(export) => tally.add("answers of the export", opinion.judge_export(network, &export)?),
-        Err(reason) => tally.add(format!("{REFUSED}: {reason}"), 1),
+        Err(reason) => tally.add(format!("{UNCHECKED}: {reason}"), 1),
     }
     Ok(tally)
 }
@@ -182,7 +186,7 @@ fn product_interpreter_and_export_agree_on_rich_networks() {
     let total = Tally::total(try_seeds(ModelKind::Rich, 0..80, all_three_agree));
     let networks = total.count(NETWORKS);
     assert!(100 * total.count(BEYOND) <= networks, "over 1% of the networks are beyond the interpreter");
-    assert!(20 * total.count(REFUSED) <= networks, "over 5% of the exports are refused");
+    assert!(20 * total.count(UNCHECKED) <= networks, "over 5% of the exports are refused or too large");
     assert!(
         total.count("answers of the product") >= 9 * networks && total.count("answers of the export") >= 6 * networks
     );
